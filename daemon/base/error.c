@@ -1,0 +1,82 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * Messages quote users' files and end up on terminals and on D-Bus, which takes only valid UTF-8.
+ * So each one is made printable here, after any truncation.
+ */
+#include "base/error.h"
+#include "base/text.h"
+
+static _printf_(2, 0) void append(struct error *error, const char *format, va_list args)
+{
+	size_t length = strlen(error->text);
+
+	vsnprintf(error->text + length, sizeof(error->text) - length, format, args);
+	text_make_printable(error->text);
+}
+
+void error_format(struct error *error, const char *format, ...)
+{
+	struct error fresh = { "" };
+	va_list args;
+
+	if (!error)
+		return;
+
+	/* Built aside, since an argument may be the old message. */
+	va_start(args, format);
+	append(&fresh, format, args);
+	va_end(args);
+	*error = fresh;
+}
+
+void error_vformat_at(struct error *error, const char *file, unsigned int line, const char *format,
+		      va_list args)
+{
+	struct error fresh;
+
+	if (!error)
+		return;
+
+	if (line)
+		error_format(&fresh, "%s:%u: ", file, line);
+	else
+		error_format(&fresh, "%s: ", file);
+	append(&fresh, format, args);
+	*error = fresh;
+}
+
+void error_format_at(struct error *error, const char *file, unsigned int line, const char *format,
+		     ...)
+{
+	va_list args;
+
+	va_start(args, format);
+	error_vformat_at(error, file, line, format, args);
+	va_end(args);
+}
+
+void error_prepend(struct error *error, const char *format, ...)
+{
+	struct error prefix = { "" };
+	va_list args;
+
+	if (!error)
+		return;
+
+	va_start(args, format);
+	append(&prefix, format, args);
+	va_end(args);
+	error_format(error, "%s%s", prefix.text, error->text);
+}
+
+void error_append(struct error *error, const char *format, ...)
+{
+	va_list args;
+
+	if (!error)
+		return;
+
+	va_start(args, format);
+	append(error, format, args);
+	va_end(args);
+}

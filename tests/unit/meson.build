@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-2.0-only
+dep_check = dependency('check')
+unit_main = static_library('unit-main', 'main.c', dependencies : dep_check)
+unit_args = ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root())]
+
+foreach name : [
+        'text',
+]
+        test(name,
+             executable('test-' + name, 'test-@0@.c'.format(name),
+                        c_args : unit_args,
+                        link_with : unit_main,
+                        dependencies : [dep_core, dep_check]),
+             timeout : 300)
+endforeach
