@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A configuration file as a read-only tree in which every value knows its file
- * and line. libconfig parses the grammar, but only sees text that conf-scan.c
- * has rewritten into the subset that versions 1.5 to 1.8 read alike, so that no
- * input is misread in silence or ends the process.
+ * and line. libconfig parses the grammar, but only after conf-scan.c has read the
+ * comments, numbers and strings, so that no input is misread in silence or ends
+ * the process, and versions 1.5 to 1.8 give the same result.
  *
  * Every failure is a negative errno and a message "FILE:LINE: cause".
  */
@@ -58,11 +58,7 @@ int conf_load_file(const char *path, struct conf **ret, struct error *err);
 int conf_load_memory(const char *name, const void *data, size_t size, struct conf **ret,
 		     struct error *err);
 struct conf *conf_free(struct conf *conf);
-
-static inline void conf_freep(struct conf **conf)
-{
-	conf_free(*conf);
-}
+DEFINE_CLEANUP(struct conf *, conf_free)
 
 const struct conf_node *conf_root(const struct conf *conf);
 
@@ -74,7 +70,7 @@ uint64_t conf_value_digest(const struct conf_node *node);
 
 /* Sets "FILE:LINE: <message>" for @node, and returns -EINVAL. */
 int conf_error(const struct conf_node *node, struct error *err, const char *format, ...)
-	__attribute__((format(printf, 3, 4)));
+	_printf_(3, 4);
 
 /* The name of @node, or of the list that it is an item of: for messages. */
 const char *conf_label(const struct conf_node *node);
@@ -91,12 +87,12 @@ const struct conf_node *conf_member(const struct conf_node *group, const char *k
 size_t conf_count(const struct conf_node *node);
 const struct conf_node *conf_item(const struct conf_node *node, size_t index); /* NULL at the end */
 
-#define conf_for_each_item(item, node)                                    \
+#define conf_for_each_item(item, node)                                  \
 	for (const struct conf_node *item = conf_item((node), 0); item; \
 	     item = conf_next_item((node), item))
 
 /* @group is a group or NULL. */
-#define conf_for_each_member(member, group)                                       \
+#define conf_for_each_member(member, group)                                            \
 	for (const struct conf_node *member = conf_next_member((group), NULL); member; \
 	     member = conf_next_member((group), member))
 
