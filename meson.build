@@ -47,3 +47,6 @@ subdir('units')
 if get_option('tests')
         subdir('tests/unit')
 endif
+if get_option('fuzzers')
+        subdir('tests/fuzz')
+endif

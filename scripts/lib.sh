@@ -18,6 +18,12 @@ unset PYTHONDONTWRITEBYTECODE
 mkdir -p "$CACHE"
 cd "$TOP"
 
+# A prefix for commands. Debian 12's sanitizers crash at random where the kernel
+# randomises 32 bits of an address.
+FIXED_LAYOUT=(setarch -R)
+# shellcheck disable=SC2034
+"${FIXED_LAYOUT[@]}" true 2> /dev/null || FIXED_LAYOUT=()
+
 say() {
 	printf '== %s\n' "$*" >&2
 }
@@ -82,6 +88,62 @@ build() {
 	local dir=build/$1
 
 	shift
-	[ -e "$dir/build.ninja" ] || quietly meson setup "$dir" "$@"
-	quietly ninja -C "$dir"
+	[ -e "$dir/build.ninja" ] || quietly meson setup "$dir" "$@" || return
+	# Meson does not notice a new fuzzer by itself.
+	[ ! tests/fuzz -nt "$dir/build.ninja" ] || quietly ninja -C "$dir" reconfigure || return
+	quietly ninja -C "$dir" -k0 --quiet
+}
+
+# Results are kept in one file, a line a check or test, which nested scripts share.
+# The outermost script prints the sum.
+if [ -z "${RESULTS:-}" ]; then
+	export RESULTS=$TOP/build/results.$$
+	OWN_RESULTS=1
+fi
+
+# record NAME COMMAND...: run one check, and go on whatever comes of it.
+record() {
+	local start=$SECONDS result=passed
+
+	mkdir -p build
+	"${@:2}" || result=failed
+	echo "$result $1" >> "$RESULTS"
+	printf '%-7s %s (%d s)\n' "$result" "$1" $((SECONDS - start))
+}
+
+# record_tests NAME REPORT COMMAND...: count the tests in the JUnit or Check
+# reports that the command leaves. If it fails without one to blame, that counts too.
+record_tests() {
+	local name=$1 report=$2 status=0
+
+	rm -rf "$report"
+	say "$name"
+	"${@:3}" || status=$?
+	scripts/results.py "$name" "$status" "$report" >> "$RESULTS" ||
+		echo "failed $name" >> "$RESULTS"
+}
+
+summary() {
+	local passed failed
+
+	[ -n "${OWN_RESULTS:-}" ] || return 0
+	mkdir -p build
+	touch "$RESULTS"
+	passed=$(grep -c ^passed "$RESULTS") || true
+	failed=$(grep -c ^failed "$RESULTS") || true
+	sed -n 's/^failed/FAILED/p' "$RESULTS"
+	rm "$RESULTS"
+	echo "$passed passed, $failed failed"
+	[ "$failed" = 0 ]
+}
+
+# vm_tests KERNEL SECONDS PYTEST-ARG...
+vm_tests() {
+	record_tests "vm-$1" "build/vm-out-$1/junit.xml" \
+		scripts/vm --kernel "$1" --limit "$2" --out "build/vm-out-$1" -q --durations=10 "${@:3}"
+}
+
+# unit_tests BUILD [EMULATOR...]
+unit_tests() {
+	record_tests "unit-$1" "build/$1/reports" scripts/unit "build/$1" "${@:2}"
 }
