@@ -140,7 +140,7 @@ summary() {
 # vm_tests KERNEL SECONDS PYTEST-ARG...
 vm_tests() {
 	record_tests "vm-$1" "build/vm-out-$1/junit.xml" \
-		scripts/vm --kernel "$1" --limit "$2" --out "build/vm-out-$1" -q --durations=10 "${@:3}"
+		scripts/vm --kernel "$1" --limit "$2" --out "build/vm-out-$1" "${@:3}" -q --durations=10
 }
 
 # unit_tests BUILD [EMULATOR...]
