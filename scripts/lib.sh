@@ -67,6 +67,37 @@ need() {
 	apt_get install --no-install-recommends "${missing[@]}"
 }
 
+# debian ARCH apt-get|apt-cache ARGUMENT...: apt with lists of its own and nothing
+# installed, for packages that are only unpacked. It uses the host's mirror, and
+# adds the security suite, where Linux 6.12 is.
+# shellcheck disable=SC2016
+debian() {
+	local dir=$CACHE/apt-$1 arch=$1
+
+	if [ ! -s "$dir/sources.list" ]; then
+		mkdir -p "$dir"/{lists,archives}/partial
+		: > "$dir/status"
+		apt-get indextargets --no-release-info --format '$(RELEASE) $(REPO_URI)' 'Component: main' |
+			awk '{ sub("/$", "", $2); uri[$1] = $2 }
+			END {
+				main = uri["bookworm"]; security = uri["bookworm-security"]
+				if (!main) exit 1
+				print "deb", main, "bookworm main"
+				print "deb", security ? security : main "-security", "bookworm-security main"
+			}' > "$dir/sources.list" || die "apt has no source for Debian 12 (bookworm)"
+	fi
+	flock "$dir" "$2" -o "APT::Architecture=$arch" -o "APT::Architectures=$arch" \
+		-o "Dir::Etc::sourcelist=$dir/sources.list" -o Dir::Etc::sourceparts=- \
+		-o "Dir::State=$dir" -o "Dir::State::status=$dir/status" -o "Dir::Cache=$dir" \
+		-o Debug::NoLocking=1 -o Acquire::Languages=none -o Acquire::Retries=3 "${@:3}"
+}
+
+# download PACKAGE...: into the current directory.
+download() {
+	quietly debian amd64 apt-get update
+	quietly debian amd64 apt-get download "$@"
+}
+
 # once STAMP COMMAND...: run the command unless it has succeeded before. Callers
 # that arrive meanwhile wait for it.
 once() {
