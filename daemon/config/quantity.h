@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* A control's value in a person's units, as in a camera file or on a command line. */
+#pragma once
+
+#include "base/error.h"
+
+struct quantity {
+	const char *unit; /* "s", "x", "dB", "fps", or "" for the control's own value */
+	double amount;
+	int64_t value; /* only with no unit, where it is exact */
+};
+
+/* Takes "1200", "0x4b0", "10ms", "250 us", "1/60s", "4x", "6dB" and "29.97fps". */
+int quantity_parse(const char *text, struct quantity *quantity, struct error *error);
