@@ -149,6 +149,7 @@ struct camera_file {
 
 	bool simulate;
 	char loopback[CAMERA_PATH_SIZE]; /* a v4l2loopback device for the simulated frames */
+	bool loopback_yuyv; /* developed for ordinary video programs, not raw */
 };
 
 /* The words of the file and of D-Bus, indexed by their enum and ending in NULL. */
@@ -200,7 +201,7 @@ bool camera_candidate_matches(const struct camera_candidate *candidate, const ui
 			      size_t size);
 
 /*
- * Gives @sensor the file's mode, frame rate and controls. Controls that it does not have are left
+ * Gives @sensor the file's mode, frame rate, sync role and controls. Those it lacks are left
  * for the camera's other chips: see camera_file_check_controls().
  */
 int camera_file_apply(const struct camera_file *file, struct sensor *sensor, struct error *error);

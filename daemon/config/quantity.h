@@ -7,7 +7,8 @@
 struct quantity {
 	const char *unit; /* "s", "x", "dB", "fps", or "" for the control's own value */
 	double amount;
-	int64_t value; /* only with no unit, where it is exact */
+	int64_t value; /* exact, if .whole */
+	bool whole; /* a whole number with no unit */
 };
 
 /* Takes "1200", "0x4b0", "10ms", "250 us", "1/60s", "4x", "6dB" and "29.97fps". */
