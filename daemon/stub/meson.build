@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
 core_sources += files(
+        'device.c',
+        'monitor.c',
 )
-core_sources += files('device.c', 'monitor.c')

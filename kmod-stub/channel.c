@@ -1,0 +1,355 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The character device, and requests on their way to the daemon. A request waits in a list until
+ * it is answered, its deadline passes or its caller is killed, whoever owns the device meanwhile.
+ */
+#include <linux/module.h>
+#include <linux/poll.h>
+#include <linux/suspend.h>
+
+#include "stub.h"
+
+static unsigned int timeout_ms = 2000;
+module_param(timeout_ms, uint, 0644);
+MODULE_PARM_DESC(timeout_ms, "How long a request waits for the daemon (default: 2000)");
+
+/* Stopping cannot fail for the receiver, so it counts before the daemon has heard of it. */
+static bool stub_note_stop(struct stub *stub, enum camsensor_event_type type)
+{
+	if (type == CAMSENSOR_EVENT_STREAM_OFF)
+		stub->flags &= ~CAMSENSOR_SNAPSHOT_STREAMING;
+	else if (type == CAMSENSOR_EVENT_POST_STREAMOFF)
+		stub->flags &= ~CAMSENSOR_SNAPSHOT_LP11;
+	else
+		return false;
+	return true;
+}
+
+static void stub_note_start(struct stub *stub, enum camsensor_event_type type)
+{
+	if (type == CAMSENSOR_EVENT_STREAM_ON)
+		stub->flags |= CAMSENSOR_SNAPSHOT_STREAMING;
+	else if (type == CAMSENSOR_EVENT_PRE_STREAMON)
+		stub->flags |= CAMSENSOR_SNAPSHOT_LP11;
+}
+
+void stub_finish(struct stub *stub, struct stub_request *request, int error)
+{
+	lockdep_assert_held(&stub->lock);
+
+	if (!error)
+		stub_note_start(stub, request->type);
+	list_del(&request->link);
+	request->error = error;
+	WRITE_ONCE(request->finished, true);
+	__wake_up_sync(&stub->callers, TASK_NORMAL);
+}
+
+/* Called with stub->lock, which it drops while it waits. */
+static int stub_ask(struct stub *stub, struct stub_request *request)
+{
+	long left;
+
+	request->id = ++stub->last_id;
+	request->generation = stub->generation;
+	list_add_tail(&request->link, &stub->requests);
+	mutex_unlock(&stub->lock);
+
+	wake_up_interruptible_sync(&stub->reader);
+	left = wait_event_killable_timeout(stub->callers, READ_ONCE(request->finished),
+					   msecs_to_jiffies(READ_ONCE(timeout_ms)));
+
+	mutex_lock(&stub->lock);
+	if (request->finished)
+		return request->error;
+
+	/* The daemon may carry it out yet, and then has to take it back. */
+	list_del(&request->link);
+	stub->resync = true;
+	wake_up_interruptible(&stub->reader);
+	if (left < 0)
+		return -EINTR;
+
+	dev_warn_ratelimited(&stub->dev, "no answer from camsensord\n");
+	stub->stalled = true;
+	return -ETIMEDOUT;
+}
+
+/* The daemon may be frozen: take note of what is wanted, for it to find at RESUME. */
+static int stub_postpone(struct stub_camera *camera, struct stub_request *request)
+{
+	const struct camsensor_format *format = &camera->table.message->state.format;
+	const struct camsensor_value *value = request->values;
+	unsigned int i;
+
+	switch (request->type) {
+	case CAMSENSOR_EVENT_SET_FORMAT:
+		if (request->format.code != format->code ||
+		    request->format.width != format->width ||
+		    request->format.height != format->height)
+			return -EBUSY;
+		request->format = *format;
+		return 0;
+	case CAMSENSOR_EVENT_SET_CONTROLS:
+		for (i = 0; i < request->count; i++, value++)
+			stub_table_find(&camera->table, value->entity, value->id)->value =
+				value->value;
+		return 0;
+	case CAMSENSOR_EVENT_GET_CONTROL:
+	case CAMSENSOR_EVENT_STREAM_ON ... CAMSENSOR_EVENT_POST_STREAMOFF:
+		stub_note_start(camera->stub, request->type);
+		return 0;
+	default:
+		return -EBUSY;
+	}
+}
+
+int stub_call(struct stub_camera *camera, struct stub_request *request)
+{
+	struct stub *stub = camera->stub;
+	int ret = -ENODEV;
+	bool stop;
+
+	mutex_lock(&stub->lock);
+	if (stub->camera != camera)
+		goto unlock;
+
+	stop = stub_note_stop(stub, request->type);
+	if (stub->flags & CAMSENSOR_SNAPSHOT_SUSPENDED)
+		ret = stub_postpone(camera, request);
+	else
+		ret = stub->stalled ? -ETIMEDOUT : stub_ask(stub, request);
+
+	if (ret && stop) {
+		stub->resync = true;
+		wake_up_interruptible(&stub->reader);
+	}
+unlock:
+	mutex_unlock(&stub->lock);
+	return ret;
+}
+
+int stub_pm_notify(struct notifier_block *block, unsigned long action, void *unused)
+{
+	struct stub *stub = container_of(block, struct stub, pm_notifier);
+	struct stub_request request = { .type = CAMSENSOR_EVENT_RESUME };
+
+	mutex_lock(&stub->lock);
+	if (action == PM_SUSPEND_PREPARE || action == PM_HIBERNATION_PREPARE ||
+	    action == PM_RESTORE_PREPARE) {
+		request.type = CAMSENSOR_EVENT_SUSPEND;
+		stub->flags |= CAMSENSOR_SNAPSHOT_SUSPENDED | CAMSENSOR_SNAPSHOT_SLEPT;
+	} else {
+		stub->flags &= ~CAMSENSOR_SNAPSHOT_SUSPENDED;
+	}
+
+	/* A camera never keeps the system awake. A stalled daemon has a RESYNC waiting. */
+	if (stub->camera && stub->owned && !stub->stalled)
+		stub_ask(stub, &request);
+	mutex_unlock(&stub->lock);
+	return NOTIFY_OK;
+}
+
+static struct stub_request *stub_next_request(struct stub *stub)
+{
+	struct stub_request *request;
+
+	list_for_each_entry(request, &stub->requests, link)
+		if (!request->delivered)
+			return request;
+	return NULL;
+}
+
+/* Requests and notices take turns, so that a flood of one cannot starve the other. */
+static bool stub_take_event(struct stub *stub, struct camsensor_event *event)
+{
+	struct stub_request *request = stub_next_request(stub);
+
+	memset(event, 0, offsetof(struct camsensor_event, values));
+	if (stub->resync) {
+		event->type = CAMSENSOR_EVENT_RESYNC;
+		stub->resync = false;
+	} else if (request && (stub->notice_was_last || !(stub->done || stub->kicked))) {
+		event->type = request->type;
+		event->id = request->id;
+		event->generation = request->generation;
+		event->format = request->format;
+		event->count = request->count;
+		if (request->count)
+			memcpy(event->values, request->values,
+			       request->count * sizeof(*request->values));
+		request->delivered = true;
+	} else if (stub->done) {
+		event->type = CAMSENSOR_EVENT_DONE;
+		event->generation = stub->done_generation;
+		event->error = stub->done_error;
+		stub->done = false;
+	} else if (stub->kicked) {
+		event->type = CAMSENSOR_EVENT_KICK;
+		stub->kicked = false;
+	} else {
+		return false;
+	}
+
+	stub->notice_was_last = !event->id;
+	return true;
+}
+
+static ssize_t stub_read(struct file *file, char __user *buffer, size_t size, loff_t *position)
+{
+	DEFINE_WAIT_FUNC(wait, woken_wake_function);
+	struct stub *stub = file->private_data;
+	struct camsensor_event *event;
+	ssize_t ret;
+
+	if (size < sizeof(*event))
+		return -EINVAL;
+	event = kmalloc(sizeof(*event), GFP_KERNEL);
+	if (!event)
+		return -ENOMEM;
+
+	add_wait_queue(&stub->reader, &wait);
+	for (;;) {
+		mutex_lock(&stub->lock);
+		stub->stalled = false;
+		ret = stub->gone ? -ENODEV : stub_take_event(stub, event) ? 0 : -EAGAIN;
+		mutex_unlock(&stub->lock);
+		if (ret != -EAGAIN || (file->f_flags & O_NONBLOCK))
+			break;
+
+		ret = -ERESTARTSYS;
+		if (signal_pending(current))
+			break;
+		wait_woken(&wait, TASK_INTERRUPTIBLE, MAX_SCHEDULE_TIMEOUT);
+	}
+	remove_wait_queue(&stub->reader, &wait);
+
+	if (!ret) {
+		size = offsetof(struct camsensor_event, values[event->count]);
+		ret = copy_to_user(buffer, event, size) ? -EFAULT : size;
+	}
+	kfree(event);
+	return ret;
+}
+
+static __poll_t stub_poll(struct file *file, poll_table *wait)
+{
+	struct stub *stub = file->private_data;
+	__poll_t mask = EPOLLOUT | EPOLLWRNORM;
+
+	poll_wait(file, &stub->reader, wait);
+	mutex_lock(&stub->lock);
+	if (stub->gone)
+		mask = EPOLLERR | EPOLLHUP;
+	else if (stub->resync || stub->done || stub->kicked || stub_next_request(stub))
+		mask |= EPOLLIN | EPOLLRDNORM;
+	mutex_unlock(&stub->lock);
+	return mask;
+}
+
+static int stub_get_state(struct stub *stub, void __user *argument)
+{
+	struct camsensor_snapshot *snapshot = kzalloc(sizeof(*snapshot), GFP_KERNEL);
+	unsigned int i;
+	int ret;
+
+	if (!snapshot)
+		return -ENOMEM;
+
+	mutex_lock(&stub->lock);
+	snapshot->flags = stub->flags;
+	snapshot->generation = stub->generation;
+	if (stub->camera) {
+		const struct camsensor_message *copy = stub->camera->table.message;
+
+		snapshot->flags |= CAMSENSOR_SNAPSHOT_DESCRIBED;
+		snapshot->format = copy->state.format;
+		snapshot->count = copy->count;
+		for (i = 0; i < copy->count; i++) {
+			snapshot->values[i].entity = copy->controls[i].entity;
+			snapshot->values[i].id = copy->controls[i].id;
+			snapshot->values[i].value = copy->controls[i].value;
+		}
+	}
+	if (!(stub->flags & CAMSENSOR_SNAPSHOT_SUSPENDED))
+		stub->flags &= ~CAMSENSOR_SNAPSHOT_SLEPT;
+	stub->resync = false;
+	stub->stalled = false;
+	mutex_unlock(&stub->lock);
+
+	ret = copy_to_user(argument, snapshot, sizeof(*snapshot)) ? -EFAULT : 0;
+	kfree(snapshot);
+	return ret;
+}
+
+static long stub_ioctl(struct file *file, unsigned int command, unsigned long address)
+{
+	void __user *argument = (void __user *)address;
+	struct stub *stub = file->private_data;
+
+	if (READ_ONCE(stub->gone))
+		return -ENODEV;
+
+	switch (command) {
+	case CAMSENSOR_IOC_GET_FIRMWARE:
+		return copy_to_user(argument, &stub->firmware, sizeof(stub->firmware)) ? -EFAULT :
+											 0;
+	case CAMSENSOR_IOC_GET_STATE:
+		return stub_get_state(stub, argument);
+	case CAMSENSOR_IOC_KICK:
+		mutex_lock(&stub->lock);
+		stub->kicked = true;
+		mutex_unlock(&stub->lock);
+		wake_up_interruptible(&stub->reader);
+		return 0;
+	case CAMSENSOR_IOC_ACQUIRE:
+	case CAMSENSOR_IOC_SET:
+	case CAMSENSOR_IOC_GET:
+		return stub_resources_ioctl(stub, command, argument);
+	default:
+		return -ENOTTY;
+	}
+}
+
+static int stub_open(struct inode *inode, struct file *file)
+{
+	struct stub *stub = container_of(inode->i_cdev, struct stub, cdev);
+	int ret;
+
+	mutex_lock(&stub->lock);
+	ret = stub->gone ? -ENODEV : stub->owned ? -EBUSY : 0;
+	if (!ret) {
+		stub->owned = true;
+		stub->stalled = false;
+		stub->kicked = false;
+		stub->done = false;
+	}
+	mutex_unlock(&stub->lock);
+
+	file->private_data = stub;
+	return ret ?: stream_open(inode, file);
+}
+
+static int stub_release(struct inode *inode, struct file *file)
+{
+	struct stub *stub = file->private_data;
+	struct stub_request *request;
+
+	mutex_lock(&stub->lock);
+	stub->owned = false;
+	list_for_each_entry(request, &stub->requests, link)
+		request->delivered = false;
+	mutex_unlock(&stub->lock);
+	return 0;
+}
+
+const struct file_operations stub_fops = {
+	.owner = THIS_MODULE,
+	.open = stub_open,
+	.release = stub_release,
+	.read = stub_read,
+	.write = stub_write,
+	.poll = stub_poll,
+	.unlocked_ioctl = stub_ioctl,
+	.compat_ioctl = compat_ptr_ioctl,
+};
