@@ -209,8 +209,9 @@ int stub_controls_init(struct stub_camera *camera)
 
 		camera->ctrls[i] = stub_ctrl_new(camera, i);
 		if (!camera->ctrls[i]) {
-			dev_dbg(&camera->stub->dev, "control %#x is refused\n",
-				message->controls[i].id);
+			dev_err_ratelimited(&camera->stub->dev,
+					    "control %#x has a bad id or type\n",
+					    message->controls[i].id);
 			return -EINVAL;
 		}
 		if (!ctrl_is_alone(camera->ctrls[i]))

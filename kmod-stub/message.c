@@ -163,7 +163,8 @@ static bool table_parse(struct stub *stub, struct stub_table *table, size_t rest
 		    stub_table_find(table, c->entity, c->id) != c ||
 		    !info_is_valid(table, &table->infos[i]) ||
 		    !control_is_valid(&table->infos[i], c)) {
-			dev_dbg(&stub->dev, "control %#x is malformed\n", c->id);
+			dev_err_ratelimited(&stub->dev, "control %#x has a bad range or data\n",
+					    c->id);
 			return false;
 		}
 	}
