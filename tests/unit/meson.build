@@ -5,6 +5,7 @@ unit_args = ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root())]
 
 foreach name : [
         'conf',
+        'pll',
         'text',
 ]
         test(name,
