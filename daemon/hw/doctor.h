@@ -1,0 +1,34 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * Finds out why a sensor does not answer or stream: it steps through power-up, tries the id, and
+ * names the likely cause. The daemon runs it for Diagnose, and camsensorctl when there is none.
+ */
+#pragma once
+
+#include "hw/device.h"
+
+#define DOCTOR_MAX_STEPS 64
+
+struct doctor_case {
+	struct hw_device *device; /* the sensor's; it need not be able to connect */
+	/* The camera has the sensor powered: only look. Otherwise it is powered up, and off again. */
+	bool powered;
+	/* Sensors to recognise if another chip answers. They are only read, never powered. */
+	const struct description *const *known;
+	size_t n_known;
+};
+
+struct doctor_step {
+	bool passed;
+	char text[512];
+};
+
+struct doctor_report {
+	struct doctor_step steps[DOCTOR_MAX_STEPS];
+	size_t n_steps;
+	const char *cause; /* a keyword of docs/troubleshooting.md, or "" if all is well */
+	struct error advice;
+};
+
+/* Blocks for a few power sequences at most. Whatever goes wrong is in @report. */
+void doctor_run(const struct doctor_case *patient, struct doctor_report *report);

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The search for a line over all GPIO chips. Chip numbers follow the order of
+ * probing, so a line is looked up anew whenever it is requested.
+ */
+#include "hw/gpio.h"
+
+#include <errno.h>
+#include <glob.h>
+#include <stdio.h>
+#include <string.h>
+
+static bool chip_matches(const char *chip, const struct gpio_info *info)
+{
+	return !chip || !strcmp(chip, info->chip_label) ||
+	       !strcmp(chip, info->chip_path + strlen("/dev/"));
+}
+
+static int query_path(const char *path, const char *name, unsigned int offset,
+		      struct gpio_info *info)
+{
+	*info = (struct gpio_info){};
+	if (snprintf(info->chip_path, sizeof(info->chip_path), "%s", path) >=
+	    (int)sizeof(info->chip_path))
+		return -ENAMETOOLONG;
+	return gpio_chip_query(name, offset, info);
+}
+
+int gpio_find(const char *chip, const char *name, unsigned int offset, struct gpio_info *info)
+{
+	unsigned int n_found = 0;
+	int missing = -ENOENT;
+	glob_t chips;
+
+	if (chip && chip[0] == '/')
+		return query_path(chip, name, offset, info);
+
+	if (glob("/dev/gpiochip*", 0, NULL, &chips))
+		return -ENOENT;
+
+	for (size_t i = 0; i < chips.gl_pathc; i++) {
+		struct gpio_info candidate;
+		int r = query_path(chips.gl_pathv[i], name, offset, &candidate);
+
+		if (r == -EACCES || r == -EPERM)
+			missing = -EACCES;
+		if (r < 0 || !chip_matches(chip, &candidate))
+			continue;
+		*info = candidate;
+		n_found++;
+	}
+	globfree(&chips);
+
+	if (n_found > 1)
+		return -ENOTUNIQ;
+	return n_found ? 0 : missing;
+}
