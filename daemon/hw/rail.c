@@ -34,13 +34,15 @@ int rail_set(const char *directory, bool on)
 static int resolve_path(const char *path, char directory[PATH_MAX])
 {
 	char *last;
+	int r;
 
 	if (!realpath(path, directory))
 		return -errno;
 	last = strrchr(directory, '/');
 	if (streq(last, "/state"))
 		*last = '\0';
-	return MIN(rail_get(directory), 0);
+	r = rail_get(directory);
+	return MIN(r, 0);
 }
 
 static bool consumer_matches(const char *directory, const char *name)
