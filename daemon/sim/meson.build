@@ -1,3 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
 core_sources += files(
+        'chip.c',
+        'loopback.c',
+        'registers.c',
+        'render.c',
+        'scene.c',
+        'view.c',
 )
