@@ -19,11 +19,10 @@ static bool claim_collides(const struct claim *claim, const struct claim *other)
 	       adapter_is_present(other->adapter);
 }
 
-int claim_take(struct claim *claim, struct error *error)
+static int claim_check_locked(const struct claim *claim, struct error *error)
 {
 	const struct claim *other;
 	char driver[64];
-	int r = 0;
 
 	if (!adapter_get_driver(claim->adapter, claim->address, driver, sizeof(driver)) &&
 	    !streq(driver, "camsensor-stub") && !streq(driver, "dummy"))
@@ -31,13 +30,32 @@ int claim_take(struct claim *claim, struct error *error)
 				 "the kernel driver %s is bound to %d-%04x; unbind or blacklist it",
 				 driver, claim->adapter->number, claim->address);
 
-	pthread_mutex_lock(&claims_lock);
-	for (other = LIST_FIRST(&claims); other && !r; other = LIST_NEXT(other, link))
+	for (other = LIST_FIRST(&claims); other; other = LIST_NEXT(other, link))
 		if (claim_collides(claim, other))
-			r = error_set(error, -EADDRINUSE,
-				      "address 0x%02x on i2c-%d is taken by camera %s; two chips "
-				      "need two addresses, or two channels of a mux",
-				      claim->address, claim->adapter->number, other->camera);
+			return error_set(
+				error, -EADDRINUSE,
+				"address 0x%02x on i2c-%d is taken by camera %s; two chips "
+				"need two addresses, or two channels of a mux",
+				claim->address, claim->adapter->number, other->camera);
+	return 0;
+}
+
+int claim_check(const struct claim *claim, struct error *error)
+{
+	int r;
+
+	pthread_mutex_lock(&claims_lock);
+	r = claim_check_locked(claim, error);
+	pthread_mutex_unlock(&claims_lock);
+	return r;
+}
+
+int claim_take(struct claim *claim, struct error *error)
+{
+	int r;
+
+	pthread_mutex_lock(&claims_lock);
+	r = claim_check_locked(claim, error);
 	if (!r) {
 		LIST_INSERT_HEAD(&claims, claim, link);
 		claim->taken = true;

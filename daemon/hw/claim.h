@@ -18,5 +18,6 @@ struct claim {
 };
 
 /* -EADDRINUSE names the other camera, and -EBUSY the kernel driver that has the chip. */
+int claim_check(const struct claim *claim, struct error *error);
 int claim_take(struct claim *claim, struct error *error);
 void claim_drop(struct claim *claim);

@@ -30,5 +30,10 @@ struct doctor_report {
 	struct error advice;
 };
 
+/* For a caller that has findings of its own. The first cause stands. */
+void doctor_note(struct doctor_report *report, bool passed, const char *format, ...) _printf_(3, 4);
+void doctor_conclude(struct doctor_report *report, const char *cause, const char *format, ...)
+	_printf_(3, 4);
+
 /* Blocks for a few power sequences at most. Whatever goes wrong is in @report. */
 void doctor_run(const struct doctor_case *patient, struct doctor_report *report);

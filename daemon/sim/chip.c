@@ -92,7 +92,8 @@ static int chip_transfer(void *userdata, struct i2c_msg *msgs, unsigned int n_ms
 		return -EREMOTEIO;
 
 	for (struct i2c_msg *msg = msgs; !r && msg < msgs + n_msgs; msg++) {
-		if (chip->eeprom_data && (uint32_t)(msg->addr - chip->eeprom.address) < chip->eeprom.blocks)
+		if (chip->eeprom_data &&
+		    (uint32_t)(msg->addr - chip->eeprom.address) < chip->eeprom.blocks)
 			eeprom_transfer(chip, msg);
 		else
 			r = registers_transfer(&chip->registers, msg);
@@ -173,7 +174,8 @@ int sim_chip_new(const struct description *description, const struct camera_file
 	if (registers_reset(&chip->registers) < 0)
 		return error_oom(error);
 
-	r = sensor_new(description, is_sensor ? &file->board : NULL, NULL, NULL, &chip->model, error);
+	r = sensor_new(description, is_sensor ? &file->board : NULL, NULL, NULL, &chip->model,
+		       error);
 	if (r < 0)
 		return r;
 	learn_needs(chip);
@@ -211,9 +213,10 @@ int sim_chip_snapshot(struct sim_chip *chip, enum sim_format format, struct sim_
 
 	chip_view(chip, &view);
 	if (!view.streaming)
-		return error_set(error, -ENODATA,
-				 "the simulated sensor sends no frames: its registers say that it is "
-				 "stopped, or give no usable size");
+		return error_set(
+			error, -ENODATA,
+			"the simulated sensor sends no frames: its registers say that it is "
+			"stopped, or give no usable size");
 	if (renderer_draw(&renderer, &view, format) < 0)
 		return error_oom(error);
 

@@ -192,7 +192,8 @@ static int thread_start(struct loopback *loopback)
 	return -r;
 }
 
-int loopback_new(const char *camera, const char *path, enum sim_format format, struct loopback **ret)
+int loopback_new(const char *camera, const char *path, enum sim_format format,
+		 struct loopback **ret)
 {
 	_cleanup_free_ struct loopback *loopback = calloc(1, sizeof(*loopback));
 	pthread_condattr_t attributes;

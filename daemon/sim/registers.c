@@ -72,7 +72,8 @@ int registers_poke(struct registers *registers, const struct reg *reg, const uin
 	int r = registers_peek(registers, reg, old);
 
 	for (size_t i = 0; !r && i < reg->bytes; i++)
-		r = store(registers, page_of(registers, reg), offset_of(registers, reg->address) + i,
+		r = store(registers, page_of(registers, reg),
+			  offset_of(registers, reg->address) + i,
 			  (old[i] & ~mask[i]) | (bytes[i] & mask[i]));
 	return r;
 }
@@ -131,8 +132,8 @@ int registers_transfer(struct registers *registers, struct i2c_msg *msg)
 	}
 
 	if (skip && msg->len >= skip)
-		registers->cursor = offset_of(registers, skip == 2 ? msg->buf[0] << 8 | msg->buf[1] :
-								     msg->buf[0]);
+		registers->cursor = offset_of(
+			registers, skip == 2 ? msg->buf[0] << 8 | msg->buf[1] : msg->buf[0]);
 	for (size_t i = skip; !r && i < msg->len; i++, registers->cursor++)
 		if (!is_id(registers, registers->cursor))
 			r = store(registers, registers->page, registers->cursor, msg->buf[i]);

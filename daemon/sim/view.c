@@ -96,8 +96,8 @@ static void find_framing(struct framing *framing, const struct sensor *model,
 	framing->filter = find_filter(&sensor_status(model)->mode, framing);
 
 	if (!framing->crop.width || !framing->crop.height)
-		framing->crop = framing->array = (struct sensor_rect){ .width = framing->width,
-								       .height = framing->height };
+		framing->crop = framing->array =
+			(struct sensor_rect){ .width = framing->width, .height = framing->height };
 	if (framing->array.width && framing->array.height)
 		return;
 

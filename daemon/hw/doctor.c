@@ -1,0 +1,532 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The examination goes from the files towards the chip, and stops at the first finding. A silent
+ * chip says nothing about why, so each guess is put to a test where there is a harmless one.
+ */
+#include "hw/doctor.h"
+
+#include <inttypes.h>
+
+#include "base/clock.h"
+#include "hw/device-private.h"
+#include "hw/probe.h"
+
+#define LONG_WAIT_MS 200
+#define LINE_SETTLE_MS 50
+
+struct exam {
+	const struct doctor_case *patient;
+	struct doctor_report *report;
+	struct hw_device *device;
+	const struct description *description;
+	const struct camera_file *file;
+	struct sensor *sensor;
+	bool mute; /* the chip did not take a write of the power-on sequence */
+	struct error error;
+};
+
+void doctor_note(struct doctor_report *report, bool passed, const char *format, ...)
+{
+	/* When it is full, the last entry is the latest. */
+	struct doctor_step *step = &report->steps[MIN(report->n_steps, DOCTOR_MAX_STEPS - 1)];
+	va_list args;
+
+	report->n_steps = step - report->steps + 1;
+	step->passed = passed;
+	va_start(args, format);
+	vsnprintf(step->text, sizeof(step->text), format, args);
+	va_end(args);
+}
+
+void doctor_conclude(struct doctor_report *report, const char *cause, const char *format, ...)
+{
+	va_list args;
+
+	if (report->cause && *report->cause)
+		return;
+	report->cause = cause;
+	va_start(args, format);
+	vsnprintf(report->advice.text, sizeof(report->advice.text), format, args);
+	va_end(args);
+}
+
+/* Each examination returns whether to go on; this ends one that has failed with exam->error. */
+static bool fail(struct exam *exam, const char *cause, const char *advice)
+{
+	doctor_note(exam->report, false, "%s", exam->error.text);
+	doctor_conclude(exam->report, cause, "%s", advice);
+	return false;
+}
+
+static bool suits(const struct exam *exam, const struct sensor_board *board)
+{
+	_cleanup_(sensor_freep) struct sensor *sensor = NULL;
+
+	return !sensor_new(exam->description, board, NULL, NULL, &sensor, NULL);
+}
+
+static bool examine_board(struct exam *exam)
+{
+	struct sensor_board board = exam->file->board;
+
+	if (!sensor_new(exam->description, &board, hw_device_run, exam->device, &exam->sensor,
+			&exam->error)) {
+		doctor_note(exam->report, true, "%s suits the board's clock and link",
+			    exam->description->file);
+		return true;
+	}
+
+	/* Give up one fact after another, until the description is content. */
+	board.n_link_frequencies = 0;
+	if (suits(exam, &board))
+		return fail(
+			exam, "link-frequency",
+			"List a link frequency that the description has. It is half of a lane's "
+			"bit rate.");
+	board.lanes = 0;
+	if (suits(exam, &board))
+		return fail(exam, "lanes",
+			    "Correct the lane count, or add a link for it to the description.");
+	board.clock_hz = 0;
+	if (suits(exam, &board))
+		return fail(
+			exam, "clock",
+			"Give the sensor a clock that the description has, or add a link with PLL "
+			"settings for this one.");
+	return fail(exam, "description", "Run camsensorctl check on the description.");
+}
+
+static const char permission_advice[] = "Run this as root.";
+
+static bool examine_bus(struct exam *exam)
+{
+	struct hw_device *device = exam->device;
+	int r;
+
+	if (device->config.port) {
+		doctor_note(exam->report, true, "the chip and its bus are simulated");
+		return true;
+	}
+
+	if (!exam->patient->powered)
+		hw_device_disconnect(device);
+	r = hw_device_connect_bus(device, &exam->error);
+	if (r == -EBUSY)
+		return fail(exam, "driver-bound",
+			    "A kernel driver has the sensor. Unbind it, and keep it from loading.");
+	if (r == -EADDRINUSE)
+		return fail(exam, "address-taken",
+			    "Two cameras name one chip. Give each its own address or mux channel.");
+	if (r < 0)
+		return fail(
+			exam, "no-adapter",
+			"Compare the bus in the camera file with what i2cdetect -l lists, and check "
+			"that the controller is enabled and has its driver.");
+
+	r = adapter_open(&device->adapter, &exam->error);
+	if (r == -EACCES || r == -EPERM)
+		return fail(exam, "permission", permission_advice);
+	if (r < 0)
+		return fail(exam, "no-i2c-dev", "Run modprobe i2c-dev.");
+
+	doctor_note(exam->report, true, "i2c-%d (%s) is open%s", device->adapter.number,
+		    device->adapter.name,
+		    device->adapter.funcs & I2C_FUNC_I2C ? "" : "; it only speaks SMBus");
+	return true;
+}
+
+static bool examine_wiring(struct exam *exam)
+{
+	int r = hw_device_wake(exam->device, &exam->error);
+
+	if (r == -EBUSY)
+		return fail(
+			exam, "line-busy",
+			"Something else holds the line. If that is a regulator or a hog in the "
+			"device tree, wire the role to the regulator or leave it out; else stop it.");
+	if (r == -EACCES || r == -EPERM)
+		return fail(exam, "permission", permission_advice);
+	if (r < 0)
+		return fail(
+			exam, "wiring",
+			"Correct this role in the camera file, or load the driver that provides it.");
+	return true;
+}
+
+static void note_role(struct exam *exam, size_t index)
+{
+	const struct role *role = &exam->description->roles[index];
+	struct hw_role_state state;
+	char rate[40] = "";
+
+	hw_device_get_role(exam->device, index, &state);
+	if (state.rate_hz)
+		snprintf(rate, sizeof(rate), ", %" PRIu64 " Hz", state.rate_hz);
+	if (!state.wired)
+		doctor_note(exam->report, true, "%s is not wired, and skipped", role->name);
+	else
+		doctor_note(exam->report, true, "%s %s (%s%s)", role->name,
+			    role_state_name(role, state.on), state.source, rate);
+}
+
+/* A runner that shows each step, and keeps the power on for more questions if the chip is mute. */
+static int run_aloud(void *userdata, const struct plan *plan, struct error *error)
+{
+	struct exam *exam = userdata;
+
+	for (const struct plan_op *op = plan->ops; op < plan->ops + plan->n_ops; op++) {
+		const struct plan step = { plan->protocol, op, 1 };
+		bool on_bus = op->kind != PLAN_ROLE && op->kind != PLAN_DELAY;
+		int r;
+
+		if (op->kind == PLAN_READ)
+			memset(op->buffer, 0, op->length);
+		if (on_bus && exam->mute)
+			continue;
+
+		r = hw_device_run(exam->device, &step, error);
+		if (r < 0 && !on_bus) {
+			/* The unwinding that follows is not part of the story. */
+			sensor_set_runner(exam->sensor, hw_device_run, exam->device);
+			return r;
+		}
+		if (r < 0) {
+			doctor_note(exam->report, false, "%s", error->text);
+			exam->mute = true;
+		} else if (op->kind == PLAN_ROLE) {
+			note_role(exam, op->role);
+		} else if (op->kind == PLAN_DELAY) {
+			doctor_note(exam->report, true, "waited %" PRIu32 " us", op->time_us);
+		}
+	}
+	return 0;
+}
+
+static bool examine_power(struct exam *exam)
+{
+	int r;
+
+	if (exam->patient->powered) {
+		for (size_t i = 0; i < exam->description->n_roles; i++)
+			note_role(exam, i);
+		return true;
+	}
+
+	sensor_set_runner(exam->sensor, run_aloud, exam);
+	r = sensor_power_on(exam->sensor, &exam->error);
+	sensor_set_runner(exam->sensor, hw_device_run, exam->device);
+	if (r < 0)
+		return fail(
+			exam, "power",
+			"This step of power-up fails. The kernel's log may say why; a regulator "
+			"needs its own supply, and constraints that let it be switched.");
+	return true;
+}
+
+static bool examine_readback(struct exam *exam)
+{
+	for (size_t i = 0; i < exam->description->n_roles; i++) {
+		const struct role *role = &exam->description->roles[i];
+		struct sensor_board board = exam->file->board;
+		struct hw_role_state state;
+
+		hw_device_get_role(exam->device, i, &state);
+		if (state.on != role->idle && state.actual == role->idle) {
+			error_format(&exam->error, "%s (%s) should be %s, but reads back as %s",
+				     role->name, state.source, role_state_name(role, state.on),
+				     role_state_name(role, state.actual));
+			return fail(
+				exam, "stuck",
+				"Look for a short, a second driver on the net, or a pin that is "
+				"muxed to another function.");
+		}
+
+		board.clock_hz = MIN(state.rate_hz, UINT32_MAX);
+		if (board.clock_hz && !suits(exam, &board)) {
+			error_format(&exam->error,
+				     "the clock runs at %" PRIu64 " Hz, which %s cannot use",
+				     state.rate_hz, exam->description->model);
+			return fail(exam, "clock",
+				    "Set its rate in the firmware, with assigned-clock-rates.");
+		}
+	}
+	return true;
+}
+
+static bool guess_address(struct exam *exam)
+{
+	const struct description *description = exam->description;
+	uint16_t address = exam->device->config.address;
+	struct error hint;
+
+	if (camera_address_hint(address, description, &hint)) {
+		doctor_conclude(exam->report, "8-bit-address", "%s.", hint.text);
+		return true;
+	}
+	if (address != description->i2c_address &&
+	    probe_stranger(exam->device, description->i2c_address)) {
+		doctor_conclude(
+			exam->report, "wrong-address",
+			"A chip answers at 0x%02x, the usual address of %s, and none at 0x%02x.",
+			description->i2c_address, description->model, address);
+		return true;
+	}
+	if (address != description->i2c_address && probe_stranger(exam->device, address / 2)) {
+		doctor_conclude(exam->report, "8-bit-address",
+				"0x%02x is the 8-bit form of 0x%02x, where a chip does answer.",
+				address, address / 2);
+		return true;
+	}
+	return false;
+}
+
+static bool guess_sccb(struct exam *exam)
+{
+	if (!probe_sccb(exam->device))
+		return false;
+	doctor_conclude(
+		exam->report, "sccb",
+		"The chip has its id, but only with a STOP before the read. Set sccb = true in "
+		"the i2c group of the description.");
+	return true;
+}
+
+static bool guess_delay(struct exam *exam)
+{
+	clock_sleep_us(LONG_WAIT_MS * US_PER_MS);
+	if (probe_answers(exam->device) < 0) {
+		doctor_note(exam->report, false, "still no answer after %d ms more", LONG_WAIT_MS);
+		return false;
+	}
+	doctor_conclude(exam->report, "slow-start",
+			"The chip answers %d ms later. Lengthen the last delay of power_on; this "
+			"board's rails may rise slowly.",
+			LONG_WAIT_MS);
+	return true;
+}
+
+static bool guess_polarity(struct exam *exam)
+{
+	struct hw_device *device = exam->device;
+
+	for (size_t i = 0; i < exam->description->n_roles; i++) {
+		const struct role *role = &exam->description->roles[i];
+		const struct camera_role *wiring = camera_chip_role(device->chip, role->name);
+		bool in_file = wiring && wiring->kind == CAMERA_ROLE_GPIO;
+		struct hw_role_state state;
+		int r;
+
+		hw_device_get_role(device, i, &state);
+		if (!state.wired || (role->kind != ROLE_LINE && !in_file) ||
+		    power_set(&device->power, i, !state.on, NULL) < 0)
+			continue;
+		clock_sleep_us(LINE_SETTLE_MS * US_PER_MS);
+		r = probe_answers(device);
+		power_set(&device->power, i, state.on, NULL);
+
+		doctor_note(exam->report, !r, "%s with %s the other way round",
+			    r ? "no answer" : "the chip answers", role->name);
+		if (r < 0)
+			continue;
+		doctor_conclude(exam->report, "polarity", "%s has the wrong polarity. Change %s.",
+				role->name,
+				in_file ? "its active_low in the camera file" :
+					  "its GPIO_ACTIVE_ flag in the firmware");
+		return true;
+	}
+	return false;
+}
+
+static bool guess_other_module(struct exam *exam)
+{
+	const struct doctor_case *patient = exam->patient;
+
+	for (size_t i = 0; i < patient->n_known; i++) {
+		uint16_t address = patient->known[i]->i2c_address;
+
+		if (address == exam->device->config.address ||
+		    !probe_stranger(exam->device, address))
+			continue;
+		doctor_conclude(
+			exam->report, "other-address",
+			"Another module may be fitted: a chip answers at 0x%02x, the usual address of",
+			address);
+		for (size_t j = i; j < patient->n_known; j++)
+			if (patient->known[j]->i2c_address == address)
+				error_append(&exam->report->advice, "%s %s", j == i ? "" : ",",
+					     patient->known[j]->model);
+		error_append(&exam->report->advice, ".");
+		return true;
+	}
+	return false;
+}
+
+static bool guess_unwired(struct exam *exam)
+{
+	struct error names = {};
+
+	for (size_t i = 0; i < exam->description->n_roles; i++) {
+		struct hw_role_state state;
+
+		hw_device_get_role(exam->device, i, &state);
+		if (!state.wired)
+			error_append(&names, "%s%s", *names.text ? ", " : "",
+				     exam->description->roles[i].name);
+	}
+	if (*names.text)
+		doctor_conclude(
+			exam->report, "unwired-role",
+			"The chip needs, and nothing switches: %s. Wire each that the board does "
+			"not keep on by itself. Else check the cable and the bus.",
+			names.text);
+	return *names.text;
+}
+
+static bool examine_answer(struct exam *exam)
+{
+	struct hw_device *device = exam->device;
+	bool may_switch = !exam->patient->powered;
+	int r = probe_answers(device);
+
+	if (!r && exam->mute) {
+		doctor_conclude(
+			exam->report, "slow-start",
+			"The chip answers after power_on, but not within it. Lengthen the delay "
+			"before its first write.");
+		return false;
+	}
+	if (!r) {
+		doctor_note(exam->report, true, "a chip answers at 0x%02x", device->config.address);
+		return true;
+	}
+
+	error_format(&exam->error, "reading");
+	hw_device_blame_bus(device, device->config.address, r, &exam->error);
+	if (r == -ETIMEDOUT || r == -EAGAIN || r == -EBUSY)
+		return fail(exam, "bus-stuck",
+			    "The bus itself does not work. Look for SDA or SCL held low, missing "
+			    "pull-ups, or pull-ups on a rail that is off.");
+	if (r == -ESHUTDOWN || r == -ENOLINK || r == -ENODEV)
+		return fail(exam, "no-adapter", "The adapter is suspended, or has gone.");
+
+	doctor_note(exam->report, false, "%s", exam->error.text);
+	if (!guess_address(exam) && !guess_delay(exam) && !guess_sccb(exam) &&
+	    !(may_switch && guess_polarity(exam)) && !guess_other_module(exam) &&
+	    !guess_unwired(exam))
+		doctor_conclude(
+			exam->report, "no-answer",
+			"All that can be switched is on, and nothing answers. Reseat the cable, "
+			"check that this is the connector's bus, and measure the rails and the "
+			"clock at the module.");
+	return false;
+}
+
+static bool examine_id(struct exam *exam)
+{
+	const struct description *other;
+
+	/* Identification may write, which a running sensor has to be spared. */
+	if (exam->patient->powered)
+		return true;
+
+	if (!sensor_identify(exam->sensor, &exam->error)) {
+		doctor_note(exam->report, true,
+			    exam->description->n_ids ? "it has the id of %s" :
+						       "%s has no id to check",
+			    exam->description->model);
+		return true;
+	}
+
+	doctor_note(exam->report, false, "%s", exam->error.text);
+	if (guess_sccb(exam))
+		return false;
+	other = probe_recognise(exam->device, exam->patient->known, exam->patient->n_known);
+	if (other)
+		doctor_conclude(exam->report, "other-chip",
+				"The chip at 0x%02x has the id of %s, not of %s. Change the model.",
+				exam->device->config.address, other->model,
+				exam->description->model);
+	else
+		doctor_conclude(
+			exam->report, "unknown-chip",
+			"The chip at 0x%02x has no id that a description knows. Check the address, "
+			"and the id register and its width in the data sheet.",
+			exam->device->config.address);
+	return false;
+}
+
+static bool examine_start(struct exam *exam)
+{
+	int r;
+
+	if (exam->patient->powered)
+		return true;
+
+	if (sensor_start(exam->sensor, &exam->error) < 0)
+		return fail(
+			exam, "table",
+			"The chip is the right one, but refuses this step. Check the line against "
+			"the data sheet; a reset needs a delay after it. If the step is a long "
+			"burst, limit the size of messages in the camera file.");
+	r = sensor_was_reset(exam->sensor, &exam->error);
+	if (r > 0)
+		error_format(&exam->error, "the chip does not hold what was written to start it");
+	if (r)
+		return fail(
+			exam, "resets",
+			"The chip resets when it starts. Look for a rail that sags under load, or a "
+			"floating reset line.");
+
+	doctor_note(exam->report, true, "it takes the tables of %s, and starts",
+		    sensor_status(exam->sensor)->mode.name);
+	return true;
+}
+
+static bool examine_stub(struct exam *exam)
+{
+	const struct hw_device *device = exam->device;
+
+	if (device->config.port)
+		return true;
+	if (device->config.stub) {
+		doctor_note(exam->report, true, "the stub is bound");
+		return true;
+	}
+
+	error_format(&exam->error, "no stub is bound to %d-%04x", device->adapter.number,
+		     device->config.address);
+	return fail(exam, "no-stub",
+		    "The sensor works, but only over D-Bus. For V4L2 and libcamera, run modprobe "
+		    "camsensor-stub, and give the sensor's firmware node the compatible string "
+		    "\"camsensor,stub\".");
+}
+
+void doctor_run(const struct doctor_case *patient, struct doctor_report *report)
+{
+	static bool (*const examinations[])(struct exam *) = {
+		examine_board,	examine_bus, examine_wiring, examine_power, examine_readback,
+		examine_answer, examine_id,  examine_start,  examine_stub,
+	};
+	struct hw_device *device = patient->device;
+	struct hw_counters counters = device->counters;
+	struct exam exam = {
+		.patient = patient,
+		.report = report,
+		.device = device,
+		.description = device->config.description,
+		.file = device->config.file,
+	};
+
+	*report = (struct doctor_report){ .cause = "" };
+	for (size_t i = 0; i < ARRAY_SIZE(examinations) && examinations[i](&exam); i++)
+		;
+
+	if (!patient->powered) {
+		if (exam.sensor)
+			sensor_power_off(exam.sensor, &exam.error);
+		hw_device_off(device, NULL);
+	}
+	sensor_free(exam.sensor);
+	/* Failures that were provoked say nothing about the camera's health. */
+	device->counters = counters;
+}
