@@ -6,6 +6,7 @@ import subprocess
 import time
 
 import pytest
+from lib.fixtures import board, daemon  # noqa: F401
 
 if "CAMSENSOR_VM" not in os.environ:
     raise pytest.UsageError("these tests load modules and must run in QEMU: use ./run vm")

@@ -1,0 +1,283 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A register file on a bus: a sensor, lens, flash or EEPROM.
+ *
+ *   chip NAME bus=BUS address=N [address_bytes=2] [needs=SIGNAL|!SIGNAL|...]
+ *        [settle_us=N] [min_off_us=N] [sccb=1] [soft_reset_reg=N soft_reset_mask=N]
+ *        [nonvolatile=1] [page_size=N] [write_busy_us=N]
+ *        [streaming=F] [width=F] [height=F] [frame_ns=F] [stamp=F]
+ *   set NAME reset=1
+ *
+ * It answers once all that it needs has been there for settle_us, and falls
+ * back to its defaults when any of it goes. If that was for less than
+ * min_off_us, it comes up wedged. The files "registers" and "defaults" reach
+ * its memory without the bus.
+ */
+#include <linux/module.h>
+#include <linux/vmalloc.h>
+
+#include "board.h"
+
+static const char *const output_keys[CHIP_OUTPUTS] = {
+	"streaming", "width", "height", "frame_ns", "stamp",
+};
+
+u64 chip_output(const struct chip *chip, enum chip_output output)
+{
+	return formula_evaluate(&chip->outputs[output], chip->registers);
+}
+
+static void chip_update_stream(struct chip *chip)
+{
+	bool streaming = chip->powered && chip_output(chip, CHIP_STREAMING);
+
+	if (streaming == chip->streaming)
+		return;
+	chip->streaming = streaming;
+	chip->stream_changes++;
+	log_event("stream %s %d", chip->object.name, streaming);
+}
+
+static void chip_forget(struct chip *chip)
+{
+	if (!chip->nonvolatile)
+		memcpy(chip->registers, chip->defaults, CHIP_SIZE);
+	chip_update_stream(chip);
+}
+
+void chip_reset(struct chip *chip)
+{
+	chip->resets++;
+	log_event("reset %s 1", chip->object.name);
+	chip_forget(chip);
+}
+
+void chip_update_power(struct chip *chip)
+{
+	bool powered = chip->present;
+	ktime_t now = ktime_get();
+
+	for (unsigned int i = 0; i < chip->need_count; i++)
+		powered &= chip->needs[i]->level == chip->need_levels[i];
+	if (powered == chip->powered)
+		return;
+
+	chip->powered = powered;
+	log_event("power %s %d", chip->object.name, powered);
+	if (powered) {
+		chip->wedged = ktime_sub(now, chip->off_since) < chip->min_off_ns;
+		chip->ready_at = ktime_add_ns(now, chip->settle_ns);
+		chip_update_stream(chip);
+	} else {
+		chip->off_since = now;
+		chip->resets++;
+		chip_forget(chip);
+	}
+}
+
+bool chip_answers(const struct chip *chip)
+{
+	return chip->powered && !chip->wedged && !ktime_before(ktime_get(), chip->ready_at);
+}
+
+static void chip_advance(struct chip *chip, unsigned int wrap)
+{
+	chip->pointer = (chip->pointer & ~(wrap - 1)) | ((chip->pointer + 1) & (wrap - 1));
+}
+
+static unsigned int chip_span(const struct chip *chip)
+{
+	return chip->address_bytes == 1 ? 0x100 : CHIP_SIZE;
+}
+
+static void chip_read(struct chip *chip, u8 *data, unsigned int size, u64 transfer)
+{
+	unsigned int reg = chip->pointer;
+
+	for (unsigned int i = 0; i < size; i++) {
+		data[i] = chip->registers[chip->pointer];
+		chip_advance(chip, chip_span(chip));
+	}
+	log_access("read", chip->object.name, transfer, reg, data, size);
+}
+
+static void chip_write(struct chip *chip, const u8 *data, unsigned int size, u64 transfer)
+{
+	log_access("write", chip->object.name, transfer, chip->pointer, data, size);
+	for (unsigned int i = 0; i < size; i++) {
+		chip->registers[chip->pointer] = data[i];
+		if (chip->pointer == chip->soft_reset_reg && (data[i] & chip->soft_reset_mask)) {
+			chip_reset(chip);
+			chip->registers[chip->pointer] = data[i] & ~chip->soft_reset_mask;
+		}
+		chip_advance(chip, chip->page_size ?: chip_span(chip));
+	}
+	if (chip->write_busy_ns)
+		chip->ready_at = ktime_add_ns(ktime_get(), chip->write_busy_ns);
+	chip_update_stream(chip);
+}
+
+/* Cuts *@size to the bytes that get through before a fault. */
+static int chip_take_fault(struct chip *chip, unsigned int *size, bool first)
+{
+	struct fault *fault = &chip->object.fault;
+	unsigned int before = fault->reg < 0 ? 0 : fault->reg - chip->pointer;
+	int ret;
+
+	if ((fault->reg >= 0 && before >= *size) || (fault->per_transfer && !first))
+		return 0;
+	ret = fault_take(fault);
+	if (ret)
+		*size = before;
+	return ret;
+}
+
+int chip_access(struct chip *chip, struct i2c_msg *message, u64 transfer, bool first)
+{
+	bool read = message->flags & I2C_M_RD;
+	unsigned int size = message->len;
+	u8 *data = message->buf;
+	int ret;
+
+	chip->messages++;
+	if (!chip->address_bytes || (!read && size))
+		chip->pointer = 0;
+	for (unsigned int i = 0; !read && size && i < chip->address_bytes; i++, size--)
+		chip->pointer |= *data++ << 8 * (chip->address_bytes - 1 - i);
+
+	ret = chip_take_fault(chip, &size, first);
+	if (size && read)
+		chip_read(chip, data, size, transfer);
+	else if (size)
+		chip_write(chip, data, size, transfer);
+	return ret;
+}
+
+static ssize_t memory_read(struct file *file, char __user *to, size_t size, loff_t *pos)
+{
+	return simple_read_from_buffer(to, size, pos, file->private_data, CHIP_SIZE);
+}
+
+static ssize_t memory_write(struct file *file, const char __user *from, size_t size, loff_t *pos)
+{
+	return simple_write_to_buffer(file->private_data, CHIP_SIZE, pos, from, size);
+}
+
+static const struct file_operations memory_fops = {
+	.owner = THIS_MODULE,
+	.open = simple_open,
+	.read = memory_read,
+	.write = memory_write,
+	.llseek = default_llseek,
+};
+
+static void chip_set_present(struct chip *chip, bool present)
+{
+	spin_lock_irq(&board_lock);
+	chip->present = present;
+	chip_update_power(chip);
+	spin_unlock_irq(&board_lock);
+}
+
+static int chip_plug(struct object *object, struct args *args)
+{
+	chip_set_present(container_of(object, struct chip, object), true);
+	return 0;
+}
+
+static void chip_unplug(struct object *object)
+{
+	chip_set_present(container_of(object, struct chip, object), false);
+}
+
+/* Without reset=1 this only takes note of what was written to "registers". */
+static int chip_set(struct object *object, struct args *args)
+{
+	struct chip *chip = container_of(object, struct chip, object);
+
+	spin_lock_irq(&board_lock);
+	if (args_number(args, "reset", 0))
+		chip_reset(chip);
+	chip_update_stream(chip);
+	spin_unlock_irq(&board_lock);
+	return 0;
+}
+
+static int chip_parse_needs(struct chip *chip, char *text)
+{
+	char *names[BOARD_LIST_MAX];
+	int count = args_split(text, names, ARRAY_SIZE(names));
+
+	for (int i = 0; i < count; i++) {
+		chip->need_levels[i] = names[i][0] != '!';
+		chip->needs[i] = signal_find(names[i] + !chip->need_levels[i]);
+		if (!chip->needs[i])
+			return -ENOENT;
+		chip->need_count++;
+	}
+	return min(count, 0);
+}
+
+static void chip_destroy(struct object *object)
+{
+	struct chip *chip = container_of(object, struct chip, object);
+
+	for (unsigned int i = 0; i < CHIP_OUTPUTS; i++)
+		formula_free(&chip->outputs[i]);
+	vfree(chip->registers);
+}
+
+static int chip_create(struct object *object, struct args *args)
+{
+	struct chip *chip = container_of(object, struct chip, object);
+	int ret;
+
+	chip->bus = object_find(args_string(args, "bus"), &bus_object);
+	chip->address = args_number(args, "address", 0);
+	chip->address_bytes = args_number(args, "address_bytes", 2);
+	chip->page_size = args_number(args, "page_size", 0);
+	chip->sccb = args_number(args, "sccb", 0);
+	chip->nonvolatile = args_number(args, "nonvolatile", 0);
+	chip->soft_reset_reg = args_number(args, "soft_reset_reg", -1);
+	chip->soft_reset_mask = args_number(args, "soft_reset_mask", 1);
+	chip->settle_ns = args_number(args, "settle_us", 0) * NSEC_PER_USEC;
+	chip->min_off_ns = args_number(args, "min_off_us", 0) * NSEC_PER_USEC;
+	chip->write_busy_ns = args_number(args, "write_busy_us", 0) * NSEC_PER_USEC;
+	if (!chip->bus || chip->address_bytes > 2 || chip->page_size > CHIP_SIZE)
+		return -EINVAL;
+
+	chip->registers = vzalloc(2 * CHIP_SIZE);
+	ret = chip->registers ? chip_parse_needs(chip, args_string(args, "needs")) : -ENOMEM;
+	for (unsigned int i = 0; i < CHIP_OUTPUTS && !ret; i++)
+		ret = formula_parse(&chip->outputs[i], args_string(args, output_keys[i]));
+	if (ret) {
+		chip_destroy(object);
+		return ret;
+	}
+
+	chip->defaults = chip->registers + CHIP_SIZE;
+	debugfs_create_file("registers", 0600, object->dir, chip->registers, &memory_fops);
+	debugfs_create_file("defaults", 0600, object->dir, chip->defaults, &memory_fops);
+	return chip_plug(object, args);
+}
+
+static void chip_show(struct object *object, struct seq_file *out)
+{
+	struct chip *chip = container_of(object, struct chip, object);
+
+	seq_printf(out, " powered=%d streaming=%d resets=%u messages=%llu", chip->powered,
+		   chip->streaming, chip->resets, chip->messages);
+	for (unsigned int i = CHIP_WIDTH; i < CHIP_OUTPUTS; i++)
+		seq_printf(out, " %s=%llu", output_keys[i], chip_output(chip, i));
+}
+
+const struct object_type chip_object = {
+	.name = "chip",
+	.size = sizeof(struct chip),
+	.create = chip_create,
+	.destroy = chip_destroy,
+	.show = chip_show,
+	.set = chip_set,
+	.plug = chip_plug,
+	.unplug = chip_unplug,
+};

@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What the tests in the VM are written with.
+
+    def test_exposure(board, daemon):
+        camera = board.add_camera("imx219")
+        daemon.start()
+        subdev = camera.subdev()
+        subdev.set_format(640, 480)
+        with camera.capture() as capture:
+            mark = board.mark()
+            subdev.set(exposure=500)
+            assert camera.chip.traffic(mark) == ["W 015a 01 f4"]
+            assert capture.frames(3)[-1].stamp == 500
+
+parts.py    buses, chips, rails, lines, clocks and receivers: their options, counters and faults
+board.py    the board, its log, and whole cameras
+models.py   what the board knows of each sensor
+v4l2.py     a subdev and capture client
+daemon.py   camsensord under systemd
+fixtures.py `board` and `daemon`
+"""
