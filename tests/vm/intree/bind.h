@@ -8,6 +8,7 @@
 #define INTREE_BIND_H
 
 #include <linux/i2c.h>
+#include <linux/module.h>
 #include <linux/of_device.h>
 #include <linux/property.h>
 
@@ -24,8 +25,9 @@ static __maybe_unused const void *intree_match_data(const struct device *dev)
 
 static __maybe_unused int intree_register(struct module *owner, struct i2c_driver *driver)
 {
-	static const struct i2c_device_id ids[] = { { KBUILD_MODNAME }, {} };
+	static struct i2c_device_id ids[2];
 
+	strscpy(ids[0].name, module_name(owner), sizeof(ids[0].name));
 	driver->id_table = ids;
 	return i2c_register_driver(owner, driver);
 }

@@ -250,7 +250,7 @@ class Camera:
         root = self.bus.parent or self.bus
         channel = f" mux_channel = {self.bus.channel};" if self.bus.parent else ""
         usual = {"version": 1, "model": f'"{self.model_name}"',
-                 "bus": f'{{ name = "{root}";{channel} }}', "address": hex(self.model.address)}
+                 "i2c": f'{{ bus = "{root}";{channel} address = {self.model.address:#x}; }}'}
         if not self.driver:
             usual |= {"clock_hz": self.model.clock_hz, "lanes": self.model.lanes or None}
         if self.power == "user":
