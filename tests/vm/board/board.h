@@ -139,7 +139,14 @@ u64 formula_evaluate(const struct formula *formula, const u8 *registers);
 
 #define CHIP_SIZE 0x10000
 
-enum chip_output { CHIP_STREAMING, CHIP_WIDTH, CHIP_HEIGHT, CHIP_FRAME_NS, CHIP_STAMP, CHIP_OUTPUTS };
+enum chip_output {
+	CHIP_STREAMING,
+	CHIP_WIDTH,
+	CHIP_HEIGHT,
+	CHIP_FRAME_NS,
+	CHIP_STAMP,
+	CHIP_OUTPUTS
+};
 
 struct chip {
 	struct object object;

@@ -270,9 +270,9 @@ static int queue_start(struct vb2_queue *queue, unsigned int count)
 
 	capture->sequence = 0;
 	ret = capture_read_source(capture, &source);
-	if (!ret && (source.width != capture->format.width ||
-		     source.height != capture->format.height ||
-		     format_find(source.code, 0)->fourcc != capture->format.pixelformat))
+	if (!ret &&
+	    (source.width != capture->format.width || source.height != capture->format.height ||
+	     format_find(source.code, 0)->fourcc != capture->format.pixelformat))
 		ret = -EPIPE;
 	if (!ret)
 		ret = capture_start(capture);

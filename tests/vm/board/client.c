@@ -41,7 +41,8 @@ static int client_notify(struct notifier_block *block, unsigned long action, voi
 	struct client *client = READ_ONCE(plugging);
 	struct device *dev = data;
 
-	if (action != BUS_NOTIFY_ADD_DEVICE || !client || strcmp(dev_name(dev), client->device_name))
+	if (action != BUS_NOTIFY_ADD_DEVICE || !client ||
+	    strcmp(dev_name(dev), client->device_name))
 		return NOTIFY_DONE;
 
 	for (int i = 0; i < client->supply_count; i++)

@@ -3,7 +3,7 @@
  * GPIO lines, and the chips that offer them to the kernel by name.
  *
  *   line NAME [level=0] [rest=LEVEL]   with rest, it goes there when let go
- *   gpiochip NAME lines=LINE|...
+ *   gpiochip NAME lines=LINE|... [can_sleep=1]
  */
 #include <linux/gpio/driver.h>
 #include <linux/module.h>
@@ -23,6 +23,7 @@ struct gpiochip {
 	struct line *lines[BOARD_LIST_MAX];
 	char *names[BOARD_LIST_MAX];
 	unsigned int count;
+	bool can_sleep;
 	bool plugged;
 };
 
@@ -104,7 +105,7 @@ static int gpiochip_plug(struct object *object, struct args *args)
 		.base = -1,
 		.ngpio = gpio->count,
 		.names = (const char *const *)gpio->names,
-		.can_sleep = true,
+		.can_sleep = gpio->can_sleep,
 		.free = line_free,
 		.get_direction = line_get_direction,
 		.direction_input = line_direction_input,
@@ -143,6 +144,7 @@ static int gpiochip_create(struct object *object, struct args *args)
 	if (ret < 0)
 		return ret;
 	gpio->count = ret;
+	gpio->can_sleep = args_number(args, "can_sleep", 1);
 	for (unsigned int i = 0; i < gpio->count; i++) {
 		gpio->lines[i] = object_find(gpio->names[i], &line_object);
 		if (!gpio->lines[i])

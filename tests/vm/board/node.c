@@ -44,7 +44,8 @@ const struct software_node *node_software(const struct board_node *node)
 	return node ? &node->data->software : NULL;
 }
 
-static int value_parse_item(struct property_value *value, enum dev_prop_type type, int i, char *text)
+static int value_parse_item(struct property_value *value, enum dev_prop_type type, int i,
+			    char *text)
 {
 	switch (type) {
 	case DEV_PROP_U32:

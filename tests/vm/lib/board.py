@@ -120,7 +120,9 @@ class Camera:
                       Line(f"{self.name}-{role}", level=starts_on, rest=0 if falls else None)
                       for role in gpios}
         own = [line for role, line in self.lines.items() if role not in share]
-        self.gpiochip = GpioChip(f"{self.name}-gpio", lines=own) if own else None
+        # Some in-tree drivers cannot use lines that sleep, as an expander's do. The stub has to.
+        self.gpiochip = GpioChip(f"{self.name}-gpio", lines=own,
+                                 can_sleep=self.driver != "intree") if own else None
         self.clock = share.get("clock") or Clock(f"{self.name}-clock", rate_hz=self.model.clock_hz)
 
     def add_sensor(self, model, name="other", **options):
@@ -217,7 +219,7 @@ class Camera:
         except OSError:  # one has just gone
             return {}
 
-    def subdev_node(self, entity=None, timeout_s=15):
+    def subdev_node(self, entity=None, timeout_s=10):
         """Wait for the sensor's subdev, or for the one whose name contains `entity`."""
         def find():
             return [node for name, node in self.entities().items() if Path(node).exists() and
@@ -225,7 +227,7 @@ class Camera:
 
         return wait_for(find, timeout_s)[0]
 
-    def subdev(self, entity=None, timeout_s=15):
+    def subdev(self, entity=None, timeout_s=10):
         """Open subdev_node(). The board closes it at the end of the test."""
         self._opened.append(Subdev(self.subdev_node(entity, timeout_s)))
         return self._opened[-1]
