@@ -12,10 +12,21 @@
 
 #if KERNEL_VERSION(6, 6, 0) > LINUX_VERSION_CODE
 #define v4l2_async_connection v4l2_async_subdev
-#define v4l2_async_nf_init(notifier, v4l2_dev) v4l2_async_nf_init(notifier)
-#define compat_async_nf_register(notifier, v4l2_dev) v4l2_async_nf_register(v4l2_dev, notifier)
-#else
-#define compat_async_nf_register(notifier, v4l2_dev) v4l2_async_nf_register(notifier)
+
+static inline void compat_async_nf_init(struct v4l2_async_notifier *notifier,
+					struct v4l2_device *v4l2_dev)
+{
+	v4l2_async_nf_init(notifier);
+	notifier->v4l2_dev = v4l2_dev;
+}
+
+static inline int compat_async_nf_register(struct v4l2_async_notifier *notifier)
+{
+	return v4l2_async_nf_register(notifier->v4l2_dev, notifier);
+}
+
+#define v4l2_async_nf_init compat_async_nf_init
+#define v4l2_async_nf_register compat_async_nf_register
 #endif
 
 #if KERNEL_VERSION(6, 10, 0) > LINUX_VERSION_CODE

@@ -186,7 +186,7 @@ static int receiver_listen(struct capture *capture, struct device *dev)
 	fwnode_handle_put(endpoint);
 	if (IS_ERR(connection))
 		return PTR_ERR(connection);
-	return compat_async_nf_register(&capture->notifier, &capture->v4l2);
+	return v4l2_async_nf_register(&capture->notifier);
 }
 
 static void receiver_destroy(struct object *object)
