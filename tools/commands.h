@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* The commands of camsensorctl. Each is defined in the file of its group, and listed in main.c. */
+#pragma once
+
+#include "cli.h"
+
+extern const struct command command_list, command_status, command_modes;
+extern const struct command command_set_mode, command_crop, command_sync;
+extern const struct command command_start, command_stop, command_reload;
+extern const struct command command_get, command_set;
