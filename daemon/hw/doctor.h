@@ -35,5 +35,9 @@ void doctor_note(struct doctor_report *report, bool passed, const char *format, 
 void doctor_conclude(struct doctor_report *report, const char *cause, const char *format, ...)
 	_printf_(3, 4);
 
+/* The first step alone, which needs no device. A board that suits adds nothing to @report. */
+bool doctor_check_board(const struct description *description, const struct sensor_board *board,
+			struct doctor_report *report);
+
 /* Blocks for a few power sequences at most. Whatever goes wrong is in @report. */
 void doctor_run(const struct doctor_case *patient, struct doctor_report *report);
