@@ -16,6 +16,7 @@ parts.py    buses, chips, rails, lines, clocks and receivers: their options, cou
 board.py    the board, its log, and whole cameras
 models.py   what the board knows of each sensor
 v4l2.py     a subdev and capture client
+tools.py    v4l2-ctl and v4l2-compliance
 daemon.py   camsensord under systemd
 fixtures.py `board` and `daemon`
 """

@@ -27,6 +27,7 @@ class Model:
     # The firmware's name of each line, and the logical value that lets the sensor run.
     gpios: dict = field(default_factory=dict)
     needs_clock: bool = True
+    exact_rate: bool = True  # frame_ns is right in every mode, not only roughly
     chip: dict = field(default_factory=dict)  # further options of Chip
     sensor: str = ""  # for a variant: the name of its driver and description
 

@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""An in-tree driver and camsensor on twin cameras, given the same calls in lockstep.
+
+The in-tree driver leads: its formats are visited, and random values are drawn from its ranges.
+After each call, what both show through V4L2 and all 65,536 registers of both chips are compared.
+"""
+
+import errno
+import re
+from contextlib import ExitStack, suppress
+from dataclasses import dataclass
+
+from harness import wait_for
+
+from . import v4l2
+from .traffic import byte_writes
+
+SETTABLE = (v4l2.INTEGER, v4l2.BOOLEAN, v4l2.MENU)
+FLAGS = v4l2.READ_ONLY | v4l2.MODIFY_LAYOUT | v4l2.GRABBED | v4l2.INACTIVE
+
+
+@dataclass
+class Allowed:
+    """Where the two may differ."""
+
+    registers: tuple = ()  # such as the group hold, which these drivers leave unused
+    topics: str = "(?!)"  # a pattern for the topics of disagreements
+
+
+def _outcome(call, *arguments, **options):
+    try:
+        return call(*arguments, **options)
+    except OSError as error:
+        return errno.errorcode[error.errno]
+
+
+class Twins:
+    def __init__(self, board, theirs, ours, allowed, random, warm):
+        """With `warm`, only camsensor's sensor keeps its power from one stream to the next."""
+        self.board, self.allowed, self.random, self.warm = board, allowed, random, warm
+        self.cameras = theirs, ours
+        self.subdevs = self.leader, _ = theirs.subdev(), ours.subdev()
+        self.captures = [camera.capture(buffers=0) for camera in self.cameras]
+        self.disagreements = {}  # the first of each topic
+        self.transcript = []
+        self.comparisons = 0
+        self.where = "at first"
+        self.mark = board.mark()
+        self.written = set()
+        with suppress(OSError):  # the driver has no autosuspend
+            (theirs.client.path / "power/autosuspend_delay_ms").write_text("0")
+
+    def agree(self, topic, theirs, ours):
+        self.comparisons += 1
+        if theirs != ours and not re.fullmatch(self.allowed.topics, topic):
+            message = f"{topic}: in-tree {theirs}, camsensor {ours} ({self.where})"
+            self.disagreements.setdefault(topic, message)
+            self.transcript.append(f"  DIFFERENT {message}")
+
+    def ask(self, topic, method, *arguments, **options):
+        """Make one call on both, and return the in-tree driver's answer."""
+        theirs, ours = (_outcome(getattr(subdev, method), *arguments, **options)
+                        for subdev in self.subdevs)
+        self.agree(topic, theirs, ours)
+        return theirs
+
+    def step(self, what):
+        self.where = f"{self.mode}, {what}"
+        self.transcript.append(self.where)
+
+    def modes(self):
+        """Compare what never changes, and list each (code, width, height)."""
+        for target in "native_size", "crop_bounds", "crop_default":
+            self.ask(target, "selection", target)
+        names = [sorted(subdev.controls()) for subdev in self.subdevs]
+        self.agree("controls", *names)
+        self.names = [name for name in names[0] if name in names[1]]
+        for name in self.names:
+            if self.leader.control(name).type in (v4l2.MENU, v4l2.INTEGER_MENU):
+                self.ask(f"{name} menu", "menu", name)
+
+        self.agree("codes", *(sorted(subdev.codes()) for subdev in self.subdevs))
+        modes = []
+        for code in self.leader.codes():
+            sizes = [sorted(subdev.sizes(code)) for subdev in self.subdevs]
+            self.agree("sizes", *sizes)
+            modes += [(code, width, height) for _, width, _, height in sizes[0]]
+        return modes
+
+    def compare_controls(self):
+        controls = [subdev.controls() for subdev in self.subdevs]
+        for name in self.names:
+            theirs, ours = (side[name] for side in controls)
+            self.agree(f"{name} range", theirs[2:5], ours[2:5])
+            self.agree(f"{name} default", theirs.default, ours.default)
+            self.agree(f"{name} flags", theirs.flags & FLAGS, ours.flags & FLAGS)
+            if not theirs.flags & v4l2.INACTIVE:
+                self.ask(f"{name} value", "get", name)
+        self.ask("format", "format")
+        self.ask("crop", "selection")
+
+    def compare_registers(self):
+        for side, camera in zip(("in-tree", "camsensor"), self.cameras):
+            traffic = camera.chip.traffic(self.mark)
+            self.transcript.append(f"  {side}: {', '.join(traffic)}")
+            if side == "in-tree" or not self.warm:
+                self.written.update(register for register, _ in byte_writes(traffic))
+        self.mark = self.board.mark()
+
+        theirs, ours = (camera.chip.read() for camera in self.cameras)
+        for register in self.written.difference(self.allowed.registers):
+            if theirs[register] != ours[register]:
+                self.agree(f"register {register:04x}", hex(theirs[register]), hex(ours[register]))
+        self.agree("streaming", *(camera.chip.streaming for camera in self.cameras))
+
+    def draw(self, name):
+        control = self.leader.control(name)
+        if control.type == v4l2.MENU:
+            return self.random.choice(list(self.leader.menu(name)))
+        inner = self.random.randrange(control.min, control.max + 1, control.step)
+        return self.random.choice([control.min, control.max, inner, inner, inner])
+
+    def set(self, name, value):
+        self.step(f"{name}={value}")
+        self.ask(f"{name} result", "set", **{name: value})
+
+    def set_at_random(self):
+        controls = self.leader.controls()
+        name = self.random.choice([
+            name for name in self.names if controls[name].type in SETTABLE and
+            not controls[name].flags & (v4l2.READ_ONLY | v4l2.INACTIVE)])
+        self.set(name, self.draw(name))
+
+    def select(self, code, width, height):
+        self.mode = f"{code} {width}x{height}"
+        self.step("selected")
+        self.ask("format", "set_format", width, height, code)
+        self.ask("colour", "colour")
+        intervals = self.leader.intervals(code, width, height)
+        if intervals:
+            self.agree("intervals", sorted(intervals),
+                       sorted(self.subdevs[1].intervals(code, width, height)))
+            interval = self.random.choice(intervals)
+            self.step(f"interval {interval}")
+            self.ask("interval", "set_interval", *interval)
+
+        # Some drivers correct the exposure limit only when the blanking moves.
+        if "vertical_blanking" in self.names:
+            blanking = self.ask("vertical_blanking value", "get", "vertical_blanking")
+            self.set("vertical_blanking", blanking + 1)
+            self.set("vertical_blanking", blanking)
+
+    def visit(self, mode, steps):
+        for camera in self.cameras[:1 if self.warm else 2]:
+            wait_for(lambda: not camera.chip.powered or not camera.model.needs_clock)
+        self.select(*mode)
+        self.compare_controls()
+        for _ in range(steps):
+            self.set_at_random()
+
+        self.step("started")
+        self.mark, self.written = self.board.mark(), set()
+        with ExitStack() as streams:
+            for capture in self.captures:
+                streams.enter_context(capture)
+            for _ in range(steps):
+                self.compare_registers()
+                self.compare_controls()
+                self.set_at_random()
+            self.compare_registers()

@@ -1,0 +1,57 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""camsensor against the live in-tree drivers, in every mode and with seeded random controls.
+
+CAMSENSOR_SEED picks other values. Each run's calls and traffic go to /out/differential.
+"""
+
+import os
+import random
+from pathlib import Path
+
+import pytest
+from lib.differential import Allowed, Twins
+
+SEED = os.environ.get("CAMSENSOR_SEED", "1")
+STEPS = 40 if os.environ.get("CAMSENSOR_LONG") else 6
+
+# One line for each sensor, named as in lib/models.py.
+SENSORS = {
+    "imx219": Allowed(),
+    "imx219-4lane": Allowed(),
+    "imx290": Allowed([0x3001]),
+    "imx290-4lane-74mhz": Allowed([0x3001]),
+    "imx296": Allowed([0x3008]),
+    "imx319": Allowed([0x0104]),
+    "ov5640": Allowed([0x3212]),
+    "ov5640-parallel": Allowed([0x3212]),
+    "ov5647": Allowed([0x3208]),
+    "ov5693": Allowed([0x3208]),
+    "ov772x": Allowed(),
+    "ov8856": Allowed([0x3208]),
+    "ov8856-2lane": Allowed([0x3208]),
+    "ov9282": Allowed([0x3308]),
+}
+
+
+@pytest.mark.differential
+@pytest.mark.parametrize("start", ["cold", "warm"])
+@pytest.mark.parametrize("model", SENSORS)
+def test_agreement(board, daemon, model, start):
+    theirs, ours = board.add_camera(model, driver="intree"), board.add_camera(model)
+    daemon.configure(ours, model=None, autosuspend_ms=0 if start == "cold" else 60_000)
+    daemon.start()
+
+    dice = random.Random(f"{SEED} {model} {start}")
+    twins = Twins(board, theirs, ours, SENSORS[model], dice, warm=start == "warm")
+    try:
+        modes = twins.modes()
+        for mode in dice.sample(modes, len(modes)):
+            twins.visit(mode, STEPS)
+    finally:
+        transcript = Path(f"/out/differential/{model}-{start}.txt")
+        transcript.parent.mkdir(exist_ok=True)
+        transcript.write_text("\n".join(twins.transcript) + "\n")
+
+    assert modes and twins.comparisons > 100
+    if twins.disagreements:
+        pytest.fail("\n".join(twins.disagreements.values()), pytrace=False)

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Every shipped sensor passes v4l2-compliance and delivers frames, in each of its modes."""
+
+import os
+
+import pytest
+from harness import DATA_DIR
+from lib.board import Board
+from lib.daemon import Daemon
+from lib.models import MODELS
+from lib.tools import assert_compliant
+from lib.v4l2 import frame_rate
+
+
+@pytest.fixture(scope="module")
+def cameras():
+    """One daemon serves them all, which saves a dozen starts."""
+    board, daemon = Board(), Daemon()
+    cameras = {model: board.add_camera(model) for model in MODELS}
+    daemon.start()
+    yield cameras, daemon
+    daemon.close()
+    board.clear()
+
+
+def test_the_board_has_every_shipped_sensor():
+    sensors = {path.stem for path in (DATA_DIR / "sensors").glob("*.conf")
+               if "\nkind = " not in path.read_text()}
+    assert sensors == {model.sensor or name for name, model in MODELS.items()}
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_capture(cameras, model):
+    camera = cameras[0][model]
+    subdev, proxy = camera.subdev(), cameras[1].proxy(camera)
+    modes = [(width, height, code) for code in subdev.codes()
+             for _, width, _, height in subdev.sizes(code)]
+    if not os.environ.get("CAMSENSOR_LONG"):
+        modes = [modes[0], min(modes)]
+
+    for width, height, code in modes:
+        assert subdev.set_format(width, height, code)[1:] == (width, height)
+        with camera.capture(buffers=2) as capture:
+            rate = frame_rate(capture.frames(2))
+            if camera.model.exact_rate:
+                assert rate == pytest.approx(proxy["FrameRate"], 1e-3), (width, height, code)
+        assert not camera.chip.streaming
+    assert camera.receiver.lost == 0
+
+
+@pytest.mark.parametrize("model", [name for name, model in MODELS.items()
+                                   if not model.sensor or not model.lanes])
+def test_compliance(cameras, model):
+    assert_compliant(cameras[0][model].subdev_node())
