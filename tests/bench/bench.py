@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""camsensor beside the in-tree drivers, in one boot of the VM: `./run bench [PART...]`.
+
+It prints the tables of docs/performance.md. A missed target is reported, and is not an error.
+"""
+
+import sys
+from pathlib import Path
+
+TESTS = Path(__file__).resolve().parent.parent
+sys.path += [str(TESTS), str(TESTS / "vm")]
+
+import scale  # noqa: E402
+import speed  # noqa: E402
+from lib.board import Board  # noqa: E402
+from lib.daemon import Daemon  # noqa: E402
+from measure import Report  # noqa: E402
+
+PARTS = {part.__name__: part for part in (speed.cycles, speed.latency, speed.load, scale.update,
+                                          scale.cameras, scale.idle, scale.growth)}
+
+
+def main(names):
+    if not set(names) <= PARTS.keys():
+        sys.exit(f"usage: ./run bench [{'|'.join(PARTS)}]...")
+
+    report = Report()
+    for name in names or PARTS:
+        board, daemon = Board(), Daemon()
+        try:
+            PARTS[name](board, daemon, report)
+        finally:
+            for camera in board.cameras:
+                camera.close()
+            daemon.close()
+            board.clear()
+    report.summary()
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The benchmark's instruments: timed calls, a process's accounts, and the report."""
+
+import ctypes
+import os
+import re
+from collections import namedtuple
+from pathlib import Path
+
+from harness import TOP
+from lib import v4l2
+
+STOPWATCH = ctypes.CDLL(str(TOP / "build/stopwatch.so"))
+Usage = namedtuple("Usage", "cpu_ms wakeups resident_kb own_kb")
+
+
+class Timed(ctypes.Structure):
+    _fields_ = [("fd", ctypes.c_int), ("request", ctypes.c_uint), ("argument", ctypes.c_void_p),
+                ("duration_ns", ctypes.c_int64)]
+
+
+class Calls:
+    """Ioctls made ready, to be run from C."""
+
+    def __init__(self):
+        self.entries, self.kept = [], []
+
+    def add(self, device, call, argument):
+        buffer = (ctypes.c_char * len(argument)).from_buffer(argument)
+        self.entries.append(Timed(device.fd, call.request, ctypes.addressof(buffer)))
+        self.kept.append(buffer)
+        return self
+
+    def add_controls(self, subdev, values):
+        argument, array = subdev.prepare(v4l2.S_EXT_CTRLS, values)
+        self.kept.append(array)
+        return self.add(subdev, v4l2.S_EXT_CTRLS, argument)
+
+    def run(self, period_us=0):
+        """Each call's time in microseconds."""
+        array = (Timed * len(self.entries))(*self.entries)
+        error = -STOPWATCH.stopwatch_run(array, ctypes.c_size_t(len(array)),
+                                         ctypes.c_int64(period_us * 1000))
+        if error:
+            raise OSError(error, os.strerror(error))
+        return [entry.duration_ns / 1000 for entry in array]
+
+
+def percentile(samples, percent):
+    return sorted(samples)[min(len(samples) * percent // 100, len(samples) - 1)]
+
+
+def usage(pid):
+    """Summed over its threads. own_kb leaves out the pages that files back, such as libc's."""
+    def field(text, name):
+        return int(re.search(rf"^{name}:\s+(\d+)", text, re.M)[1])
+
+    tasks = list(Path(f"/proc/{pid}/task").iterdir())
+    status = Path(f"/proc/{pid}/status").read_text()
+    return Usage(sum(int((task / "schedstat").read_text().split()[0]) for task in tasks) / 1e6,
+                 sum(field((task / "status").read_text(), "voluntary_ctxt_switches")
+                     for task in tasks),
+                 field(status, "VmRSS"), field(status, "RssAnon"))
+
+
+class Report:
+    """Markdown tables, and a verdict on each target."""
+
+    def __init__(self):
+        self.verdicts = []
+
+    def table(self, title, *columns):
+        print(f"\n## {title}\n")
+        self.row(*columns)
+        print("|---" * len(columns) + "|")
+
+    def row(self, *cells):
+        def spell(cell):
+            if isinstance(cell, str):
+                return cell
+            return f"{cell:.2f}" if isinstance(cell, float) and cell < 20 else f"{cell:,.0f}"
+
+        print("| " + " | ".join(map(spell, cells)) + " |")
+
+    def target(self, name, value, limit):
+        self.verdicts.append((name, value, limit, "met" if value <= limit else "MISSED"))
+
+    def summary(self):
+        self.table("Targets", "Figure", "Measured", "At most", "")
+        for verdict in self.verdicts:
+            self.row(*verdict)

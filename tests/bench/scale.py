@@ -1,0 +1,153 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What the daemon costs: with many cameras, for one update, when idle, and with large files."""
+
+import os
+import re
+import time
+from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from statistics import median
+
+from harness import run
+from lib.daemon import DESCRIPTIONS
+from measure import percentile, usage
+from speed import BUS_HZ, THREE, updates
+
+SLOW_BUS_HZ = 10_000
+
+
+def add_streaming(board, number, **options):
+    cameras = [board.add_camera("imx219", bus=board.add_bus(speed_hz=BUS_HZ), **options)
+               for _ in range(number)]
+    for camera in cameras:
+        camera.subdev().set_format(640, 480)
+        camera.capture(buffers=0).start()
+    return cameras
+
+
+def update_all(board, cameras, number):
+    """60 times a second, each camera from its own thread. Returns the times of all but the
+    first camera, and how many updates did not reach their chip."""
+    def update(index):
+        time.sleep(index / len(cameras) / 60)
+        return calls[index].run(period_us=1_000_000 // 60)
+
+    for camera in cameras:
+        camera.subdev().set(analogue_gain=0)
+    calls = [updates(camera.subdev(), THREE, number) for camera in cameras]
+    mark = board.mark()
+    with ThreadPoolExecutor(len(cameras)) as threads:
+        times = list(threads.map(update, range(len(cameras))))
+    arrived = sum(event.register == 0x0157 for event in board.events(mark, ("write",)))
+    return sum(times[1:], []), number * len(cameras) - arrived
+
+
+def cameras(board, daemon, report):
+    daemon.start()
+    report.table("16 cameras, each updated 60 times a second, in microseconds", "Driver",
+                 "First camera's bus", "Updates lost", "Others' median", "Others' p99")
+    for name, driver in ("In-tree", "intree"), ("camsensor", "stub"):
+        rig, medians, lost = add_streaming(board, 16, driver=driver), [], 0
+        for speed_hz in BUS_HZ, SLOW_BUS_HZ:
+            rig[0].bus.set_speed(speed_hz)
+            times, missing = update_all(board, rig, 300)
+            medians.append(median(times))
+            lost += missing
+            report.row(name, f"{speed_hz // 1000} kHz", missing, medians[-1], percentile(times, 99))
+        for camera in rig:
+            camera.close()
+    report.target("16 cameras, updates lost", lost, 0)
+    report.target("Others' median beside a slow bus, ratio", medians[1] / medians[0], 1.1)
+
+
+def system_calls(pid, action):
+    """How often the process makes each system call during the action."""
+    tracing = Path("/sys/kernel/tracing")
+    if not tracing.is_mount():
+        run("mount", "-t", "tracefs", "tracefs", tracing)
+    header = Path("/usr/include/x86_64-linux-gnu/asm/unistd_64.h").read_text()
+    names = {number: name for name, number in re.findall(r"__NR_(\w+) (\d+)", header)}
+    switch = tracing / "events/raw_syscalls/sys_enter/enable"
+
+    (tracing / "trace").write_text("")
+    (tracing / "set_event_pid").write_text(" ".join(os.listdir(f"/proc/{pid}/task")))
+    switch.write_text("1")
+    action()
+    switch.write_text("0")
+    return Counter(names[number] for number in
+                   re.findall(r"sys_enter: NR (\d+)", (tracing / "trace").read_text()))
+
+
+def update(board, daemon, report):
+    daemon.start()
+    camera, = add_streaming(board, 1)
+    number = 600
+    calls = updates(camera.subdev(), THREE, number)
+    before, transfers = usage(daemon.pid), camera.bus.transfers
+    made = system_calls(daemon.pid, lambda: calls.run(period_us=1_000_000 // 60))
+    # The emulated kernel has no fast path for reading the clock; real ones do.
+    del made["clock_gettime"]
+
+    report.table("One update of three controls, at 60 a second", "In the daemon", "Mean")
+    report.row("Wake-ups", (usage(daemon.pid).wakeups - before.wakeups) / number)
+    report.row("Bus transfers", (camera.bus.transfers - transfers) / number)
+    for name, times in made.most_common():
+        report.row(f"`{name}`", times / number)
+    report.target("System calls for an update", made.total() / number, 4)
+
+
+def idle(board, daemon, report):
+    seconds, watchdog_period_s = 20, 2.5
+    camera = board.add_camera("imx219")
+    daemon.start()
+    with camera.capture() as capture:
+        capture.frames(3)
+    daemon.proxy(camera).wait("off")
+    time.sleep(2)
+    before = usage(daemon.pid)
+    time.sleep(seconds)
+    after = usage(daemon.pid)
+
+    report.table("Idle, with one camera", f"Wake-ups in {seconds} s", "Resident, kB",
+                 "Of that not shared with files, kB")
+    report.row(after.wakeups - before.wakeups, after.resident_kb, after.own_kb)
+    report.target("Idle wake-ups (the watchdog's)", after.wakeups - before.wakeups,
+                  int(seconds / watchdog_period_s))
+    report.target("Resident memory, MB", after.resident_kb / 1000, 5)
+
+
+def growth(board, daemon, report):
+    """The daemon's processor time and own memory, from its start to the camera's first stream."""
+    camera = board.add_camera("imx219")
+    shipped = (DESCRIPTIONS / "imx219.conf").read_text()
+
+    def write_table(size):
+        table = "".join(f"{0x8000 + i * 3 % 0x7000:#x} {i & 0xff}\n" for i in range(size))
+        return [daemon.write("sensors/imx219.conf",
+                             shipped.replace("# Undocumented.\n", f"\n{table}"))]
+
+    def write_descriptions(size):
+        return [daemon.write(f"sensors/copy{i}.conf", shipped.replace("imx219", f"copy{i}"))
+                for i in range(size)]
+
+    def start():
+        daemon.start()
+        camera.subdev().set_format(640, 480)
+        with camera.capture(buffers=0):
+            used = usage(daemon.pid)
+        daemon.stop()
+        return used.cpu_ms, used.own_kb
+
+    report.table("Growth", "Size", "Processor time, ms", "Own memory, kB")
+    for name, write, small in ("table lines", write_table, 2000), \
+            ("descriptions", write_descriptions, 100):
+        figures = []
+        for size in small, 10 * small:
+            paths = write(size)
+            figures.append([median(column) for column in zip(*(start() for _ in range(3)))])
+            report.row(f"{size:,} more {name}", *figures[-1])
+            for path in paths:
+                path.unlink()
+        for what, few, many in zip(("time", "memory"), *figures):
+            report.target(f"Ten times the {name}: {what}", many / few, 10)
