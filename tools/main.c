@@ -22,11 +22,19 @@ static const struct {
 	{ &command_start },
 	{ &command_stop },
 	{ &command_sync },
+	{ &command_eeprom },
+	{ &command_otp },
+	{ &command_snapshot },
 	{ &command_reload },
 
 	{ .heading = "Files, with no daemon" },
+	{ &command_check },
+	{ &command_explain },
 
 	{ .heading = "Bring-up" },
+	{ &command_registers },
+	{ &command_trace },
+	{ &command_watch },
 };
 /* clang-format on */
 

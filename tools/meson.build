@@ -1,13 +1,26 @@
 # SPDX-License-Identifier: GPL-2.0-only
 tool_sources = files(
+        'changes.c',
+        'check.c',
         'client.c',
         'controls.c',
+        'explain.c',
+        'files.c',
+        'interrupt.c',
         'main.c',
+        'memory.c',
+        'offline.c',
         'options.c',
         'output.c',
+        'registers.c',
+        'snapshot.c',
         'status.c',
         'stream.c',
+        'trace.c',
+        'traffic.c',
+        'vcd.c',
         'view.c',
+        'watch.c',
 )
 
 camsensorctl = executable('camsensorctl', tool_sources,
