@@ -45,7 +45,7 @@ def test_agreement(board, daemon, model, start):
     twins = Twins(board, theirs, ours, SENSORS[model], dice, warm=start == "warm")
     try:
         modes = twins.modes()
-        for mode in dice.sample(modes, len(modes)):
+        for mode in dice.sample(modes, len(modes)) + twins.crops(modes[0][0], STEPS // 2):
             twins.visit(mode, STEPS)
     finally:
         transcript = Path(f"/out/differential/{model}-{start}.txt")

@@ -46,6 +46,9 @@ class Board:
         """Remove everything. This waits for whoever holds an adapter open."""
         for camera in self.cameras:
             camera.close()
+            # This driver switches its rails off as it leaves, even if they are off.
+            if (camera.driver, camera.model_name) == ("intree", "ov8856"):
+                (camera.client.path / "power/control").write_text("on")
         parts.command("clear")
         self.buses, self.cameras = [], []
 

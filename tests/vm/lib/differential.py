@@ -83,6 +83,7 @@ class Twins:
         modes = []
         for code in self.leader.codes():
             sizes = [sorted(subdev.sizes(code)) for subdev in self.subdevs]
+            sizes[0] = sizes[0] or sizes[1]  # some drivers list none
             self.agree("sizes", *sizes)
             modes += [(code, width, height) for _, width, _, height in sizes[0]]
         return modes
@@ -131,9 +132,27 @@ class Twins:
             not controls[name].flags & (v4l2.READ_ONLY | v4l2.INACTIVE)])
         self.set(name, self.draw(name))
 
-    def select(self, code, width, height):
-        self.mode = f"{code} {width}x{height}"
+    def crops(self, code, count):
+        """Random windows as further modes, if the driver has free cropping."""
+        if not isinstance(_outcome(self.leader.set_selection, (0, 0, 640, 480), active=False),
+                          tuple):
+            return []
+        left, top, full_width, full_height = self.leader.selection("crop_default")
+        modes = []
+        for _ in range(count):
+            width, height = (self.random.randrange(320, size, 16)
+                             for size in (full_width, full_height))
+            crop = (left + self.random.randrange(0, full_width - width, 4),
+                    top + self.random.randrange(0, full_height - height, 4), width, height)
+            binning = self.random.choice((1, 2))
+            modes.append((code, width // binning, height // binning, crop))
+        return modes
+
+    def select(self, code, width, height, crop=None):
+        self.mode = f"{code} {width}x{height}" + f" from {crop}" * bool(crop)
         self.step("selected")
+        if crop:
+            self.ask("crop", "set_selection", crop)
         self.ask("format", "set_format", width, height, code)
         self.ask("colour", "colour")
         intervals = self.leader.intervals(code, width, height)
