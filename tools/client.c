@@ -259,6 +259,15 @@ int remote_refresh(struct remote *camera)
 		     &camera->properties, "s", CLIENT_CAMERA);
 }
 
+bool remote_is_allowed(struct remote *camera)
+{
+	_cleanup_bus_error_ sd_bus_error error = SD_BUS_ERROR_NULL;
+
+	sd_bus_call_method(camera->cli->bus, SERVICE, camera->path, CLIENT_CAMERA, "GetControls",
+			   &error, NULL, "as", 1, "");
+	return !sd_bus_error_has_name(&error, SD_BUS_ERROR_ACCESS_DENIED);
+}
+
 int remote_new_call(struct remote *camera, const char *method, sd_bus_message **call)
 {
 	int r = sd_bus_message_new_method_call(camera->cli->bus, call, SERVICE, camera->path,

@@ -47,6 +47,9 @@ int remote_refresh(struct remote *camera);
 int remote_call(struct remote *camera, const char *method, sd_bus_message **reply,
 		const char *types, ...);
 
+/* Whether the caller may call methods at all, as group "video" may. Reports nothing. */
+bool remote_is_allowed(struct remote *camera);
+
 /* For arguments that are added one by one. @appended is the result of doing so. */
 int remote_new_call(struct remote *camera, const char *method, sd_bus_message **call);
 int remote_send(struct remote *camera, sd_bus_message *call, int appended, sd_bus_message **reply);

@@ -177,8 +177,11 @@ static int get_all(struct remote *camera)
 			 "MIN", "MAX", "DEFAULT");
 	json_object_object_foreach(all, name, info) {
 		json_object *value = NULL;
-		int status = info ? read_value(camera, name, &value) : EXIT_OK;
+		int status = EXIT_OK;
 
+		/* One control that is closed to the caller must not hide the rest. */
+		if (info && (!needs_reading(camera, name) || remote_is_allowed(camera)))
+			status = read_value(camera, name, &value);
 		if (status)
 			return status;
 		json_set(values, name, value);

@@ -28,6 +28,7 @@ static const struct {
 	{ &command_reload },
 
 	{ .heading = "Files, with no daemon" },
+	{ &command_models },
 	{ &command_check },
 	{ &command_explain },
 

@@ -9,6 +9,7 @@ tool_sources = files(
         'interrupt.c',
         'main.c',
         'memory.c',
+        'models.c',
         'offline.c',
         'options.c',
         'output.c',
@@ -26,3 +27,7 @@ tool_sources = files(
 camsensorctl = executable('camsensorctl', tool_sources,
                           dependencies : [dep_core, dep_json, dep_png],
                           build_by_default : false)
+
+install_data('camsensorctl.bash',
+             rename : 'camsensorctl',
+             install_dir : datadir / 'bash-completion/completions')

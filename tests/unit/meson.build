@@ -4,6 +4,7 @@ unit_main = static_library('unit-main', 'main.c', dependencies : dep_check)
 unit_args = ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root())]
 
 foreach name : [
+        'camera-file',
         'conf',
         'pll',
         'text',
