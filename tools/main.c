@@ -33,6 +33,8 @@ static const struct {
 	{ &command_explain },
 
 	{ .heading = "Bring-up" },
+	{ &command_import },
+	{ &command_export },
 	{ &command_registers },
 	{ &command_trace },
 	{ &command_watch },

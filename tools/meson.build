@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
+subdir('import')
+
 tool_sources = files(
         'changes.c',
         'check.c',
@@ -7,6 +9,11 @@ tool_sources = files(
         'explain.c',
         'files.c',
         'interrupt.c',
+        'export/command.c',
+        'export/libcamera.c',
+        'export/overlay.c',
+        'export/tegra.c',
+        'import/command.c',
         'main.c',
         'memory.c',
         'models.c',
@@ -25,7 +32,7 @@ tool_sources = files(
 )
 
 camsensorctl = executable('camsensorctl', tool_sources,
-                          dependencies : [dep_core, dep_json, dep_png],
+                          dependencies : [dep_core, dep_import, dep_json, dep_png],
                           build_by_default : false)
 
 install_data('camsensorctl.bash',

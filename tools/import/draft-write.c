@@ -1,0 +1,312 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Writes a draft as a description, with its gaps listed at the top. */
+#include <ctype.h>
+#include <inttypes.h>
+
+#include "import/draft.h"
+
+/* For names from outside, in a string or a comment. */
+static void write_plain(const char *text, FILE *out)
+{
+	for (; *text; text++)
+		fputc(isalnum((unsigned char)*text) || strchr(" ,._+-()", *text) ? *text : '_',
+		      out);
+}
+
+static void write_header(const struct draft *d, FILE *out)
+{
+	for (size_t i = 0; i < d->import->n_files; i++) {
+		const char *path = d->import->files[i]->file;
+
+		fputs("# Imported from ", out);
+		write_plain(strrchr(path, '/') ? strrchr(path, '/') + 1 : path, out);
+		fputs(".\n", out);
+	}
+	if (d->family)
+		fprintf(out, "# Register map: %s.\n", d->family->summary);
+	fputs("#\n", out);
+	for (size_t i = 0; i < d->n_gaps; i++)
+		fprintf(out, "# TODO %s\n", d->gaps[i]);
+
+	fprintf(out, "\nversion = %d;\nmodel = \"%s\";\n", DESCRIPTION_VERSION,
+		d->facts.model ?: "imported");
+	if (d->facts.compatible) {
+		fputs("compatible = \"", out);
+		write_plain(d->facts.compatible, out);
+		fputs("\";\n", out);
+	}
+
+	fputs("i2c = {", out);
+	if (d->facts.i2c_address)
+		fprintf(out, " address = 0x%02" PRIx64 ";", d->facts.i2c_address);
+	fprintf(out, " address_bits = %u; value_bits = %u;", d->address_bits, 8 * d->value_size);
+	if (d->address_bits == 8)
+		fputs(d->value_size == 2 ? " word_addressed = true;" : " sccb = true;", out);
+	if (!d->family)
+		fputs(" burst = false;", out);
+	fputs(" };\n", out);
+}
+
+static void write_registers(const struct family *family, FILE *out)
+{
+	fputs("\nregisters = {\n", out);
+	for (size_t i = 0; i < ARRAY_SIZE(family->registers); i++)
+		for (const struct family_register *r = family->registers[i]; r && r->name; r++)
+			fprintf(out, "\t%s = \"0x%04x:%u%s\";\n", r->name, r->address, 8 * r->size,
+				family->little_endian && r->size > 1 ? "le" : "");
+	fputs("};\n", out);
+}
+
+static void write_sequences(const struct draft *d, FILE *out)
+{
+	const struct family *family = d->family;
+
+	fputs("\npower_on = \"\n"
+	      "\tassert reset\n"
+	      "\tenable dovdd; enable avdd; enable dvdd\n"
+	      "\tenable clock\n"
+	      "\tdelay 1ms\n"
+	      "\trelease reset\n"
+	      "\tdelay 30ms\n"
+	      "\";\n",
+	      out);
+	if (d->id) {
+		fprintf(out, "identify = \"expect 0x%04" PRIx32 ":%" PRIu32 " == 0x",
+			d->id->address, 8 * d->id->size);
+		for (uint32_t i = 0; i < d->id->size; i++)
+			fprintf(out, "%02x", d->id->bytes[i]);
+		fputs("\";\n", out);
+	}
+	if (!family)
+		return;
+
+	fprintf(out, "stream_on = \"%s\";\nstream_off = \"%s\";\n", family->stream_on,
+		family->stream_off);
+	if (d->needs_lp11)
+		fprintf(out, "lp11_on = \"%s; delay 100us; %s; delay 100us\";\n", family->stream_on,
+			family->stream_off);
+	if (family->hold)
+		fprintf(out, "hold = \"%s\";\nrelease = \"%s\";\n", family->hold, family->release);
+}
+
+static uint64_t mode_fact(const struct draft *d, size_t mode, size_t offset)
+{
+	uint64_t value;
+
+	memcpy(&value, (const char *)&d->modes[mode].facts + offset, sizeof(value));
+	return value;
+}
+
+/* How many different values the modes know for a fact. With @out, lists them. */
+static size_t list_fact(const struct draft *d, size_t offset, FILE *out)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < d->n_modes; i++) {
+		size_t first = 0;
+
+		while (mode_fact(d, first, offset) != mode_fact(d, i, offset))
+			first++;
+		if (first < i || !mode_fact(d, i, offset))
+			continue;
+		if (out)
+			fprintf(out, "%s%" PRIu64, count ? ", " : "", mode_fact(d, i, offset));
+		count++;
+	}
+	return count;
+}
+
+static const struct {
+	const char *key;
+	const char *variable;
+	size_t offset;
+} link_facts[] = {
+	{ "clock_hz", "clock_hz", offsetof(struct facts, clock_hz) },
+	{ "lanes", "lanes", offsetof(struct facts, lanes) },
+	{ "link_frequencies_hz", NULL, offsetof(struct facts, link_frequency_hz) },
+};
+
+static void write_link(const struct draft *d, FILE *out)
+{
+	if (!d->facts.clock_hz && !d->facts.lanes && !d->facts.link_frequency_hz)
+		return;
+
+	fputs("links = ( {", out);
+	for (size_t i = 0; i < ARRAY_SIZE(link_facts); i++) {
+		if (!list_fact(d, link_facts[i].offset, NULL))
+			continue;
+		fprintf(out, " %s = [", link_facts[i].key);
+		list_fact(d, link_facts[i].offset, out);
+		fputs("];", out);
+	}
+	fputs(" } );\n", out);
+}
+
+/* Returns how many there are. */
+static size_t write_formats(const struct draft *d, FILE *out)
+{
+	size_t count = 0;
+
+	fputs("formats = [", out);
+	for (size_t i = 0; i < d->n_modes; i++) {
+		size_t first = 0;
+
+		while (!streq(d->modes[first].code, d->modes[i].code))
+			first++;
+		if (first < i)
+			continue;
+		fputs(count++ ? ", \"" : "\"", out);
+		write_plain(d->modes[i].code, out);
+		fputc('"', out);
+	}
+	fputs("];\n", out);
+	return count;
+}
+
+static bool default_varies(const struct draft *d, size_t control)
+{
+	for (size_t i = 1; i < d->n_modes; i++)
+		if (d->modes[i].defaults[control] != d->modes->defaults[control])
+			return true;
+	return false;
+}
+
+static void write_controls(const struct draft *d, FILE *out)
+{
+	fputs("\ncontrols = {\n", out);
+	if (d->has_blanking)
+		fprintf(out,
+			"\tvertical_blanking = { min = \"default_frame_length - height\"; max = \"0x%" PRIx32
+			" - height\"; };\n",
+			d->family->frame_length_max);
+
+	for (size_t i = 0; i < d->n_controls; i++) {
+		const struct draft_control *c = &d->controls[i];
+		const char *name = c->source->name;
+
+		fprintf(out, "\t%s = {", name);
+		if (streq(name, "exposure"))
+			fprintf(out, " min = %" PRId64 "; max = \"frame_length - %" PRId64 "\";",
+				c->min, c->max);
+		else if (c->max > 1)
+			fprintf(out, " min = %" PRId64 "; max = %" PRId64 ";", c->min, c->max);
+		if (default_varies(d, i))
+			fprintf(out, " default = \"table_%s\"; keep = false;", name);
+		else
+			fprintf(out, " default = %" PRId64 ";", d->modes->defaults[i]);
+		if (c->source->gain)
+			fprintf(out, " gain = { %s; };", c->source->gain);
+		fputs(" };\n", out);
+	}
+
+	fputs("};\n\nfields = \"\n", out);
+	for (size_t i = 0; i < d->n_controls; i++)
+		if (d->controls[i].source->field)
+			fprintf(out, "\t%s\n", d->controls[i].source->field);
+	if (d->has_blanking)
+		fputs("\tframe_length = frame_length\n", out);
+	fputs("\";\n", out);
+}
+
+static void write_observe(const struct draft *d, FILE *out)
+{
+	const struct family_bits *bits = d->family->streaming;
+
+	fprintf(out, "\nobserve = {\n\tstreaming = \"(reg(0x%04x:8) & 0x%02x) == %u\";\n",
+		bits->address, bits->mask, bits->value);
+	for (size_t i = 0; i < d->n_observed; i++)
+		fprintf(out, "\t%s = \"%s\";\n", d->observed[i].name, d->observed[i].expression);
+	fputs("};\n", out);
+}
+
+static void write_figure(const char *key, uint64_t value, FILE *out)
+{
+	if (value)
+		fprintf(out, "\t\t%s = %" PRIu64 ";\n", key, value);
+}
+
+/* A mode that is made for one of several clocks or lane counts is offered only with that. */
+static void write_condition(const struct draft *d, size_t mode, FILE *out)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; link_facts[i].variable; i++) {
+		uint64_t value = mode_fact(d, mode, link_facts[i].offset);
+
+		if (value && list_fact(d, link_facts[i].offset, NULL) > 1)
+			fprintf(out, "%s%s == %" PRIu64, count++ ? " && " : "\t\twhen = \"",
+				link_facts[i].variable, value);
+	}
+	fputs(count ? "\";\n" : "", out);
+}
+
+static void write_mode(const struct draft *d, size_t index, size_t n_formats, FILE *out)
+{
+	const struct draft_mode *mode = &d->modes[index];
+	const struct facts *facts = &mode->facts;
+	size_t n_defines = 0;
+
+	fputs("\t{\t# ", out);
+	write_plain(mode->table.name, out);
+	if (mode->name)
+		fprintf(out, "\n\t\tname = \"%s\";", mode->name);
+	if (facts->width)
+		fprintf(out, "\n\t\tsize = [%" PRIu64 ", %" PRIu64 "];\n", facts->width,
+			facts->height);
+	else
+		fputs("\n\t\tsize = [\"TODO_width\", \"TODO_height\"];\n", out);
+	if (n_formats > 1)
+		fprintf(out, "\t\tformats = \"%s\";\n", mode->code);
+	write_condition(d, index, out);
+
+	write_figure("line_length", facts->line_length, out);
+	write_figure("frame_length", facts->frame_length, out);
+	write_figure("pixel_rate", facts->pixel_rate_hz, out);
+	if (list_fact(d, offsetof(struct facts, link_frequency_hz), NULL) > 1)
+		write_figure("link_hz", facts->link_frequency_hz, out);
+	write_figure("embedded_lines", facts->embedded_lines, out);
+
+	for (size_t i = 0; i < d->n_controls; i++)
+		if (default_varies(d, i))
+			fprintf(out, "%s table_%s = %" PRId64 ";",
+				n_defines++ ? "" : "\t\tdefine = {", d->controls[i].source->name,
+				mode->defaults[i]);
+	fputs(n_defines ? " };\n" : "", out);
+
+	fputs("\t\ttable = ", out);
+	draft_write_steps(d, &mode->table, "\t\t", out);
+	fputs(index + 1 < d->n_modes ? "\t},\n" : "\t}\n", out);
+}
+
+void draft_write(const struct draft *d, FILE *out)
+{
+	size_t n_formats;
+
+	write_header(d, out);
+	if (d->family)
+		write_registers(d->family, out);
+	write_sequences(d, out);
+	fputc('\n', out);
+	write_link(d, out);
+	n_formats = write_formats(d, out);
+	if (d->n_controls || d->has_blanking)
+		write_controls(d, out);
+	if (d->family)
+		write_observe(d, out);
+
+	if (d->init.n_steps) {
+		fputs("\ninit = ", out);
+		draft_write_steps(d, &d->init, "", out);
+	}
+
+	fputs("\nmodes = (\n", out);
+	for (size_t i = 0; i < d->n_modes; i++)
+		write_mode(d, i, n_formats, out);
+	fputs(");\n", out);
+
+	for (size_t i = 0; i < d->n_tables; i++) {
+		fprintf(out, "%s\t%s = ", i ? "\n" : "\ntables = {\n", d->tables[i].name);
+		draft_write_steps(d, &d->tables[i], "\t", out);
+	}
+	fputs(d->n_tables ? "};\n" : "", out);
+}

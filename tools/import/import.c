@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Reads a file: finds its format from its content, never its name, and runs that reader. */
+#include "base/text.h"
+#include "import/reader.h"
+
+/* A format's mark is near the start of a line. */
+#define RECOGNISED_LINE_MAX 256
+
+/* The first that recognises any line wins, so the more particular marks come first. */
+static const struct reader *const readers[] = {
+	&reader_ftrace, &reader_arducam, &reader_saleae,     &reader_tegra, &reader_devware,
+	&reader_script, &reader_c,	 &reader_omnivision, &reader_sheet,
+};
+
+const char *import_format_name(size_t index)
+{
+	return index < ARRAY_SIZE(readers) ? readers[index]->name : NULL;
+}
+
+void import_clear(struct import *import)
+{
+	pool_clear(&import->pool);
+	*import = (struct import){};
+}
+
+static const struct reader *reader_detect(const char *text)
+{
+	size_t best = ARRAY_SIZE(readers);
+
+	while (*text && best) {
+		size_t length = strcspn(text, "\n");
+		char buffer[RECOGNISED_LINE_MAX];
+		const char *line;
+
+		string_copy(buffer, MIN(sizeof(buffer), length + 1), text);
+		line = scan_trim(buffer);
+		for (size_t i = 0; i < best && *line; i++)
+			if (readers[i]->recognise(line))
+				best = i;
+		text += length + !!text[length];
+	}
+	return best < ARRAY_SIZE(readers) ? readers[best] : NULL;
+}
+
+static const struct reader *reader_find(const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
+		if (streq(readers[i]->name, name))
+			return readers[i];
+	return NULL;
+}
+
+/* Keeps the tables from @first on that hold anything, so that a title alone is none. */
+static void drop_empty_tables(struct import *import, size_t first)
+{
+	size_t kept = first;
+
+	for (size_t i = first; i < import->n_tables; i++) {
+		struct table *table = import->tables[i];
+
+		if (table->n_steps > table_count(table, STEP_COMMENT) || table->facts.width)
+			import->tables[kept++] = table;
+	}
+	import->n_tables = kept;
+}
+
+int import_read_text(struct import *import, const char *path, const char *text, struct error *error)
+{
+	const char *format = import->options.format;
+	char *plain = scan_plain_copy(&import->pool, text);
+	const struct reader *reader = format ? reader_find(format) : reader_detect(plain);
+	size_t first = import->n_tables;
+
+	if (!reader) {
+		error_format_at(error, path, 0, "%s; --format takes",
+				format ? "there is no such format" :
+					 "no register table in a known format was found");
+		for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
+			error_append(error, "%s %s", i ? "," : "", readers[i]->name);
+		return -EINVAL;
+	}
+
+	import->file = import->table = pool_alloc(&import->pool, sizeof(*import->file));
+	import->file->name = reader->name;
+	import->file->file = pool_strdup(&import->pool, path);
+	POOL_APPEND(&import->pool, import->files, import->n_files, import->file);
+
+	reader->read(import, plain);
+	if (!import_work(import))
+		return error_at(error, -E2BIG, path, 0,
+				"this is past the limit of %d steps in %d tables", IMPORT_STEPS_MAX,
+				IMPORT_TABLES_MAX);
+
+	import->table = import->file;
+	drop_empty_tables(import, first);
+	import_settle_widths(import, first);
+	if (import->n_tables == first && !table_count(import->file, STEP_ERROR))
+		import_error(import, 0, "no register table was found, reading it as --format %s",
+			     reader->name);
+	return 0;
+}
+
+int import_read_file(struct import *import, const char *path, struct error *error)
+{
+	_cleanup_free_ char *text = NULL;
+	int r = text_read_file(path, IMPORT_FILE_SIZE_MAX, &text, error);
+
+	return r < 0 ? r : import_read_text(import, path, text, error);
+}

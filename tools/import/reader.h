@@ -1,0 +1,53 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the reader of a format provides, and how it hands over what it has read. */
+#pragma once
+
+#include "import/import.h"
+#include "import/scan.h"
+
+struct reader {
+	const char *name;
+	/* Whether this line, trimmed, gives the format away. */
+	bool (*recognise)(const char *line);
+	void (*read)(struct import *import, const char *text);
+};
+
+extern const struct reader reader_arducam, reader_c, reader_devware, reader_ftrace,
+	reader_omnivision, reader_saleae, reader_script, reader_sheet, reader_tegra;
+
+/* The name of a table that has none. */
+#define TABLE_MAIN "main"
+
+/* Starts a table. Steps go to import->table, which is import->file outside any. */
+struct table *import_begin_table(struct import *import, const char *name, unsigned int line);
+
+/* Counts a unit of work. False once the limit is passed: the reader should then return. */
+bool import_work(struct import *import);
+
+struct step *import_step(struct import *import, enum step_kind kind, unsigned int line,
+			 const char *comment);
+
+/* A register's value. With a @size of 0, the rest of the file decides the width. */
+struct write {
+	unsigned int line;
+	const char *comment;
+	int64_t address;
+	int64_t value;
+	uint32_t mask; /* 0 for all bits */
+	unsigned int size;
+	bool little_endian;
+};
+
+/* These return the new step, which is an error if a figure does not fit. */
+struct step *import_write(struct import *import, const struct write *write);
+struct step *import_delay(struct import *import, unsigned int line, int64_t count, uint64_t unit_us,
+			  const char *comment);
+
+void import_comment(struct import *import, unsigned int line, const char *comment);
+struct step *import_notice(struct import *import, unsigned int line, const char *format, ...)
+	_printf_(3, 4);
+struct step *import_error(struct import *import, unsigned int line, const char *format, ...)
+	_printf_(3, 4);
+
+/* Decides the widths left open in the tables from @first on, and checks their addresses. */
+void import_settle_widths(struct import *import, size_t first);

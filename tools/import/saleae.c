@@ -1,0 +1,191 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The CSV that Saleae's I2C analyser exports. The classic layout has a row for each data byte with
+ * its packet's number; the data table of Logic 2 has rows for start, address, data and stop.
+ */
+#include "base/clock.h"
+#include "import/traffic.h"
+
+enum column {
+	TIME,
+	PACKET,
+	TYPE,
+	ADDRESS,
+	DATA,
+	READ,
+	ACK,
+	COLUMN_COUNT
+};
+
+struct saleae {
+	struct import *import;
+	struct traffic traffic;
+	int columns[COLUMN_COUNT];
+	const char *packet;
+	struct message message; /* being collected, if it has a line */
+	uint8_t bytes[IMPORT_WRITE_SIZE_MAX];
+};
+
+static bool recognise(const char *line)
+{
+	return csv_separator(line) && strcasestr(line, "address") &&
+	       (strcasestr(line, "packet id") || strcasestr(line, "start_time"));
+}
+
+static void read_header(struct saleae *s, const struct csv *csv)
+{
+	const char *const *names[COLUMN_COUNT] = {
+		[TIME] = WORDS("time [s]", "start_time"),
+		[PACKET] = WORDS("packet id"),
+		[TYPE] = WORDS("type"),
+		[ADDRESS] = WORDS("address"),
+		[DATA] = WORDS("data"),
+		[READ] = WORDS("read/write", "read"),
+		[ACK] = WORDS("ack/nak", "ack"),
+	};
+
+	for (int column = 0; column < COLUMN_COUNT; column++) {
+		s->columns[column] = -1;
+		for (int i = 0; i < (int)csv->n_cells; i++)
+			if (scan_is_any(csv->cells[i], names[column]))
+				s->columns[column] = i;
+	}
+}
+
+/* "0x30", "48", or as "ASCII & Hex" shows it: "'0' (0x30)". */
+static bool read_byte(struct saleae *s, const struct csv *csv, enum column column, int64_t *byte)
+{
+	const char *cell = csv_cell(csv, s->columns[column]);
+	char copy[16];
+
+	string_copy(copy, sizeof(copy), strstr(cell, "(0x") ? strstr(cell, "(0x") + 1 : cell);
+	*strchrnul(copy, ')') = '\0';
+	if (scan_number(copy, 10, byte) && *byte <= UINT8_MAX)
+		return true;
+
+	import_error(s->import, csv->line, "\"%s\" is no byte; export in hexadecimal", cell);
+	return false;
+}
+
+static void message_end(struct saleae *s)
+{
+	if (s->message.line)
+		traffic_add(&s->traffic, &s->message);
+	s->message.line = 0;
+}
+
+static void message_begin(struct saleae *s, const struct csv *csv, int64_t time_us, bool is_read)
+{
+	int64_t device;
+
+	message_end(s);
+	if (read_byte(s, csv, ADDRESS, &device))
+		s->message = (struct message){ .line = csv->line,
+					       .device = device,
+					       .is_read = is_read,
+					       .bytes = s->bytes,
+					       .is_timed = true,
+					       .start_us = time_us };
+}
+
+static void message_add_byte(struct saleae *s, const struct csv *csv)
+{
+	int64_t byte;
+
+	if (!s->message.line)
+		import_error(s->import, csv->line, "a data byte with no address before it");
+	else if (s->message.size == sizeof(s->bytes))
+		import_error(s->import, csv->line, "a message of more than %zu bytes",
+			     sizeof(s->bytes));
+	else if (read_byte(s, csv, DATA, &byte))
+		s->bytes[s->message.size++] = (uint8_t)byte;
+}
+
+static void read_row(struct saleae *s, const struct csv *csv)
+{
+	const char *type = csv_cell(csv, s->columns[TYPE]);
+	const char *packet = csv_cell(csv, s->columns[PACKET]);
+	bool is_read = scan_is_any(csv_cell(csv, s->columns[READ]), WORDS("read", "true"));
+	bool refused = scan_is_any(csv_cell(csv, s->columns[ACK]), WORDS("nak", "nack", "false"));
+	bool has_data = *csv_cell(csv, s->columns[DATA]);
+	int64_t time_us = 0;
+
+	scan_decimal(csv_cell(csv, s->columns[TIME]), US_PER_S, &time_us);
+
+	if (s->columns[TYPE] < 0) {
+		if (!s->message.line || !streq(packet, s->packet) ||
+		    is_read != s->message.is_read || !has_data || !s->message.size)
+			message_begin(s, csv, time_us, is_read);
+		s->packet = packet;
+		if (has_data && s->message.line)
+			message_add_byte(s, csv);
+	} else if (scan_is_any(type, WORDS("address"))) {
+		message_begin(s, csv, time_us, is_read);
+	} else if (scan_is_any(type, WORDS("data"))) {
+		message_add_byte(s, csv);
+	} else if (scan_is_any(type, WORDS("start", "stop"))) {
+		message_end(s);
+	} else {
+		import_error(s->import, csv->line, "unknown type of row \"%s\"", type);
+	}
+
+	/* A read ends with a NAK from the host, which is no failure. */
+	s->message.failed |= refused && !(s->message.is_read && has_data);
+	s->message.end_us = time_us;
+}
+
+/* The analyser can show addresses with the direction as their lowest bit. */
+static void drop_direction_bits(struct traffic *t)
+{
+	bool eight_bits = false;
+
+	for (size_t i = 0; i < t->n_messages; i++) {
+		const struct message *m = &t->messages[i];
+
+		eight_bits |= m->device > 0x7f || (i && m->is_read && !m[-1].is_read &&
+						   m->device & 1 && m->device == m[-1].device + 1);
+	}
+	for (size_t i = 0; eight_bits && i < t->n_messages; i++)
+		t->messages[i].device >>= 1;
+}
+
+static bool is_empty(const struct csv *csv)
+{
+	for (size_t i = 0; i < csv->n_cells; i++)
+		if (*csv->cells[i])
+			return false;
+	return true;
+}
+
+static void read_file(struct import *import, const char *text)
+{
+	struct saleae *s = pool_alloc(&import->pool, sizeof(*s));
+	char *rest = pool_strdup(&import->pool, text), *line;
+	unsigned int header = 0;
+	struct csv *csv;
+
+	while ((line = scan_line(&rest, &header)) && !recognise(line))
+		import_comment(import, header, line);
+	if (!line)
+		return;
+
+	s->import = import;
+	s->traffic = traffic_begin(import);
+	csv = csv_open(&import->pool, line, csv_separator(line));
+	csv_next(csv);
+	read_header(s, csv);
+
+	csv = csv_open(&import->pool, rest ?: "", csv->separator);
+	csv->next_line = header + 1;
+	while (csv_next(csv) && import_work(import)) {
+		if (csv->problem)
+			import_error(import, csv->line, "%s", csv->problem);
+		else if (!is_empty(csv))
+			read_row(s, csv);
+	}
+	message_end(s);
+	drop_direction_bits(&s->traffic);
+	traffic_finish(&s->traffic);
+}
+
+const struct reader reader_saleae = { "saleae", recognise, read_file };
