@@ -15,7 +15,8 @@ struct export_job {
 	FILE *out;
 	json_object *figures;
 
-	/* For an overlay. Each may be NULL. */
+	/* For an overlay. Each may be NULL or 0. */
+	uint32_t address;
 	const char *i2c;
 	const char *receiver;
 	const char *wiring;

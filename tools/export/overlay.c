@@ -219,7 +219,7 @@ int export_overlay(struct export_job *job)
 		if (parse_wire(&o, strsep(&rest, ",")))
 			return EXIT_USAGE;
 
-	o.address = camera_file_address(job->camera, NULL, o.description);
+	o.address = job->address ?: camera_file_address(job->camera, NULL, o.description);
 	if (!o.address)
 		return cli_usage(cli, "the description has no I2C address; give --address");
 	if (!o.clock && !info->board.clock_hz)

@@ -7,6 +7,7 @@
 #include "config/suggest.h"
 #include "import/draft.h"
 #include "import/reader.h"
+#include "offline.h"
 
 #define CHOICES_MAX 256
 
@@ -54,17 +55,7 @@ static int parse_count(struct cli *cli, const char *option, const char *text, ui
 
 static int parse_frequency(struct cli *cli, const char *option, const char *text, uint64_t *hz)
 {
-	int64_t value = 0;
-	const char *unit;
-
-	if (!text)
-		return EXIT_OK;
-	unit = scan_decimal(text, strcasestr(text, "MHz") ? 1000000 : 1, &value);
-	if (!unit || !scan_is_any(unit, WORDS("", "Hz", "MHz")) || value < 1000000 ||
-	    value > UINT32_MAX)
-		return cli_usage(cli, "%s takes a frequency such as 24MHz, not '%s'", option, text);
-	*hz = value;
-	return EXIT_OK;
+	return text ? offline_parse_hz(cli, option, text, UINT32_MAX, hz) : EXIT_OK;
 }
 
 static int parse_mode(struct cli *cli, const struct arguments *a, struct draft *draft)
