@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Gives a new sensor the mode, frame rate and controls that its camera file starts it with. */
-#include <math.h>
-
 #include "config/camera-file.h"
+#include "config/quantity.h"
 #include "config/suggest.h"
 
 /* Puts the place in the file before the engine's message. */
@@ -10,21 +9,6 @@ static int blame(const struct camera_file *file, unsigned int line, int code, st
 {
 	error_prepend(error, "%s:%u: ", file->path, line);
 	return code;
-}
-
-static int control_value(const struct sensor *sensor, const struct control *control,
-			 const struct camera_control *wish, int64_t *value, struct error *error)
-{
-	enum control_unit unit = streq(wish->unit, "s") ? CONTROL_UNIT_SECONDS : CONTROL_UNIT_GAIN;
-	double amount = streq(wish->unit, "dB") ? pow(10, wish->amount / 20) : wish->amount;
-
-	*value = wish->value;
-	if (!wish->unit[0])
-		return 0;
-	if (control->unit != unit || sensor_value_from_unit(sensor, control->id, amount, value) < 0)
-		return error_set(error, -EINVAL, "'%s' cannot be given as a %s", control->name,
-				 unit == CONTROL_UNIT_SECONDS ? "time" : "gain");
-	return 0;
 }
 
 static int apply_controls(const struct camera_file *file, struct sensor *sensor,
@@ -41,7 +25,8 @@ static int apply_controls(const struct camera_file *file, struct sensor *sensor,
 		if (!control)
 			continue;
 		values[count].id = control->id;
-		r = control_value(sensor, control, wish, &values[count++].value, error);
+		r = quantity_to_value(&(struct quantity){ wish->unit, wish->amount, wish->value },
+				      sensor, control, &values[count++].value, error);
 		if (r < 0)
 			return blame(file, wish->line, r, error);
 

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reads a number and its unit. Times become seconds; the other units stay as they are. */
+#include <math.h>
 #include "config/quantity.h"
 
 #include "config/conf-scan.h"
@@ -53,4 +54,37 @@ int quantity_parse(const char *text, struct quantity *quantity, struct error *er
 	return error_set(
 		error, -EINVAL,
 		"'%.64s' is not a value such as 1200, 0x4b0, 10ms, 1/60s, 4x, 6dB or 30fps", text);
+}
+
+int quantity_to_value(const struct quantity *quantity, const struct sensor *sensor,
+		      const struct control *control, int64_t *value, struct error *error)
+{
+	bool time = streq(quantity->unit, "s"), decibels = streq(quantity->unit, "dB");
+	double amount = decibels ? pow(10, quantity->amount / 20) : quantity->amount;
+
+	*value = quantity->value;
+	if (!quantity->unit[0])
+		return 0;
+	if (!time && !decibels && !streq(quantity->unit, "x"))
+		return error_set(error, -EINVAL, "'%s' cannot be given in '%s'", control->name,
+				 quantity->unit);
+	if (!isfinite(amount) || amount < 0)
+		return error_set(error, -EINVAL, "'%s' cannot be %g%s", control->name,
+				 quantity->amount, quantity->unit);
+	if (control->unit != (time ? CONTROL_UNIT_SECONDS : CONTROL_UNIT_GAIN) ||
+	    sensor_value_from_unit(sensor, control->id, amount, value) < 0)
+		return error_set(error, -EINVAL, "'%s' cannot be given as a %s", control->name,
+				 time ? "time" : "gain");
+	return 0;
+}
+
+void quantity_from_control(struct quantity *quantity, const struct sensor *sensor,
+			   const struct control *control)
+{
+	quantity->value = control->value;
+	quantity->amount = (double)control->value;
+	if (quantity->unit[0])
+		sensor_value_to_unit(sensor, control->id, control->value, &quantity->amount);
+	if (streq(quantity->unit, "dB"))
+		quantity->amount = 20 * log10(quantity->amount);
 }

@@ -1,0 +1,89 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * A camera module: a sensor with its lens, flash and EEPROM, which share its power. Each chip is an
+ * engine joined to a real or simulated device. It knows nothing of threads, V4L2 or D-Bus.
+ */
+#pragma once
+
+#include "camera/setup.h"
+#include "camsensor-abi.h"
+#include "hw/device.h"
+
+struct chip {
+	struct sensor *engine; /* NULL if the module has no such chip */
+	struct hw_device *device;
+	struct sim_chip *simulated;
+	bool missing; /* a lens or flash that failed at the last power-on, or lost its power */
+};
+
+struct module {
+	const struct setup *setup;
+	const struct setup_candidate *candidate;
+	struct chip chips[CAMSENSOR_ENTITIES];
+	uint8_t *eeprom; /* setup->file.eeprom.size bytes; NULL until they were read */
+};
+
+/* The settings of a module, to carry them over a reload or a restart. It is stored as it is. */
+struct module_state {
+	char model[DESCRIPTION_NAME_SIZE];
+	uint64_t setup_digest, file_digest;
+	uint32_t address;
+	uint32_t powered;
+	uint32_t sizes[CAMSENSOR_ENTITIES];
+	uint32_t reserved;
+	uint8_t chips[CAMSENSOR_ENTITIES][SENSOR_STATE_MAX];
+};
+
+/* Does no I/O. @setup and @stub, which may be NULL, must outlive the module. */
+int module_new(const struct setup *setup, const struct setup_candidate *candidate,
+	       struct stub_device *stub, struct module **ret, struct error *error);
+/* Powers off first, unless module_leave() was called. */
+void module_free(struct module *module);
+DEFINE_CLEANUP(struct module *, module_free)
+void module_leave(struct module *module);
+
+static inline struct sensor *module_sensor(const struct module *module)
+{
+	return module->chips[CAMSENSOR_ENTITY_SENSOR].engine;
+}
+
+static inline struct hw_device *module_device(const struct module *module)
+{
+	return module->chips[CAMSENSOR_ENTITY_SENSOR].device;
+}
+
+#define module_for_each_chip(chip, module)                                                      \
+	for (typeof(&(module)->chips[0]) chip = (module)->chips;                                \
+	     chip < (module)->chips + CAMSENSOR_ENTITIES; chip++) /* NOLINT(bugprone-macro*) */ \
+		if (chip->engine)
+
+/* A failure leaves all off. A lens or flash that fails is logged, and fails nothing. */
+int module_power_on(struct module *module, struct error *error);
+/* Always ends off. */
+int module_power_off(struct module *module, struct error *error);
+
+/* Powers on, and checks that this candidate is what is there. A failure leaves all off. */
+int module_identify(struct module *module, struct error *error);
+/* Needs power. Reads the EEPROM afresh. */
+int module_read_eeprom(struct module *module, struct error *error);
+
+/* Gives the chips the camera file's mode and controls. */
+int module_apply_file(struct module *module, struct error *error);
+
+/* If an adapter or GPIO chip of the module has gone, lets go of all of them and returns true. */
+bool module_drop_vanished(struct module *module);
+
+/* A NULL @hook ends the trace. */
+void module_set_trace(struct module *module, hw_trace_hook hook, void *userdata);
+
+void module_save(const struct module *module, struct module_state *state);
+void module_state_copy(struct module_state *to, const struct module_state *from);
+bool module_state_matches(const struct module_state *state,
+			  const struct setup_candidate *candidate);
+/* Takes over the settings. The module must not be streaming. */
+int module_restore(struct module *module, const struct module_state *state, struct error *error);
+/*
+ * Takes over a module from an earlier daemon, with no glitch and no I2C. False if it has not been
+ * powered throughout: then module_power_off() switches off whatever was left on.
+ */
+bool module_adopt(struct module *module, const struct module_state *state);

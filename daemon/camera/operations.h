@@ -1,0 +1,75 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * What a job can do to a camera. All of it runs on the camera's thread, and a failure leaves the
+ * settings as they were. io.camsensor1.xml says what each means to a client. The errors:
+ *
+ *   -EINVAL, -ENOENT, -ERANGE  a bad argument     -EBUSY      not while streaming
+ *   -EACCES                    not allowed        -ENOMEDIUM  the sensor has not been found
+ *   -EOPNOTSUPP                no such feature    -ENOBUFS    past a limit
+ *
+ * Any other is a fault of the bus or the power.
+ */
+#pragma once
+
+#include "camera/mailbox.h"
+#include "config/quantity.h"
+#include "hw/doctor.h"
+#include "sim/chip.h"
+
+/* For the manager */
+
+/* Takes over @setup, which applies now or, with a result of 1, when the camera is next idle. */
+int camera_reload(struct camera *camera, struct setup *setup, struct error *error);
+/* Ends the camera once it is idle. True if that is now. */
+bool camera_retire(struct camera *camera);
+/* An I2C adapter or a GPIO chip has come or gone. */
+void camera_hardware_changed(struct camera *camera);
+
+/* Streaming and settings */
+
+int camera_set_started(struct camera *camera, bool started, struct error *error);
+
+/* Either name may be empty: the mode then stays, and the format is the mode's first. */
+int camera_set_mode(struct camera *camera, const char *mode, const char *format,
+		    struct error *error);
+/* Takes the crop and size of @format, and gives what was achieved. */
+int camera_set_crop(struct camera *camera, struct sensor_format *format, struct error *error);
+int camera_set_sync(struct camera *camera, const char *role, struct error *error);
+
+struct camera_value {
+	const char *name; /* a control's, or "frame_rate" with the unit "fps" */
+	struct quantity quantity;
+	char *text; /* read from a string control; the caller frees it */
+};
+
+/* Sets all or none, and gives what was achieved. */
+int camera_set_values(struct camera *camera, struct camera_value *values, size_t count,
+		      struct error *error);
+int camera_get_value(struct camera *camera, struct camera_value *value, struct error *error);
+
+/* Bring-up */
+
+/* *@data holds until the job ends. */
+int camera_read_memory(struct camera *camera, const char *name, const uint8_t **data, size_t *size,
+		       struct error *error);
+int camera_write_eeprom(struct camera *camera, uint32_t offset, const uint8_t *data, size_t size,
+			struct error *error);
+int camera_read_registers(struct camera *camera, uint32_t address, uint8_t *data, size_t size,
+			  struct error *error);
+int camera_write_registers(struct camera *camera, uint32_t address, const uint8_t *data,
+			   size_t size, struct error *error);
+
+struct camera_register {
+	uint32_t address, written, read;
+	char name[VIEW_NAME_SIZE];
+};
+
+/* The caller frees *@ret. */
+int camera_compare_registers(struct camera *camera, struct camera_register **ret, size_t *count,
+			     struct error *error);
+/* Returns a descriptor to read the events from. */
+int camera_trace(struct camera *camera, struct error *error);
+/* @known are the sensors to recognise if another chip answers. */
+int camera_diagnose(struct camera *camera, const struct description *const *known, size_t n_known,
+		    struct doctor_report *report, struct error *error);
+int camera_snapshot(struct camera *camera, struct sim_picture *picture, struct error *error);

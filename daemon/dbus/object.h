@@ -1,0 +1,41 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * One camera's bus object. Properties are answered from the camera's view (properties.c); methods
+ * become jobs for its thread (call.c), and are answered when those are done.
+ */
+#pragma once
+
+#include <systemd/sd-bus.h>
+
+#include "camera/manager.h"
+
+#define BUS_NAME "io.camsensor1"
+#define BUS_ROOT "/io/camsensor1"
+#define BUS_MANAGER_INTERFACE BUS_NAME ".Manager"
+#define BUS_CAMERA_INTERFACE BUS_NAME ".Camera"
+#define BUS_ERROR(name) BUS_NAME ".Error." name
+
+struct object {
+	sd_bus *bus;
+	struct manager *manager;
+	struct camera *camera;
+	char *path;
+	char stub_node[64];
+	sd_bus_slot *slots[3];
+	struct view signalled;
+};
+
+/* Each adds its members to the one Camera interface, and takes the object as userdata. */
+extern const sd_bus_vtable property_vtable[], setting_vtable[], bringup_vtable[];
+
+int object_new(sd_bus *bus, struct manager *manager, struct camera *camera, const char *stub_node,
+	       struct object **ret);
+void object_free(struct object *object);
+
+static inline const struct view *object_view(const struct object *object)
+{
+	return mailbox_view(camera_mailbox(object->camera));
+}
+
+/* Sends PropertiesChanged for what differs from the last time. */
+void object_signal_changes(struct object *object);
