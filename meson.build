@@ -50,3 +50,7 @@ endif
 if get_option('fuzzers')
         subdir('tests/fuzz')
 endif
+
+# By this link, programs that run from the build directory find the tree's descriptions.
+run_command('ln', '-sfn', meson.project_source_root() / 'conf.d',
+            meson.project_build_root() / 'camsensor-source-data', check : true)

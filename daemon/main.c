@@ -6,6 +6,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "base/log.h"
+#include "config/data-dir.h"
 #include "dbus/service.h"
 
 #define EXIT_USAGE 2
@@ -96,7 +97,7 @@ static void fill_in_defaults(struct options *options)
 	struct inventory_sources *sources = &options->manager.sources;
 
 	sources->simulate = options->simulate;
-	sources->data_dir = sources->data_dir ?: catalogue_default_data_dir();
+	sources->data_dir = sources->data_dir ?: data_dir_default();
 	sources->camera_files = sources->config_dir || !options->user;
 	sources->config_dir = sources->config_dir ?: CAMSENSOR_CONFIG_DIR;
 	options->manager.use_stubs = !options->user;

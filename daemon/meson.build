@@ -18,3 +18,5 @@ core = static_library('camsensor', core_sources,
 dep_core = declare_dependency(link_with : core,
                               include_directories : includes,
                               dependencies : core_deps)
+
+executable('camsensord', 'main.c', dependencies : dep_core, install : true, install_dir : sbindir)

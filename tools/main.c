@@ -2,6 +2,7 @@
 /* camsensorctl: takes the global options, finds the command and runs it. */
 #include <systemd/sd-bus.h>
 
+#include "config/data-dir.h"
 #include "commands.h"
 #include "config/suggest.h"
 
@@ -144,7 +145,7 @@ int main(int argc, char **argv)
 {
 	struct cli cli = {
 		.colour = wants_colour(),
-		.data_dir = CAMSENSOR_DATA_DIR,
+		.data_dir = data_dir_default(),
 		.config_dir = CAMSENSOR_CONFIG_DIR,
 	};
 	int status = run(&cli, argc, argv);

@@ -12,6 +12,7 @@ core_sources += files(
         'conf-number.c',
         'conf-scan.c',
         'conf.c',
+        'data-dir.c',
         'quantity.c',
         'suggest.c',
 )

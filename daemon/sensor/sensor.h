@@ -166,6 +166,9 @@ int sensor_was_reset(struct sensor *sensor, struct error *error);
 /* Takes the chip to be stopped and blank, with no I/O: the next start writes everything. */
 void sensor_forget(struct sensor *sensor);
 
+/* While streaming, writes every field again, inside the hold. */
+int sensor_refresh(struct sensor *sensor, struct error *error);
+
 /* Applies at the next start. -EOPNOTSUPP if the description lacks the role; -EBUSY if streaming. */
 int sensor_set_sync(struct sensor *sensor, enum sensor_sync sync, struct error *error);
 
@@ -179,6 +182,9 @@ struct sensor_format {
 	uint32_t width, height;
 	struct sensor_rect crop;
 };
+
+/* As in "SRGGB10_1X10". Never NULL. */
+const char *sensor_code_name(uint32_t code);
 
 /* By name, or "WIDTHxHEIGHT", which may be any size that a free geometry gives exactly. */
 int sensor_set_mode(struct sensor *sensor, const char *name, struct error *error);
@@ -206,6 +212,9 @@ struct control_value {
 	uint32_t id;
 	int64_t value;
 };
+
+/* The blanking that comes nearest to @fps. -EOPNOTSUPP for a sensor that takes an interval. */
+int sensor_frame_rate_to_control(struct sensor *sensor, double fps, struct control_value *value);
 
 /* NULL if there is none. */
 const struct control *sensor_find_control(const struct sensor *sensor, const char *name);
