@@ -7,7 +7,7 @@ Needs python3-dbus. With --user it talks to `camsensord --user --simulate imx219
 
 import sys
 
-import dbus  # type: ignore[import]
+import dbus
 
 SERVICE = "io.camsensor1"
 CAMERA = "io.camsensor1.Camera"

@@ -236,8 +236,9 @@ static int run_check(struct cli *cli, int argc, char **argv)
 	bool strict = false, ok;
 	int status;
 
-	status = cli_parse_options(cli, &argc, argv, CLI_OPTIONS({ "strict", .flag = &strict })) ?:
-			 cli_open_catalogue(cli);
+	status = cli_parse_options(cli, &argc, argv, CLI_OPTIONS({ "strict", .flag = &strict }));
+	if (!status)
+		status = cli_open_catalogue(cli);
 	if (status)
 		return status;
 

@@ -149,8 +149,9 @@ static int read_value(struct remote *camera, const char *name, json_object **ret
 		*ret = json_object_get(json_get(json_get(camera->properties, "Controls"), name));
 		return EXIT_OK;
 	}
-	status = remote_call(camera, "GetControls", &reply, "as", 1, name) ?:
-			 client_read(camera->cli, reply, &values);
+	status = remote_call(camera, "GetControls", &reply, "as", 1, name);
+	if (!status)
+		status = client_read(camera->cli, reply, &values);
 	*ret = json_object_get(json_get(values, name));
 	return status;
 }
@@ -198,8 +199,9 @@ static int run_get(struct cli *cli, int argc, char **argv)
 	bool bare = false;
 	int status;
 
-	status = cli_parse_options(cli, &argc, argv, CLI_OPTIONS({ "value", .flag = &bare })) ?:
-			 remote_open(cli, &argc, argv, bare, MAX_SETTINGS, &camera);
+	status = cli_parse_options(cli, &argc, argv, CLI_OPTIONS({ "value", .flag = &bare }));
+	if (!status)
+		status = remote_open(cli, &argc, argv, bare, MAX_SETTINGS, &camera);
 	if (status)
 		return status;
 	if (argc == 1)
@@ -209,7 +211,9 @@ static int run_get(struct cli *cli, int argc, char **argv)
 		const char *name = full_name(&camera, argv[i]);
 		json_object *value = NULL;
 
-		status = check_name(&camera, name) ?: read_value(&camera, name, &value);
+		status = check_name(&camera, name);
+		if (!status)
+			status = read_value(&camera, name, &value);
 		if (status)
 			return status;
 		json_set(values, name, value);
@@ -315,8 +319,9 @@ static int run_set(struct cli *cli, int argc, char **argv)
 	size_t count = 0;
 	int status;
 
-	status = cli_parse_options(cli, &argc, argv, NULL) ?:
-			 remote_open(cli, &argc, argv, 1, MAX_SETTINGS, &camera);
+	status = cli_parse_options(cli, &argc, argv, NULL);
+	if (!status)
+		status = remote_open(cli, &argc, argv, 1, MAX_SETTINGS, &camera);
 	for (int i = 1; i < argc && !status; i++) {
 		/* v4l2-ctl's habit: exposure=1000,analogue_gain=10 */
 		for (char *rest = argv[i]; rest && !status; count++) {
@@ -329,7 +334,10 @@ static int run_set(struct cli *cli, int argc, char **argv)
 						cli_usage(cli, "%s is set twice", settings[j].name);
 		}
 	}
-	status = status ?: send_settings(&camera, settings, count) ?: remote_refresh(&camera);
+	if (!status)
+		status = send_settings(&camera, settings, count);
+	if (!status)
+		status = remote_refresh(&camera);
 
 	for (size_t i = 0; i < count && !status; i++) {
 		const char *name = settings[i].name;

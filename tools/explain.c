@@ -259,12 +259,14 @@ static int run_explain(struct cli *cli, int argc, char **argv)
 		status = cli_usage(cli, "too %s arguments", argc < 2 ? "few" : "many");
 	if (!status && i2c_speed)
 		status = offline_parse_hz(cli, "--i2c-speed", i2c_speed, 100000000, &i2c_hz);
-	status = status ?: offline_load(cli, argv[1], &board, &offline);
+	if (!status)
+		status = offline_load(cli, argv[1], &board, &offline);
 	if (!status && max_write)
 		status = cli_parse_u32(cli, "--max-write", max_write, 2, 8192,
 				       &offline.file.sensor.bus.max_write_bytes);
 	offline.file.board.no_savings |= no_savings;
-	status = status ?: offline_make_sensor(cli, &offline, argv[2]);
+	if (!status)
+		status = offline_make_sensor(cli, &offline, argv[2]);
 	if (status)
 		return status;
 

@@ -47,9 +47,10 @@ static int fetch(struct remote *camera, const char *memory, const char *path)
 	FILE *stream;
 	int status;
 
-	status = remote_call(camera, "ReadMemory", &reply, "s", memory) ?:
-									  client_check_reply(cli,
-											     sd_bus_message_read_array(reply, 'y', &data, &size));
+	status = remote_call(camera, "ReadMemory", &reply, "s", memory);
+	if (!status)
+		status = client_check_reply(cli,
+					    sd_bus_message_read_array(reply, 'y', &data, &size));
 	if (!status && path)
 		status = file_create(cli, path, &stream);
 	if (status)
@@ -75,8 +76,9 @@ static int write_eeprom(struct remote *camera, const char *path, uint32_t offset
 	size_t size = 0;
 	int status, r;
 
-	status = file_read(camera->cli, path, data, sizeof(data), &size) ?:
-			 remote_new_call(camera, "WriteEeprom", &call);
+	status = file_read(camera->cli, path, data, sizeof(data), &size);
+	if (!status)
+		status = remote_new_call(camera, "WriteEeprom", &call);
 	if (status)
 		return status;
 	r = sd_bus_message_append(call, "u", offset);
@@ -95,12 +97,12 @@ static int write_eeprom(struct remote *camera, const char *path, uint32_t offset
 static int show_or_save(struct cli *cli, int argc, char **argv, const char *memory)
 {
 	_cleanup_remote_ struct remote camera = {};
-	int n_files = streq(argv[0], "save");
+	int status, n_files = streq(argv[0], "save");
 
 	if (!n_files && !streq(argv[0], "show"))
 		return cli_usage(cli, "unknown action '%s'", argv[0]);
-	return remote_open(cli, &argc, argv, n_files, n_files, &camera) ?:
-		       fetch(&camera, memory, argv[1]);
+	status = remote_open(cli, &argc, argv, n_files, n_files, &camera);
+	return status ?: fetch(&camera, memory, argv[1]);
 }
 
 static int run_eeprom(struct cli *cli, int argc, char **argv)
@@ -108,6 +110,7 @@ static int run_eeprom(struct cli *cli, int argc, char **argv)
 	_cleanup_remote_ struct remote camera = {};
 	const char *offset_text = NULL;
 	uint32_t offset = 0;
+	int status;
 
 	if (cli_parse_options(cli, &argc, argv, CLI_OPTIONS({ "offset", &offset_text })))
 		return EXIT_USAGE;
@@ -122,8 +125,8 @@ static int run_eeprom(struct cli *cli, int argc, char **argv)
 	if (offset_text &&
 	    cli_parse_u32(cli, "--offset", offset_text, 0, CAMERA_MAX_EEPROM_BYTES - 1, &offset))
 		return EXIT_USAGE;
-	return remote_open(cli, &argc, argv, 1, 1, &camera) ?:
-							      write_eeprom(&camera, argv[1], offset);
+	status = remote_open(cli, &argc, argv, 1, 1, &camera);
+	return status ?: write_eeprom(&camera, argv[1], offset);
 }
 
 static int run_otp(struct cli *cli, int argc, char **argv)

@@ -95,9 +95,10 @@ int offline_load(struct cli *cli, const char *name, const struct board_options *
 	camera_file_init(&offline->file);
 	if (cli_is_path(name))
 		status = follow_camera_file(cli, &name, &offline->file);
-	status = status					    ?:
-			 apply_options(cli, options, board) ?:
-			 cli_load_description(cli, name, &offline->item);
+	if (!status)
+		status = apply_options(cli, options, board);
+	if (!status)
+		status = cli_load_description(cli, name, &offline->item);
 	if (!status)
 		string_copy(board->compatible, sizeof(board->compatible),
 			    catalogue_variant(offline->item->description, name));

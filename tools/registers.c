@@ -133,7 +133,9 @@ static int verb_read(struct session *session, int count, char **words)
 	struct reg reg;
 
 	for (int i = 0; i < count && !status; i++)
-		status = parse_register(session, words[i], &reg) ?: read_register(session, &reg);
+		status = parse_register(session, words[i], &reg);
+	if (!status)
+		status = read_register(session, &reg);
 	return status;
 }
 
@@ -147,7 +149,8 @@ static int write_register(struct session *session, const struct reg_value *write
 		status = read_bytes(session, reg->address, bytes, reg->bytes);
 	reg_encode(reg, (reg_decode(reg, bytes) & ~reg_mask(reg)) | write->value << reg->shift,
 		   bytes);
-	status = status ?: write_bytes(session, reg->address, bytes, reg->bytes);
+	if (!status)
+		status = write_bytes(session, reg->address, bytes, reg->bytes);
 	if (!status)
 		show_register(session, reg, write->value);
 	return status;

@@ -50,13 +50,16 @@ static int run_snapshot(struct cli *cli, int argc, char **argv)
 	json_object *result;
 	int status, fd = -1;
 
-	status = cli_parse_options(cli, &argc, argv, NULL) ?:
-			 remote_open(cli, &argc, argv, 1, 1, &camera);
-	status = status ?: remote_call(&camera, "Snapshot", &reply, "");
+	status = cli_parse_options(cli, &argc, argv, NULL);
+	if (!status)
+		status = remote_open(cli, &argc, argv, 1, 1, &camera);
+	if (!status)
+		status = remote_call(&camera, "Snapshot", &reply, "");
 	if (!status)
 		status = client_check_reply(
 			cli, sd_bus_message_read(reply, "uuh", &image.width, &image.height, &fd));
-	status = status ?: save(cli, argv[1], &image, fd);
+	if (!status)
+		status = save(cli, argv[1], &image, fd);
 	if (status)
 		return status;
 

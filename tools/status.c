@@ -200,8 +200,9 @@ static int run_modes(struct cli *cli, int argc, char **argv)
 	json_object *modes, *result;
 	int status, width;
 
-	status = cli_parse_options(cli, &argc, argv, NULL) ?:
-			 remote_open(cli, &argc, argv, 0, 0, &camera);
+	status = cli_parse_options(cli, &argc, argv, NULL);
+	if (!status)
+		status = remote_open(cli, &argc, argv, 0, 0, &camera);
 	if (status)
 		return status;
 	all = view_camera_json(camera.properties);

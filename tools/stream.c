@@ -7,8 +7,9 @@
 static int open_camera(struct cli *cli, int *argc, char **argv, int min, int max,
 		       struct remote *camera)
 {
-	return cli_parse_options(cli, argc, argv, NULL) ?:
-		       remote_open(cli, argc, argv, min, max, camera);
+	int status = cli_parse_options(cli, argc, argv, NULL);
+
+	return status ?: remote_open(cli, argc, argv, min, max, camera);
 }
 
 static int show_result(struct remote *camera)
@@ -26,8 +27,9 @@ static int run_set_mode(struct cli *cli, int argc, char **argv)
 	const char *format = NULL;
 	int status;
 
-	status = cli_parse_options(cli, &argc, argv, CLI_OPTIONS({ "format", &format })) ?:
-			 remote_open(cli, &argc, argv, format ? 0 : 1, 1, &camera);
+	status = cli_parse_options(cli, &argc, argv, CLI_OPTIONS({ "format", &format }));
+	if (!status)
+		status = remote_open(cli, &argc, argv, format ? 0 : 1, 1, &camera);
 	if (status)
 		return status;
 	if (format)
@@ -56,13 +58,14 @@ static int run_crop(struct cli *cli, int argc, char **argv)
 {
 	_cleanup_json_ json_object *result = NULL;
 	_cleanup_remote_ struct remote camera = {};
-	uint32_t crop[4], size[2] = {};
+	uint32_t crop[4] = {}, size[2] = {};
 	const char *size_text = NULL;
 	json_object *now;
 	int status;
 
-	status = cli_parse_options(cli, &argc, argv, CLI_OPTIONS({ "size", &size_text })) ?:
-			 remote_open(cli, &argc, argv, size_text ? 1 : 0, 1, &camera);
+	status = cli_parse_options(cli, &argc, argv, CLI_OPTIONS({ "size", &size_text }));
+	if (!status)
+		status = remote_open(cli, &argc, argv, size_text ? 1 : 0, 1, &camera);
 	if (status)
 		return status;
 	if (argv[1] && !parse_numbers(argv[1], "x++", crop))
@@ -71,10 +74,12 @@ static int run_crop(struct cli *cli, int argc, char **argv)
 	if (size_text && !parse_numbers(size_text, "x", size))
 		return cli_usage(cli, "'%s' is not a size such as 640x360", size_text);
 
-	if (argv[1])
-		status =
-			remote_call(&camera, "SetCrop", NULL, "(uuuu)(uu)", crop[2], crop[3], crop[0], crop[1], size[0], size[1]) ?:
-				remote_refresh(&camera);
+	if (argv[1]) {
+		status = remote_call(&camera, "SetCrop", NULL, "(uuuu)(uu)", crop[2], crop[3],
+				     crop[0], crop[1], size[0], size[1]);
+		if (!status)
+			status = remote_refresh(&camera);
+	}
 	if (status)
 		return status;
 
@@ -95,9 +100,11 @@ static int run_sync(struct cli *cli, int argc, char **argv)
 	int status;
 
 	status = open_camera(cli, &argc, argv, 0, 1, &camera);
-	if (!status && argv[1])
-		status = remote_call(&camera, "SetSyncRole", NULL, "s", argv[1]) ?:
-				 remote_refresh(&camera);
+	if (!status && argv[1]) {
+		status = remote_call(&camera, "SetSyncRole", NULL, "s", argv[1]);
+		if (!status)
+			status = remote_refresh(&camera);
+	}
 	if (status)
 		return status;
 
@@ -112,10 +119,12 @@ static int run_sync(struct cli *cli, int argc, char **argv)
 static int run_start_or_stop(struct cli *cli, int argc, char **argv)
 {
 	_cleanup_remote_ struct remote camera = {};
+	int status = open_camera(cli, &argc, argv, 0, 0, &camera);
 
-	return open_camera(cli, &argc, argv, 0, 0, &camera) ?:
-		       remote_call(&camera, cli->command == &command_start ? "Start" : "Stop", NULL, "") ?:
-		       show_result(&camera);
+	if (!status)
+		status = remote_call(&camera, cli->command == &command_start ? "Start" : "Stop",
+				     NULL, "");
+	return status ?: show_result(&camera);
 }
 
 static int run_reload(struct cli *cli, int argc, char **argv)
@@ -127,7 +136,10 @@ static int run_reload(struct cli *cli, int argc, char **argv)
 	status = cli_parse_options(cli, &argc, argv, NULL);
 	if (!status && argc > 1)
 		return cli_usage(cli, "too many arguments");
-	status = status ?: client_reload(cli, NULL) ?: client_list(cli, &cameras);
+	if (!status)
+		status = client_reload(cli, NULL);
+	if (!status)
+		status = client_list(cli, &cameras);
 	if (status)
 		return status;
 

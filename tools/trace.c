@@ -230,10 +230,13 @@ static int run_trace(struct cli *cli, int argc, char **argv)
 	    (count && cli_parse_u32(cli, "--count", count, 1, UINT32_MAX, &tracer.limit)) ||
 	    (duration && parse_duration(cli, duration, &duration_us)))
 		return EXIT_USAGE;
-	status = remote_open(cli, &argc, argv, 0, 0, &camera) ?: cli_open_catalogue(cli);
-	status = status						   ?:
-			 remote_call(&camera, "Trace", &reply, "") ?:
-			 client_check_reply(cli, sd_bus_message_read(reply, "h", &fd));
+	status = remote_open(cli, &argc, argv, 0, 0, &camera);
+	if (!status)
+		status = cli_open_catalogue(cli);
+	if (!status)
+		status = remote_call(&camera, "Trace", &reply, "");
+	if (!status)
+		status = client_check_reply(cli, sd_bus_message_read(reply, "h", &fd));
 	if (status)
 		return status;
 

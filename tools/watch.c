@@ -124,9 +124,11 @@ static int survey(struct watcher *watcher, json_object **ret)
 	int status;
 
 	cli->catalogue = catalogue_free(cli->catalogue);
-	status = client_list(cli, &cameras)	       ?:
-			 add_watches(watcher, cameras) ?:
-							 cli_open_catalogue(cli);
+	status = client_list(cli, &cameras);
+	if (!status)
+		status = add_watches(watcher, cameras);
+	if (!status)
+		status = cli_open_catalogue(cli);
 	if (!status)
 		*ret = changes_survey(cli, cameras, watcher->survey);
 	return status;
@@ -140,9 +142,11 @@ static int reload(struct watcher *watcher)
 	struct error refusal;
 	int status;
 
-	status = client_reload(cli, &refusal)	     ?:
-			 client_errors(cli, &errors) ?:
-						       client_list(cli, &cameras);
+	status = client_reload(cli, &refusal);
+	if (!status)
+		status = client_errors(cli, &errors);
+	if (!status)
+		status = client_list(cli, &cameras);
 	if (status)
 		return status;
 	handle_pending(watcher, cameras);

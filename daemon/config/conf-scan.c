@@ -383,6 +383,10 @@ static int scan_punctuation(struct scanner *s)
 	} else if (strchr("=:", *s->p)) {
 		token.kind = TOKEN_ASSIGN;
 	} else if (strchr(";,", *s->p)) {
+		/* From 1.7 on, libconfig would read [1,,2] as [1,2]. */
+		if (last_token(s, 0) && last_token(s, 0)->kind == TOKEN_SEPARATOR)
+			return scan_error(s, s->line, "unexpected '%c': nothing stands before it",
+					  *s->p);
 		token.kind = TOKEN_SEPARATOR;
 	} else {
 		return refuse_character(s);

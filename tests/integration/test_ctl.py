@@ -210,6 +210,7 @@ def test_the_busctl_example(daemon, sim0):
 
 def test_the_python_example(daemon, sim0):
     sim0.call("SetMode", "s", "1920x1080")
-    assert "frame_rate: 25.0" in run(TOP / "examples/client.py", "--user", env=daemon.bus.env).stdout
+    output = run(TOP / "examples/client.py", "--user", env=daemon.bus.env).stdout
+    assert "frame_rate: 25.0" in output
     assert sim0["Controls"]["exposure"] == round(0.01 / LINE_S)
     assert sim0["Controls"]["analogue_gain"] == 128
