@@ -1,29 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * The examination goes from the files towards the chip, and stops at the first finding. A silent
- * chip says nothing about why, so each guess is put to a test where there is a harmless one.
- */
+/* The examination goes from the files towards the chip, and stops at the first finding. */
 #include "hw/doctor.h"
 
 #include <inttypes.h>
 
-#include "base/clock.h"
 #include "hw/device-private.h"
+#include "hw/doctor-private.h"
 #include "hw/probe.h"
-
-#define LONG_WAIT_MS 200
-#define LINE_SETTLE_MS 50
-
-struct exam {
-	const struct doctor_case *patient;
-	struct doctor_report *report;
-	struct hw_device *device;
-	const struct description *description;
-	const struct camera_file *file;
-	struct sensor *sensor;
-	bool mute; /* the chip did not take a write of the power-on sequence */
-	struct error error;
-};
 
 void doctor_note(struct doctor_report *report, bool passed, const char *format, ...)
 {
@@ -238,29 +221,17 @@ static bool examine_power(struct exam *exam)
 	return true;
 }
 
-static bool examine_readback(struct exam *exam)
+static bool examine_clock(struct exam *exam)
 {
 	for (size_t i = 0; i < exam->description->n_roles; i++) {
-		const struct role *role = &exam->description->roles[i];
 		struct sensor_board board = exam->file->board;
 		struct hw_role_state state;
 
 		hw_device_get_role(exam->device, i, &state);
-		if (state.on != role->idle && state.actual == role->idle) {
-			error_format(&exam->error, "%s (%s) should be %s, but reads back as %s",
-				     role->name, state.source, role_state_name(role, state.on),
-				     role_state_name(role, state.actual));
-			return fail(
-				exam, "stuck",
-				"Look for a short, a second driver on the net, or a pin that is "
-				"muxed to another function.");
-		}
-
 		board.clock_hz = MIN(state.rate_hz, UINT32_MAX);
 		if (board.clock_hz && !suits(exam->description, &board, &exam->error)) {
-			error_format(&exam->error,
-				     "the clock runs at %" PRIu64 " Hz, which %s cannot use",
-				     state.rate_hz, exam->description->model);
+			error_prepend(&exam->error,
+				      "the clock runs at %" PRIu64 " Hz: ", state.rate_hz);
 			return fail(exam, "clock",
 				    "Set its rate in the firmware, with assigned-clock-rates.");
 		}
@@ -268,139 +239,9 @@ static bool examine_readback(struct exam *exam)
 	return true;
 }
 
-static bool guess_address(struct exam *exam)
-{
-	const struct description *description = exam->description;
-	uint16_t address = exam->device->config.address;
-	struct error hint;
-
-	if (camera_address_hint(address, description, &hint)) {
-		doctor_conclude(exam->report, "8-bit-address", "%s.", hint.text);
-		return true;
-	}
-	if (address != description->i2c_address &&
-	    probe_stranger(exam->device, description->i2c_address)) {
-		doctor_conclude(
-			exam->report, "wrong-address",
-			"A chip answers at 0x%02x, the usual address of %s, and none at 0x%02x.",
-			description->i2c_address, description->model, address);
-		return true;
-	}
-	if (address != description->i2c_address && probe_stranger(exam->device, address / 2)) {
-		doctor_conclude(exam->report, "8-bit-address",
-				"0x%02x is the 8-bit form of 0x%02x, where a chip does answer.",
-				address, address / 2);
-		return true;
-	}
-	return false;
-}
-
-static bool guess_sccb(struct exam *exam)
-{
-	if (!probe_sccb(exam->device))
-		return false;
-	doctor_conclude(
-		exam->report, "sccb",
-		"The chip has its id, but only with a STOP before the read. Set sccb = true in "
-		"the i2c group of the description.");
-	return true;
-}
-
-static bool guess_delay(struct exam *exam)
-{
-	clock_sleep_us(LONG_WAIT_MS * US_PER_MS);
-	if (probe_answers(exam->device) < 0) {
-		doctor_note(exam->report, false, "still no answer after %d ms more", LONG_WAIT_MS);
-		return false;
-	}
-	doctor_conclude(exam->report, "slow-start",
-			"The chip answers %d ms later. Lengthen the last delay of power_on; this "
-			"board's rails may rise slowly.",
-			LONG_WAIT_MS);
-	return true;
-}
-
-static bool guess_polarity(struct exam *exam)
-{
-	struct hw_device *device = exam->device;
-
-	for (size_t i = 0; i < exam->description->n_roles; i++) {
-		const struct role *role = &exam->description->roles[i];
-		const struct camera_role *wiring = camera_chip_role(device->chip, role->name);
-		bool in_file = wiring && wiring->kind == CAMERA_ROLE_GPIO;
-		struct hw_role_state state;
-		int r;
-
-		hw_device_get_role(device, i, &state);
-		if (!state.wired || (role->kind != ROLE_LINE && !in_file) ||
-		    power_set(&device->power, i, !state.on, NULL) < 0)
-			continue;
-		clock_sleep_us(LINE_SETTLE_MS * US_PER_MS);
-		r = probe_answers(device);
-		power_set(&device->power, i, state.on, NULL);
-
-		doctor_note(exam->report, !r, "%s with %s the other way round",
-			    r ? "no answer" : "the chip answers", role->name);
-		if (r < 0)
-			continue;
-		doctor_conclude(exam->report, "polarity", "%s has the wrong polarity. Change %s.",
-				role->name,
-				in_file ? "its active_low in the camera file" :
-					  "its GPIO_ACTIVE_ flag in the firmware");
-		return true;
-	}
-	return false;
-}
-
-static bool guess_other_module(struct exam *exam)
-{
-	const struct doctor_case *patient = exam->patient;
-
-	for (size_t i = 0; i < patient->n_known; i++) {
-		uint16_t address = patient->known[i]->i2c_address;
-
-		if (address == exam->device->config.address ||
-		    !probe_stranger(exam->device, address))
-			continue;
-		doctor_conclude(
-			exam->report, "other-address",
-			"Another module may be fitted: a chip answers at 0x%02x, the usual address of",
-			address);
-		for (size_t j = i; j < patient->n_known; j++)
-			if (patient->known[j]->i2c_address == address)
-				error_append(&exam->report->advice, "%s %s", j == i ? "" : ",",
-					     patient->known[j]->model);
-		error_append(&exam->report->advice, ".");
-		return true;
-	}
-	return false;
-}
-
-static bool guess_unwired(struct exam *exam)
-{
-	struct error names = {};
-
-	for (size_t i = 0; i < exam->description->n_roles; i++) {
-		struct hw_role_state state;
-
-		hw_device_get_role(exam->device, i, &state);
-		if (!state.wired)
-			error_append(&names, "%s%s", *names.text ? ", " : "",
-				     exam->description->roles[i].name);
-	}
-	if (*names.text)
-		doctor_conclude(
-			exam->report, "unwired-role",
-			"The chip needs, and nothing switches: %s. Wire each that the board does "
-			"not keep on by itself. Else check the cable and the bus.",
-			names.text);
-	return *names.text;
-}
-
 static bool examine_answer(struct exam *exam)
 {
 	struct hw_device *device = exam->device;
-	bool may_switch = !exam->patient->powered;
 	int r = probe_answers(device);
 
 	if (!r && exam->mute) {
@@ -425,14 +266,7 @@ static bool examine_answer(struct exam *exam)
 		return fail(exam, "no-adapter", "The adapter is suspended, or has gone.");
 
 	doctor_note(exam->report, false, "%s", exam->error.text);
-	if (!guess_address(exam) && !guess_delay(exam) && !guess_sccb(exam) &&
-	    !(may_switch && guess_polarity(exam)) && !guess_other_module(exam) &&
-	    !guess_unwired(exam))
-		doctor_conclude(
-			exam->report, "no-answer",
-			"All that can be switched is on, and nothing answers. Reseat the cable, "
-			"check that this is the connector's bus, and measure the rails and the "
-			"clock at the module.");
+	exam_explain_silence(exam);
 	return false;
 }
 
@@ -453,7 +287,7 @@ static bool examine_id(struct exam *exam)
 	}
 
 	doctor_note(exam->report, false, "%s", exam->error.text);
-	if (guess_sccb(exam))
+	if (exam_guess_sccb(exam))
 		return false;
 	other = probe_recognise(exam->device, exam->patient->known, exam->patient->n_known);
 	if (other)
@@ -519,7 +353,7 @@ static bool examine_stub(struct exam *exam)
 void doctor_run(const struct doctor_case *patient, struct doctor_report *report)
 {
 	static bool (*const examinations[])(struct exam *) = {
-		examine_board,	examine_bus, examine_wiring, examine_power, examine_readback,
+		examine_board,	examine_bus, examine_wiring, examine_power, examine_clock,
 		examine_answer, examine_id,  examine_start,  examine_stub,
 	};
 	struct hw_device *device = patient->device;

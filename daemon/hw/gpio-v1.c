@@ -29,7 +29,6 @@ int gpio_chip_query(const char *name, unsigned int offset, struct gpio_info *inf
 		snprintf(info->consumer, sizeof(info->consumer), "%s",
 			 gpiod_line_consumer(line) ?: "");
 		info->offset = gpiod_line_offset(line);
-		info->used = gpiod_line_is_used(line);
 		info->output = gpiod_line_direction(line) == GPIOD_LINE_DIRECTION_OUTPUT;
 	}
 	gpiod_chip_close(chip);
@@ -66,20 +65,14 @@ int gpio_line_request(struct gpio_line **linep, const struct gpio_info *info, bo
 	return line_request(linep, info, GPIOD_LINE_REQUEST_DIRECTION_OUTPUT, level);
 }
 
-int gpio_line_inherit(struct gpio_line **linep, const struct gpio_info *info)
+int gpio_line_request_as_is(struct gpio_line **linep, const struct gpio_info *info)
 {
-	int level, r;
+	return line_request(linep, info, GPIOD_LINE_REQUEST_DIRECTION_AS_IS, 0);
+}
 
-	r = line_request(linep, info, GPIOD_LINE_REQUEST_DIRECTION_AS_IS, 0);
-	if (r < 0)
-		return r;
-
-	level = gpio_line_get(*linep);
-	if (level >= 0 && gpiod_line_set_direction_output((*linep)->line, level) < 0)
-		level = -errno;
-	if (level < 0)
-		*linep = gpio_line_free(*linep);
-	return level;
+int gpio_line_drive(struct gpio_line *line, bool level)
+{
+	return gpiod_line_set_direction_output(line->line, level) < 0 ? -errno : 0;
 }
 
 int gpio_line_set(struct gpio_line *line, bool level)

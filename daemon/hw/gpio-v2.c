@@ -40,7 +40,6 @@ int gpio_chip_query(const char *name, unsigned int offset, struct gpio_info *inf
 		snprintf(info->consumer, sizeof(info->consumer), "%s",
 			 gpiod_line_info_get_consumer(line) ?: "");
 		info->offset = found;
-		info->used = gpiod_line_info_is_used(line);
 		info->output = gpiod_line_info_get_direction(line) == GPIOD_LINE_DIRECTION_OUTPUT;
 		r = 0;
 	}
@@ -96,33 +95,21 @@ int gpio_line_request(struct gpio_line **linep, const struct gpio_info *info, bo
 	return line_request(linep, info, GPIOD_LINE_DIRECTION_OUTPUT, level);
 }
 
-static int line_keep_level(struct gpio_line *line)
+int gpio_line_request_as_is(struct gpio_line **linep, const struct gpio_info *info)
 {
-	struct gpiod_line_config *config;
-	int level = gpio_line_get(line);
-
-	if (level < 0)
-		return level;
-
-	config = config_new(line->offset, GPIOD_LINE_DIRECTION_OUTPUT, level);
-	if (!config)
-		return -ENOMEM;
-	if (gpiod_line_request_reconfigure_lines(line->request, config) < 0)
-		level = -errno;
-	gpiod_line_config_free(config);
-	return level;
+	return line_request(linep, info, GPIOD_LINE_DIRECTION_AS_IS, false);
 }
 
-int gpio_line_inherit(struct gpio_line **linep, const struct gpio_info *info)
+int gpio_line_drive(struct gpio_line *line, bool level)
 {
-	int r = line_request(linep, info, GPIOD_LINE_DIRECTION_AS_IS, false);
+	struct gpiod_line_config *config =
+		config_new(line->offset, GPIOD_LINE_DIRECTION_OUTPUT, level);
+	int r;
 
-	if (r < 0)
-		return r;
-
-	r = line_keep_level(*linep);
-	if (r < 0)
-		*linep = gpio_line_free(*linep);
+	if (!config)
+		return -ENOMEM;
+	r = gpiod_line_request_reconfigure_lines(line->request, config) < 0 ? -errno : 0;
+	gpiod_line_config_free(config);
 	return r;
 }
 

@@ -17,7 +17,6 @@ struct gpio_info {
 	char chip_path[64];
 	char chip_label[GPIO_NAME_SIZE];
 	unsigned int offset;
-	bool used;
 	bool output;
 	char consumer[GPIO_NAME_SIZE];
 };
@@ -36,8 +35,16 @@ int gpio_chip_query(const char *name, unsigned int offset, struct gpio_info *inf
 /* Requests a line as an output that has @level from its first moment. */
 int gpio_line_request(struct gpio_line **linep, const struct gpio_info *info, bool level);
 
-/* Requests a line that is an output already, and returns the level that it keeps. */
-int gpio_line_inherit(struct gpio_line **linep, const struct gpio_info *info);
+/* Requests a line and changes nothing; gpio_line_drive() then makes it an output. */
+int gpio_line_request_as_is(struct gpio_line **linep, const struct gpio_info *info);
+int gpio_line_drive(struct gpio_line *line, bool level);
+
+/*
+ * Requests a line that an earlier process held, and returns the level that it has kept. If the
+ * kernel stopped driving it, it is driven to @fallback and *@lapsed is set.
+ */
+int gpio_line_inherit(struct gpio_line **linep, const struct gpio_info *info, bool fallback,
+		      bool *lapsed);
 
 int gpio_line_set(struct gpio_line *line, bool level);
 

@@ -198,9 +198,9 @@ static int take(struct resource *resource, const struct location *at, bool adopt
 	int level;
 
 	if (resource->kind == CAMERA_ROLE_GPIO) {
-		if (adopt && at->gpio.output)
-			return gpio_line_inherit(&resource->line, &at->gpio);
-		resource->lapsed = adopt;
+		if (adopt)
+			return gpio_line_inherit(&resource->line, &at->gpio, resource->idle_level,
+						 &resource->lapsed);
 		return gpio_line_request(&resource->line, &at->gpio, resource->idle_level) ?:
 			       resource->idle_level;
 	}
