@@ -13,6 +13,11 @@ core_sources += files(
         'conf-scan.c',
         'conf.c',
         'data-dir.c',
+        'description-controls.c',
+        'description-modes.c',
+        'description-steps.c',
+        'description-value.c',
+        'description.c',
         'quantity.c',
         'suggest.c',
 )

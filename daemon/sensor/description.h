@@ -38,6 +38,7 @@ struct role {
 	const char *name; /* as in the firmware, without "-supply" or "-gpios" */
 	enum role_kind kind;
 	bool idle; /* its state while the chip is off: true for a reset line */
+	bool powers; /* power_on switches it, so it is not idle while the chip runs */
 	bool inverted; /* the firmware's logical 1 means released; not for a camera file's lines */
 };
 

@@ -214,7 +214,8 @@ struct control_value {
 };
 
 /* The blanking that comes nearest to @fps. -EOPNOTSUPP for a sensor that takes an interval. */
-int sensor_frame_rate_to_control(struct sensor *sensor, double fps, struct control_value *value);
+int sensor_frame_rate_to_control(const struct sensor *sensor, double fps,
+				 struct control_value *value);
 
 /* NULL if there is none. */
 const struct control *sensor_find_control(const struct sensor *sensor, const char *name);
