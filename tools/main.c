@@ -34,6 +34,7 @@ static const struct {
 	{ &command_explain },
 
 	{ .heading = "Bring-up" },
+	{ &command_doctor },
 	{ &command_import },
 	{ &command_export },
 	{ &command_registers },

@@ -14,6 +14,8 @@ tool_sources = files(
         'export/overlay.c',
         'export/tegra.c',
         'import/command.c',
+        'doctor-local.c',
+        'doctor.c',
         'main.c',
         'memory.c',
         'models.c',

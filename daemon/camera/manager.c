@@ -207,6 +207,10 @@ static void manager_add_camera(struct manager *manager, const struct camera_file
 
 	*slot = (struct slot){ manager->slots, manager, .stub = stub, .wanted = true };
 	config.setup = manager_make_setup(manager, file, stub, &reason);
+	if (!config.setup)
+		config.refusal =
+			doctor_judge_files(file, stub ? stub_device_firmware(stub->device) : NULL,
+					   manager->inventory.catalogue);
 	if (camera_new(manager->loop, &config, &slot->camera, &error) < 0)
 		log_error(file->name, "%s", error.text);
 	else

@@ -178,8 +178,8 @@ static int access_all(struct bus *bus, struct bus_target target, uint16_t addres
 
 	for (size_t done = 0; done < size;) {
 		uint16_t next = address + done / target.protocol->unit_bytes;
-		int r = to ? bus_try_read(bus, target, next, to + done, size - done) :
-			     bus_try_write(bus, target, next, from + done, size - done);
+		int r = from ? bus_try_write(bus, target, next, from + done, size - done) :
+			       bus_try_read(bus, target, next, to + done, size - done);
 
 		if (r > 0) {
 			done += r;

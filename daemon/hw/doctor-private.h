@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* One examination, as the doctor's two files share it. */
+/* One examination, as the doctor's files share it. */
 #pragma once
 
 #include "hw/doctor.h"
@@ -20,3 +20,7 @@ void exam_explain_silence(struct exam *exam);
 
 /* True if it has concluded that the chip wants SCCB. */
 bool exam_guess_sccb(struct exam *exam);
+
+/* NULL if @board suits @description; else what is wrong, with the engine's words in @error. */
+const struct doctor_refusal *doctor_judge_board(const struct description *description,
+						struct sensor_board board, struct error *error);

@@ -41,54 +41,17 @@ static bool fail(struct exam *exam, const char *cause, const char *advice)
 	return false;
 }
 
-static bool suits(const struct description *description, const struct sensor_board *board,
-		  struct error *error)
-{
-	_cleanup_(sensor_freep) struct sensor *sensor = NULL;
-
-	return !sensor_new(description, board, NULL, NULL, &sensor, error);
-}
-
-bool doctor_check_board(const struct description *description, const struct sensor_board *board,
-			struct doctor_report *report)
-{
-	struct sensor_board vague = *board;
-	struct exam exam = { .report = report };
-	struct error ignored;
-
-	if (suits(description, board, &exam.error))
-		return true;
-
-	/* Give up one fact after another, until the description is content. */
-	vague.n_link_frequencies = 0;
-	if (suits(description, &vague, &ignored))
-		return fail(
-			&exam, "link-frequency",
-			"List a link frequency that the description has. It is half of a lane's "
-			"bit rate.");
-	vague.lanes = 0;
-	if (suits(description, &vague, &ignored))
-		return fail(&exam, "lanes",
-			    "Correct the lane count, or add a link for it to the description.");
-	vague.clock_hz = 0;
-	if (suits(description, &vague, &ignored))
-		return fail(
-			&exam, "clock",
-			"Give the sensor a clock that the description has, or add a link with PLL "
-			"settings for this one.");
-	return fail(&exam, "file",
-		    "Run camsensorctl check on the description and the camera file.");
-}
-
 static bool examine_board(struct exam *exam)
 {
 	const struct sensor_board *board = &exam->file->board;
 
-	if (!doctor_check_board(exam->description, board, exam->report))
-		return false;
 	if (sensor_new(exam->description, board, hw_device_run, exam->device, &exam->sensor,
-		       &exam->error) < 0)
-		return fail(exam, "file", "Run camsensorctl check on the description.");
+		       &exam->error) < 0) {
+		doctor_refuse(exam->report,
+			      doctor_judge_board(exam->description, *board, &exam->error),
+			      &exam->error);
+		return false;
+	}
 	doctor_note(exam->report, true, "%s suits the board's clock and link",
 		    exam->description->file);
 	return true;
@@ -229,7 +192,7 @@ static bool examine_clock(struct exam *exam)
 
 		hw_device_get_role(exam->device, i, &state);
 		board.clock_hz = MIN(state.rate_hz, UINT32_MAX);
-		if (board.clock_hz && !suits(exam->description, &board, &exam->error)) {
+		if (board.clock_hz && doctor_judge_board(exam->description, board, &exam->error)) {
 			error_prepend(&exam->error,
 				      "the clock runs at %" PRIu64 " Hz: ", state.rate_hz);
 			return fail(exam, "clock",

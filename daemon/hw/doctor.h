@@ -9,6 +9,8 @@
 
 #define DOCTOR_MAX_STEPS 64
 
+struct catalogue;
+
 struct doctor_case {
 	struct hw_device *device; /* the sensor's; it need not be able to connect */
 	/* The camera has the sensor powered: only look. Otherwise it is powered up, and off again. */
@@ -35,9 +37,18 @@ void doctor_note(struct doctor_report *report, bool passed, const char *format, 
 void doctor_conclude(struct doctor_report *report, const char *cause, const char *format, ...)
 	_printf_(3, 4);
 
-/* The first step alone, which needs no device. A board that suits adds nothing to @report. */
-bool doctor_check_board(const struct description *description, const struct sensor_board *board,
-			struct doctor_report *report);
+struct doctor_refusal {
+	const char *cause, *advice;
+};
+
+/* For a camera whose files were refused, so that it has no device: why. The result is static. */
+const struct doctor_refusal *doctor_judge_files(const struct camera_file *file,
+						const struct camsensor_firmware *firmware,
+						struct catalogue *catalogue);
+
+/* Reports @error as the failed step. With no @refusal, the cause is simply a file. */
+void doctor_refuse(struct doctor_report *report, const struct doctor_refusal *refusal,
+		   const struct error *error);
 
 /* Blocks for a few power sequences at most. Whatever goes wrong is in @report. */
 void doctor_run(const struct doctor_case *patient, struct doctor_report *report);

@@ -106,7 +106,7 @@ static int write_some(struct hw_device *device, uint32_t offset, const uint8_t *
 {
 	const struct camera_eeprom *eeprom = &device->config.file->eeprom;
 	struct span span = span_at(eeprom, offset, MIN(size, BUS_MAX_DATA));
-	uint8_t held[BUS_MAX_DATA];
+	uint8_t held[BUS_MAX_DATA] = {};
 	int sent, r;
 
 	span.size = MIN(span.size, eeprom->page_size - span.address % eeprom->page_size);

@@ -4,6 +4,7 @@ core_sources += files(
         'bus.c',
         'claim.c',
         'device.c',
+        'doctor-files.c',
         'doctor-guess.c',
         'doctor.c',
         'eeprom.c',

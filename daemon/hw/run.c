@@ -33,15 +33,10 @@ static void append_bytes(struct error *message, const char *label, const uint8_t
 static int blame_access(const struct hw_device *device, const char *verb, uint16_t address,
 			int code, struct error *message)
 {
-	struct error hint;
-
 	describe_register(device, verb, address, message);
 	if (device->bus.suspects > 1)
 		error_append(message, " or one of the next %zu", device->bus.suspects - 1);
 	hw_device_blame_bus(device, device->config.address, code, message);
-	if (bus_is_nack(code) &&
-	    camera_address_hint(device->config.address, device->config.description, &hint))
-		error_append(message, "; %s", hint.text);
 	return code;
 }
 

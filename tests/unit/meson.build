@@ -6,7 +6,10 @@ unit_args = ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root())]
 foreach name : [
         'camera-file',
         'conf',
+        'hw-device',
+        'hw-sysfs',
         'pll',
+        'sim',
         'text',
 ]
         test(name,
