@@ -35,7 +35,7 @@ tool_sources = files(
 
 camsensorctl = executable('camsensorctl', tool_sources,
                           dependencies : [dep_core, dep_import, dep_json, dep_png],
-                          build_by_default : false)
+                          install : true)
 
 install_data('camsensorctl.bash',
              rename : 'camsensorctl',

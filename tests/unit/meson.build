@@ -5,6 +5,7 @@ unit_args = ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root())]
 
 foreach name : [
         'camera-file',
+        'catalogue',
         'conf',
         'hw-device',
         'hw-sysfs',
