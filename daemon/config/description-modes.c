@@ -69,7 +69,7 @@ static int load_link(struct loader *loader, const struct conf_node *node, struct
 
 	TRY(conf_check_keys(node,
 			    CONF_WORDS(LAYER_KEYS, "table", "clock_hz", "clock_range_hz", "bus",
-				       "lanes", "link_frequencies_hz"),
+				       "lanes", "link_frequencies_hz", "default_link_hz"),
 			    error));
 	TRY(load_numbers(loader, conf_member(node, "clock_hz"), UINT32_MAX, link->clocks_hz,
 			 &link->n_clocks));
@@ -100,6 +100,9 @@ static int load_link(struct loader *loader, const struct conf_node *node, struct
 	conf_for_each_item(item, frequencies)
 		TRY(conf_as_u64(item, 1, UINT32_MAX, &link->frequencies_hz[link->n_frequencies++],
 				error));
+
+	TRY(conf_get_u64(node, "default_link_hz", 1, UINT32_MAX, &link->default_frequency_hz,
+			 error));
 
 	return load_layer(loader, &chain, "link", false, &link->layer);
 }

@@ -69,8 +69,12 @@ static bool match_frequencies(const struct link *link, struct sensor_board *boar
 {
 	const struct sensor_board allowed = *board;
 
-	if (!link->n_frequencies)
+	if (!link->n_frequencies) {
+		if (!board->n_link_frequencies && link->default_frequency_hz)
+			board->link_frequencies_hz[board->n_link_frequencies++] =
+				link->default_frequency_hz;
 		return true;
+	}
 
 	board->n_link_frequencies = 0;
 	for (size_t i = 0; i < link->n_frequencies; i++) {

@@ -248,7 +248,7 @@ const char *term_apply(enum term_kind kind, const int64_t *args, int64_t *result
 /* registers.c */
 
 int registers_init(struct sensor *sensor);
-void registers_clear(struct sensor *sensor);
+void registers_release(struct sensor *sensor);
 /* Forgets what the chip holds. Nothing may be pending. */
 void registers_forget(struct sensor *sensor);
 /* Hands what is pending to the runner. */

@@ -239,6 +239,7 @@ struct link {
 	size_t n_lanes;
 	uint64_t frequencies_hz[DESCRIPTION_MAX_MENU];
 	size_t n_frequencies;
+	uint64_t default_frequency_hz; /* if neither that list nor the firmware has any */
 };
 
 struct bus_format {

@@ -25,7 +25,7 @@ int registers_init(struct sensor *sensor)
 	return registers->cells && registers->ops && registers->undos ? 0 : -ENOMEM;
 }
 
-void registers_clear(struct sensor *sensor)
+void registers_release(struct sensor *sensor)
 {
 	free(sensor->registers.cells);
 	free(sensor->registers.ops);

@@ -48,7 +48,7 @@ void sensor_free(struct sensor *sensor)
 		free(sensor->memories[i].data);
 		free(sensor->memories[i].hex);
 	}
-	registers_clear(sensor);
+	registers_release(sensor);
 	free(sensor->field_deps);
 	free(sensor->slots);
 	free(sensor);
