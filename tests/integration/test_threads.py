@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Many clients, cameras and reloads at once. ThreadSanitizer watches these."""
+
+import os
+import random
+from concurrent.futures import ThreadPoolExecutor
+
+import dbus
+import pytest
+
+from client import CAMERA, Client
+from harness import SERVICE, BusError
+
+pytestmark = pytest.mark.threads
+CALLS = 100_000 if os.environ.get("CAMSENSOR_LONG") else 1500
+ROLES = {"a": "source", "b": "sink", "c": "sink"}
+
+
+def write_group(daemon, extra=""):
+    for name, role in ROLES.items():
+        daemon.write(f"conf.d/{name}.conf", f'version = 1; model = "imx477"; simulate = true; '
+                                            f'sync = {{ group = "rig"; role = "{role}"; }};{extra}')
+
+
+def test_a_source_powers_all_and_starts_its_sinks_first(daemon):
+    write_group(daemon)
+    daemon.start()
+    clients = {name: Client(daemon.bus, name) for name in ROLES}
+    traces = {name: client.trace() for name, client in clients.items()}
+    clients["a"].call("Start")
+
+    events = {name: trace.events() for name, trace in traces.items()}
+    powered = [max(time for time, line in events[name] if line[0] == "P") for name in ROLES]
+    started = [max(time for time, line in events[name] if line.endswith(" 0100 01"))
+               for name in ROLES]
+    assert max(powered) < min(started) and started[0] == max(started)
+
+    clients["a"].call("Stop")
+    assert "streaming" not in [client["State"] for client in clients.values()]
+
+
+def test_two_sources_never_drive_one_line(daemon):
+    write_group(daemon)
+    daemon.start().camera("b").call("SetSyncRole", "s", "source")
+    daemon.camera("a").call("Start")
+    with pytest.raises(BusError, match="a is already the source"):
+        daemon.camera("b").call("Start")
+    assert daemon.camera("a")["State"] == "streaming"
+
+
+def test_clients_and_reloads_at_once(daemon):
+    write_group(daemon)
+    daemon.start()
+
+    def use(seed):
+        chance = random.Random(seed)
+        client = Client(daemon.bus, "abc"[seed % 3])
+        modes = [mode[0] for mode in client["Modes"]]
+        for _ in range(CALLS // 4):
+            roll = chance.randrange(100)
+            if roll < 70:
+                client.call("SetControls", "a{sx}", {"analogue_gain": chance.randrange(900)})
+            elif roll < 94:
+                assert client["Controls"]["analogue_gain"] < 900
+            elif roll < 98:
+                client.call(chance.choice(["Start", "Stop"]))
+            elif roll < 99:
+                client.call("SetMode", "s", chance.choice(modes))
+            elif seed == 0:
+                write_group(daemon, f"autosuspend_ms = {chance.randrange(20)};")
+                daemon.manager.call("Reload")
+
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(use, range(4)))
+    daemon.camera("a").call("Start")
+    for name in ROLES:
+        client = Client(daemon.bus, name)
+        assert client.register(0x204, 2) == client["Controls"]["analogue_gain"]
+
+
+def test_a_flood_is_refused_and_other_cameras_are_served(daemon):
+    daemon.write("sensors/slow.conf", 'version = 1; model = "slow"; extends = "imx219"; '
+                                      'stream_on = "delay 3s; mode_select 1";')
+    daemon.start(simulate=["slow", "imx219"])
+    client = Client(daemon.bus)
+    for _ in range(500):
+        message = dbus.lowlevel.MethodCallMessage(SERVICE, client.path, CAMERA, "Start")
+        client.connection.send_message(message)
+
+    with pytest.raises(BusError, match="LimitsExceeded: 64 calls are waiting"):
+        client.call("Stop")
+    assert daemon.camera("sim1").set_controls(exposure=9) == {"exposure": 9}
+    assert client["State"] != "streaming"

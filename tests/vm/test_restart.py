@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The daemon is killed, hangs, is restarted or is stopped, under a stream and real systemd."""
+
+import os
+import random
+import signal
+import threading
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from harness import run, wait_for
+
+KILLS = 200 if os.environ.get("CAMSENSOR_LONG") else 4
+EXPOSURE = 0x15a
+
+
+def stream(board, daemon, **options):
+    camera = board.add_camera("imx219", **options)
+    if options:
+        daemon.configure(camera)
+    daemon.start()
+    subdev = camera.subdev()
+    subdev.set_format(640, 480)
+    subdev.set(exposure=700, analogue_gain=50)
+    return camera, subdev, camera.capture().start()
+
+
+@contextmanager
+def unit_override(text):
+    path = Path("/run/systemd/system/camsensord.service.d/test.conf")
+    path.parent.mkdir(exist_ok=True)
+    path.write_text(f"[Service]\n{text}\n")
+    run("systemctl", "daemon-reload")
+    try:
+        yield
+    finally:
+        path.unlink()
+        run("systemctl", "daemon-reload")
+
+
+@pytest.mark.core
+def test_kills_lose_no_frame(board, daemon):
+    camera, subdev, capture = stream(board, daemon)
+    node, resets, mark = os.stat(subdev.node), camera.chip.resets, board.mark()
+    chance, done, accepted = random.Random(1), threading.Event(), [700]
+
+    def keep_setting():
+        while not done.wait(0.002):
+            try:
+                accepted.append(subdev.set(exposure=4 + len(accepted) % 1000)["exposure"])
+            except TimeoutError:
+                pass
+
+    writer = threading.Thread(target=keep_setting)
+    writer.start()
+    try:
+        for kill in range(KILLS):
+            time.sleep(chance.uniform(0, 0.1))
+            pid = daemon.kill()
+            # Some of the kills hit a daemon that is still adopting.
+            if kill % 4 == 3:
+                wait_for(lambda: daemon.pid not in (0, pid))
+                time.sleep(chance.uniform(0, 0.5))
+                pid = daemon.kill()
+            daemon.wait_restarted(pid)
+    finally:
+        done.set()
+        writer.join()
+
+    assert len(accepted) > KILLS
+    wait_for(lambda: camera.chip.value(EXPOSURE, 2) == accepted[-1])
+    assert subdev.get("exposure") == daemon.proxy(camera)["Controls"]["exposure"] == accepted[-1]
+    assert capture.frames(3)[-1].stamp == accepted[-1]
+    assert (camera.receiver.lost, camera.chip.resets) == (0, resets)
+    assert not board.events(mark, ("rail", "line", "clock", "power", "stream"))
+    assert os.path.samestat(node, os.stat(camera.subdev_node()))
+
+
+def test_a_restart_writes_nothing_and_a_stop_powers_down(board, daemon):
+    camera, subdev, capture = stream(board, daemon)
+    daemon.proxy(camera).SetControls({"digital_gain": 300})
+    mark = board.mark()
+    daemon.restart()
+
+    proxy = daemon.proxy(camera)
+    assert (proxy["State"], proxy["Mode"]) == ("streaming", "640x480")
+    assert [proxy["Controls"][name] for name in ("exposure", "digital_gain")] == [700, 300]
+    assert [line for line in camera.chip.traffic(mark) if line[0] == "W"] == []
+    assert camera.receiver.lost == 0
+
+    daemon.stop()
+    assert camera.is_off()
+    daemon.start()
+    assert capture.frames(3)[-1].stamp == 700
+
+
+@pytest.mark.parametrize("falls", [True, False])
+def test_lines_that_the_kernel_let_go(board, daemon, falls):
+    camera, _, capture = stream(board, daemon, power="user", falls=falls)
+    daemon.wait_restarted(daemon.kill())
+    daemon.proxy(camera).wait("streaming")
+    assert capture.frames(3)[-1].stamp == 700
+    assert camera.chip.value(0x157) == 50
+    assert (camera.receiver.lost > 0) == falls
+
+
+def test_the_watchdog_replaces_a_hung_daemon_and_a_stuck_camera(board, daemon):
+    daemon.write("sensors/imx219.conf", '''version = 1; model = "imx219"; extends = "imx219";
+        controls = { hang = { type = "button"; steps = "delay 9s"; }; };''')
+    with unit_override("WatchdogSec=2s\nWatchdogSignal=SIGKILL"):
+        camera, subdev, capture = stream(board, daemon)
+        daemon.wait_restarted(daemon.kill(signal.SIGSTOP))
+
+        pid = daemon.pid
+        with pytest.raises(TimeoutError):
+            subdev.set(hang=1)
+        daemon.wait_restarted(pid)
+        assert "its thread is stuck" in daemon.log
+        assert subdev.set(exposure=9) == {"exposure": 9}
+        assert capture.frames(3)[-1].stamp == 9 and camera.receiver.lost == 0
+
+
+def test_a_late_reply_is_undone(board, daemon):
+    daemon.write("sensors/imx219.conf", '''version = 1; model = "imx219"; extends = "imx219";
+        stream_on = "delay 2.2s; mode_select 1";''')
+    camera = board.add_camera("imx219")
+    daemon.start()
+    camera.subdev().set_format(640, 480)
+    with pytest.raises(TimeoutError):
+        camera.capture().start()
+    wait_for(camera.is_off)
+    assert daemon.proxy(camera).wait("off")["Counters"]["starts"] == 1
+
+
+def test_a_sensor_that_reset_itself_is_restored(board, daemon):
+    camera, subdev, capture = stream(board, daemon)
+    camera.chip.reset()
+    subdev.set(digital_gain=300)
+    wait_for(lambda: camera.chip.streaming)
+    assert capture.frames(3)[-1].stamp == 700 and camera.chip.value(0x158, 2) == 300
+    wait_for(lambda: daemon.proxy(camera)["Counters"]["recoveries"] == 1)
+    assert "reset itself" in run("journalctl", "-o", "cat", f"CAMERA={camera.device}").stdout
+
+    # And between two streams, where a warm start would leave most registers out.
+    capture.stop()
+    camera.chip.reset()
+    assert capture.start().frames(2)[-1].stamp == 700
+
+
+def test_a_reload_waits_for_the_stream(board, daemon):
+    camera, subdev, capture = stream(board, daemon)
+    mark = board.mark()
+    daemon.write("sensors/imx219.conf", '''version = 1; model = "imx219"; extends = "imx219";
+        controls = { knob = { type = "integer"; max = 9; default = 7; steps = "0x3300 = knob"; }; };
+        ''')
+    daemon.reload()
+    assert camera.chip.traffic(mark) == [] and daemon.proxy(camera)["ReloadPending"]
+    assert capture.frames(2)[-1].stamp == 700
+
+    capture.stop()
+    wait_for(lambda: not daemon.proxy(camera)["ReloadPending"])
+    daemon.proxy(camera).SetControls({"knob": 8})
+    assert camera.subdev().get("knob") == 8
+    assert camera.capture().start().frames(2)[-1].stamp == 700 and camera.chip.value(0x3300) == 8
