@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 foreach page : [
+        'camsensord.8',
+        'io.camsensor1.5',
         'camsensorctl.1',
         'camsensor-camera.5',
         'camsensor-description.5',
