@@ -246,6 +246,7 @@ static void read_file(struct import *import, const char *text)
 		struct table *table = import_begin_table(import, i ? a.variants[i] : TABLE_MAIN, 1);
 
 		table->address_bits = a.address_bits;
+		table->facts = import->file->facts;
 		a.variant = a.variants[i];
 		read_pass(&a, text);
 		if (!common)

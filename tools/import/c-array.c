@@ -6,6 +6,7 @@
 #include "import/c-entry.h"
 
 #define LAYOUTS_MAX 1024
+#define TABLE_WORDS WORDS("regs", "registers", "setting", "settings", "init")
 /* "static const struct reg name" and a few attributes. */
 #define DECLARATION_TOKENS_MAX 12
 
@@ -25,6 +26,8 @@ static bool recognise(const char *line)
 {
 	const char *bracket = strrchr(line, ']');
 
+	if (scan_prefix(line, "#define ") || scan_prefix(line, "#include "))
+		return true;
 	if (*line == '{')
 		return strchr(line, ',') && strchr(line, '}');
 	return *line != ';' && bracket && strchr(line, '[') &&
@@ -148,7 +151,7 @@ static const struct layout *declared_layout(struct c_file *c, const struct token
 	return NULL;
 }
 
-static bool starts_with_pair(struct tokens body)
+static bool starts_with_pair(const char *name, struct tokens body)
 {
 	const struct token *first = body.list, *close, *comma;
 
@@ -161,14 +164,27 @@ static bool starts_with_pair(struct tokens body)
 	if (token_is(first + 1, "."))
 		return scan_has_word(first[2].text, WORDS("addr", "address", "reg"));
 
-	/* Sizes and rates are written in decimal; addresses are not. */
 	comma = token_find(first + 1, close, ",");
+	if (comma < close && token_find(comma + 1, close, ",") + 1 < close &&
+	    !scan_has_word(name, TABLE_WORDS) && !scan_has_word(name, WORDS("mode", TABLE_MAIN)))
+		return false;
+
+	/* Sizes and rates are written in decimal; addresses are not. */
 	for (const struct token *t = first + 1; t < comma && comma < close; t++)
 		if (scan_prefix(t->text, "0x") ||
 		    (t->origin && scan_has_word(t->origin, WORDS("TABLE"))) ||
 		    (t->kind == TOKEN_NAME && scan_has_word(t->text, WORDS("REG", "TABLE"))))
 			return true;
 	return false;
+}
+
+static bool is_two_a_line(struct tokens flat)
+{
+	const struct token *end = flat.list + flat.count, *first = token_find(flat.list, end, ",");
+	const struct token *second = first < end ? token_find(first + 1, end, ",") : end;
+
+	return !token_is(flat.list, "{") && second + 1 < end && second->line == flat.list->line &&
+	       second[1].line > second->line;
 }
 
 /* Puts braces around each two elements of "{ ADDRESS, VALUE, ADDRESS, VALUE }". */
@@ -207,6 +223,37 @@ static void read_table(struct c_file *c, const char *name, unsigned int line,
 	import->table = import->file;
 }
 
+/* Skips "[INDEX] =". */
+static const struct token *skip_index(const struct token *token)
+{
+	if (token_is(token, "["))
+		token = token_skip_group(token);
+	return token + token_is(token, "=");
+}
+
+/* "NAME[][N] = { { ENTRIES }, { ENTRIES } }" is a table for each row. */
+static bool read_rows(struct c_file *c, const char *name, const struct layout *layout,
+		      struct tokens body)
+{
+	const struct token *end = body.list + body.count, *row = skip_index(body.list), *comma;
+
+	if (!token_is(row, "{") || !token_is(row + 1, "{"))
+		return false;
+
+	for (size_t i = 0; row < end && import_work(c->source.import); i++) {
+		struct tokens entries = {};
+
+		comma = token_find(row, end, ",");
+		tokens_append(&c->source, &entries, NULL);
+		for (const struct token *t = row + 1; t < comma - 1; t++)
+			tokens_append(&c->source, &entries, t);
+		read_table(c, pool_printf(&c->source.import->pool, "%.64s[%zu]", name, i),
+			   row->line, layout, entries);
+		row = comma < end ? skip_index(comma + 1) : end;
+	}
+	return true;
+}
+
 static void read_array(struct c_file *c, const struct token *name, const struct token *open,
 		       const struct token *close)
 {
@@ -219,12 +266,13 @@ static void read_array(struct c_file *c, const struct token *name, const struct 
 		layout = NULL;
 	} else {
 		body = c_expand(&c->source, open + 1, close, position(c, open));
-		/* Nothing but its name tells a flat list of pairs from a gamma curve. */
-		if (element_size && body.count && !token_is(body.list, "{") &&
-		    scan_has_word(name->text,
-				  WORDS("regs", "registers", "setting", "settings", "init")))
+		/* Only its name and layout tell a flat list of pairs from a gamma curve. */
+		if (element_size && is_two_a_line(body) && scan_has_word(name->text, TABLE_WORDS)) {
+			import_notice(import, name->line,
+				      "%s is taken as pairs of address and value", name->text);
 			body = pair_up(c, body);
-		if (!layout && starts_with_pair(body))
+		}
+		if (!layout && starts_with_pair(name->text, body))
 			layout = &plain_pair;
 	}
 
@@ -233,7 +281,8 @@ static void read_array(struct c_file *c, const struct token *name, const struct 
 			      name->text);
 		return;
 	}
-	read_table(c, name->text, name->line, layout, body);
+	if (!read_rows(c, name->text, layout, body))
+		read_table(c, name->text, name->line, layout, body);
 	if (close->skipped_line) {
 		import->table = import->tables[import->n_tables - 1];
 		import_notice(import, close->skipped_line, "left out: what this condition hides");
@@ -272,7 +321,7 @@ static void read_fragment(struct c_file *c)
 	while (first->kind != TOKEN_END && !first->line)
 		first++;
 	body = c_expand(&c->source, first, end_of_file(c), SIZE_MAX);
-	if (starts_with_pair(body))
+	if (starts_with_pair(TABLE_MAIN, body))
 		read_table(c, TABLE_MAIN, first->line, &plain_pair, body);
 }
 

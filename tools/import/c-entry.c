@@ -63,7 +63,8 @@ struct layout layout_read(const struct token *start, const struct token *end)
 		enum role role;
 
 		/* Pointers, arrays and nested types make it something else than a register. */
-		if (t->kind != TOKEN_NAME && !token_is(t, ",") && !token_is(t, ";"))
+		if (token_is(t, "struct") ||
+		    (t->kind != TOKEN_NAME && !token_is(t, ",") && !token_is(t, ";")))
 			return (struct layout){};
 		if (token_is(t, ";"))
 			size = 0;
@@ -80,6 +81,8 @@ struct layout layout_read(const struct token *start, const struct token *end)
 
 		role = role_of(t->text);
 		role = layout_member(&layout, role) ? ROLE_UNKNOWN : role;
+		if (role == ROLE_UNKNOWN && layout_member(&layout, ROLE_UNKNOWN))
+			return (struct layout){};
 		layout.members[layout.n_members++] = (struct member){ t->text, role, size };
 	}
 	return layout;

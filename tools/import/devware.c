@@ -34,13 +34,17 @@ struct devware {
 
 static bool recognise(const char *line)
 {
-	const char *rest = scan_prefix(line, "REG_BURST")	 ?:
-				   scan_prefix(line, "REG")	 ?:
-				   scan_prefix(line, "BITFIELD") ?:
-								   scan_prefix(line, "FIELD_WR");
+	const char *rest = scan_prefix(line, "REG_BURST")   ?:
+				   scan_prefix(line, "REG") ?:
+							      scan_prefix(line, "BITFIELD");
+	bool by_name = scan_prefix(line, "FIELD_WR");
 
-	/* A shell script may well set REG. */
-	return rest && rest[strspn(rest, " \t")] == '=' && strchr(rest, ',');
+	/* A script or a C function may well set a variable "reg". */
+	rest = by_name ? line + strlen("FIELD_WR") : rest;
+	if (!rest || rest[strspn(rest, " \t")] != '=')
+		return false;
+	rest += strspn(rest, " \t=");
+	return strchr(rest, ',') && (by_name || (*rest >= '0' && *rest <= '9'));
 }
 
 static unsigned int value_size(const struct import *import, int64_t address, const char *value)

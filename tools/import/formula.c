@@ -113,14 +113,12 @@ const char *registers_find(const struct registers *r, const char *name, int64_t 
 
 const char *formula_spell(struct import *import, const struct family *family, const char *formula)
 {
-	char word[FORMULA_SIZE_MAX], text[FORMULA_SIZE_MAX] = "";
+	char word[FORMULA_SIZE_MAX];
+	const char *text = "";
 
-	while (take_word(&formula, word)) {
-		size_t length = strlen(text);
-		bool is_register = family_register(family, word);
-
-		snprintf(text + length, sizeof(text) - length, "%s%s%s", is_register ? "reg(" : "",
-			 word, is_register ? ")" : "");
-	}
-	return pool_strdup(&import->pool, text);
+	while (take_word(&formula, word))
+		text = family_register(family, word) ?
+			       pool_printf(&import->pool, "%sreg(%s)", text, word) :
+			       pool_printf(&import->pool, "%s%s", text, word);
+	return text;
 }

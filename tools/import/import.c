@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reads a file: finds its format from its content, never its name, and runs that reader. */
+#include <strings.h>
+
 #include "base/text.h"
 #include "import/reader.h"
 
@@ -64,6 +66,20 @@ static void drop_empty_tables(struct import *import, size_t first)
 	import->n_tables = kept;
 }
 
+/* Two functions may each have an array "regs", and two files a table "main". */
+static void make_names_unique(struct import *import, size_t first)
+{
+	for (size_t i = first; i < import->n_tables; i++) {
+		struct table *table = import->tables[i];
+		size_t other = 0;
+
+		while (strcasecmp(import->tables[other]->name, table->name) != 0)
+			other++;
+		if (other < i)
+			table->name = pool_printf(&import->pool, "%s#%zu", table->name, i + 1);
+	}
+}
+
 int import_read_text(struct import *import, const char *path, const char *text, struct error *error)
 {
 	const char *format = import->options.format;
@@ -93,6 +109,7 @@ int import_read_text(struct import *import, const char *path, const char *text, 
 
 	import->table = import->file;
 	drop_empty_tables(import, first);
+	make_names_unique(import, first);
 	import_settle_widths(import, first);
 	if (import->n_tables == first && !table_count(import->file, STEP_ERROR))
 		import_error(import, 0, "no register table was found, reading it as --format %s",
