@@ -8,7 +8,7 @@
 #if LINUX_VERSION_CODE < KERNEL_VERSION(6, 3, 0)
 #define COMPAT_I2C_PROBE probe_new
 #define COMPAT_UEVENT_CONST
-#define compat_set_stream(entry, number) ((void)(number))
+#define compat_set_stream(...) ((void)0)
 #else
 #define COMPAT_I2C_PROBE probe
 #define COMPAT_UEVENT_CONST const
@@ -20,11 +20,11 @@
 #define v4l2_subdev_state_get_format(state, pad) (&(state)->pads[pad].try_fmt)
 #define v4l2_subdev_state_get_crop(state, pad) (&(state)->pads[pad].try_crop)
 #define COMPAT_VIDEO_INTERVAL_OPS(get, set) .g_frame_interval = (get), .s_frame_interval = (set),
-#define COMPAT_PAD_INTERVAL_OPS(get, set)
+#define COMPAT_PAD_INTERVAL_OPS(...)
 #define COMPAT_INTERVAL_PARAMETERS(fi) struct v4l2_subdev_frame_interval *fi
-#define compat_interval_is_try(fi) false
+#define compat_interval_is_try(...) false
 #else
-#define COMPAT_VIDEO_INTERVAL_OPS(get, set)
+#define COMPAT_VIDEO_INTERVAL_OPS(...)
 #define COMPAT_PAD_INTERVAL_OPS(get, set) .get_frame_interval = (get), .set_frame_interval = (set),
 #define COMPAT_INTERVAL_PARAMETERS(fi) \
 	struct v4l2_subdev_state *state, struct v4l2_subdev_frame_interval *fi

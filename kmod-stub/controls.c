@@ -29,9 +29,26 @@ static bool ctrl_is_alone(const struct v4l2_ctrl *ctrl)
 	       ctrl->flags & (V4L2_CTRL_FLAG_VOLATILE | V4L2_CTRL_FLAG_EXECUTE_ON_WRITE);
 }
 
-static void ctrl_sync(struct v4l2_ctrl *ctrl, const struct camsensor_control *c, bool with_value)
+/*
+ * A value that __v4l2_ctrl_modify_range() has to clamp sends a range event for every control of
+ * the cluster. So the value goes first, checked against the range that it is about to have.
+ */
+static void ctrl_commit(struct v4l2_ctrl *ctrl, struct camsensor_control c)
 {
-	bool new_value = with_value && ctrl_get(ctrl, ctrl->p_cur) != c->value;
+	swap(ctrl->minimum, c.minimum);
+	swap(ctrl->maximum, c.maximum);
+	swap(ctrl->step, c.step);
+	if (ctrl->type == V4L2_CTRL_TYPE_INTEGER64)
+		__v4l2_ctrl_s_ctrl_int64(ctrl, c.value);
+	else
+		__v4l2_ctrl_s_ctrl(ctrl, c.value);
+	ctrl->minimum = c.minimum;
+	ctrl->maximum = c.maximum;
+	ctrl->step = c.step;
+}
+
+static void ctrl_sync(struct v4l2_ctrl *ctrl, const struct camsensor_control *c, bool asked)
+{
 	bool new_range = ctrl->minimum != c->minimum || ctrl->maximum != c->maximum ||
 			 ctrl->step != c->step || ctrl->default_value != c->default_value;
 
@@ -40,14 +57,13 @@ static void ctrl_sync(struct v4l2_ctrl *ctrl, const struct camsensor_control *c,
 	else
 		ctrl->flags &= ~V4L2_CTRL_FLAG_READ_ONLY;
 
-	if (new_value || new_range)
+	if (!ctrl_is_alone(ctrl) && (new_range || !asked) &&
+	    ctrl_get(ctrl, ctrl->p_cur) != c->value) {
 		__v4l2_ctrl_grab(ctrl, false);
+		ctrl_commit(ctrl, *c);
+	}
 	if (new_range)
 		__v4l2_ctrl_modify_range(ctrl, c->minimum, c->maximum, c->step, c->default_value);
-	if (new_value && ctrl->type == V4L2_CTRL_TYPE_INTEGER64)
-		__v4l2_ctrl_s_ctrl_int64(ctrl, c->value);
-	else if (new_value)
-		__v4l2_ctrl_s_ctrl(ctrl, c->value);
 
 	__v4l2_ctrl_grab(ctrl, c->flags & CAMSENSOR_CONTROL_GRABBED);
 	v4l2_ctrl_activate(ctrl, !(c->flags & CAMSENSOR_CONTROL_INACTIVE));
@@ -76,8 +92,7 @@ void stub_controls_sync(struct stub_camera *camera, struct v4l2_ctrl *master)
 		struct v4l2_ctrl *ctrl = camera->ctrls[i];
 
 		if (!ctrl->is_string)
-			ctrl_sync(ctrl, &table->message->controls[i],
-				  !test_bit(i, asked) && !ctrl_is_alone(ctrl));
+			ctrl_sync(ctrl, &table->message->controls[i], test_bit(i, asked));
 		else if (camera->strings_changed)
 			__v4l2_ctrl_s_ctrl_string(ctrl, table->data + table->infos[i].data_offset);
 	}

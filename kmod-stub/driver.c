@@ -237,38 +237,34 @@ static struct i2c_driver stub_driver = {
 	.remove = stub_remove,
 };
 
-/* Copies a list with colons, as compatibles have commas, to zeroed fields @stride bytes apart. */
-static int __init stub_parse_ids(const char *list, char *field, size_t size, size_t stride)
+/* Moves the first id of @list, which has colons because ids have commas, to the zeroed @id. */
+static void __init stub_take_id(char **list, char *id, size_t size)
 {
-	unsigned int count;
+	size_t length = *list ? strcspn(*list, ":") : 0;
 
-	for (count = 0; list && *list; count++, field += stride) {
-		size_t length = strcspn(list, ":");
-
-		if (!length || length >= size || count == STUB_TAKEOVERS) {
-			pr_err(KBUILD_MODNAME ": empty, too long or too many ids at \"%s\"\n",
-			       list);
-			return -EINVAL;
-		}
-		memcpy(field, list, length);
-		list += length + (list[length] == ':');
-	}
-	return 0;
+	if (!length || length >= size)
+		return;
+	memcpy(id, *list, length);
+	*list += length + ((*list)[length] == ':');
 }
 
 static int __init stub_init(void)
 {
-	int ret;
+	char *of = compatibles, *acpi = acpi_ids;
+	int i, ret;
 
 	stub_of_ids[0] = stub_own_ids[0];
-	ret = stub_parse_ids(compatibles,
-			     (char *)&stub_of_ids[1] + offsetof(struct of_device_id, compatible),
-			     sizeof(stub_of_ids->compatible), sizeof(*stub_of_ids));
-	if (!ret)
-		ret = stub_parse_ids(acpi_ids, (char *)stub_acpi_ids, sizeof(stub_acpi_ids->id),
-				     sizeof(*stub_acpi_ids));
-	if (!ret)
-		ret = alloc_chrdev_region(&stub_devt, 0, STUB_MINORS, "camsensor");
+	for (i = 0; i < STUB_TAKEOVERS; i++) {
+		stub_take_id(&of, stub_of_ids[1 + i].compatible, sizeof(stub_of_ids->compatible));
+		stub_take_id(&acpi, (char *)stub_acpi_ids[i].id, sizeof(stub_acpi_ids->id));
+	}
+	if ((of && *of) || (acpi && *acpi)) {
+		pr_err(KBUILD_MODNAME ": an id is empty, too long or one too many at \"%s\"\n",
+		       of && *of ? of : acpi);
+		return -EINVAL;
+	}
+
+	ret = alloc_chrdev_region(&stub_devt, 0, STUB_MINORS, "camsensor");
 	if (ret)
 		return ret;
 

@@ -7,7 +7,7 @@ $schema: http://devicetree.org/meta-schemas/core.yaml#
 title: Camera sensor driven from userspace by camsensord
 
 maintainers:
-  - The camsensor project
+  - camsensor maintainers <maintainers@users.noreply.camsensor.example>
 
 description:
   A camera sensor on an I2C bus. Its supplies and GPIOs have the names that the

@@ -14,12 +14,17 @@ LABELS = {
     "rpi": "i2c0if i2c0mux i2c_csi_dsi i2c_csi_dsi0 csi0 csi1 cam0_clk cam1_clk cam0_reg cam1_reg",
 }
 # Stand-ins for the two schemas that are the kernel's own, and not part of dt-schema.
-KERNEL_SCHEMA = """$id: http://devicetree.org/schemas/media/{}.yaml#
+KERNEL_SCHEMA = """%YAML 1.2
+---
+$id: http://devicetree.org/schemas/media/{}.yaml#
 $schema: http://devicetree.org/meta-schemas/core.yaml#
 title: Stand-in
-maintainers: [none]
+maintainers: [none@example.invalid]
 select: false
 properties:
+  remote-endpoint: true
+  clock-lanes: true
+  clock-noncontinuous: true
   data-lanes:
     $ref: /schemas/types.yaml#/definitions/uint32-array
   link-frequencies:
@@ -41,8 +46,12 @@ def apply_overlay(name, directory, edit=lambda text: text):
                     f"{label}: node{i} {{ }};" for i, label in enumerate(LABELS[name].split()))
     base = compile_tree("/dts-v1/; / { gpio1: gpio { gpio-controller; #gpio-cells = <2>; };" +
                         nodes + "};", directory / "base.dtb")
-    overlay = compile_tree(edit((SOURCES / f"camsensor-{name}.dtso").read_text()),
-                           directory / "overlay.dtbo")
+    text = edit((SOURCES / f"camsensor-{name}.dtso").read_text())
+    compile_tree(text, directory / "whole.dtbo")
+
+    # Parameters, and the labels that they need, are for the Raspberry Pi's own loader.
+    text = re.sub(r"__overrides__ {.*?};|\w+: (?=__overlay__)", "", text, flags=re.S)
+    overlay = compile_tree(text, directory / "overlay.dtbo")
     run("fdtoverlay", "-i", base, "-o", directory / "merged.dtb", overlay)
     return directory / "merged.dtb"
 

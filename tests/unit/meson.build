@@ -6,11 +6,13 @@ unit_args = ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root())]
 foreach name : [
         'camera-file',
         'catalogue',
+        'abi',
         'conf',
         'hw-device',
         'hw-sysfs',
         'pll',
         'sim',
+        'stub-link',
         'text',
 ]
         test(name,

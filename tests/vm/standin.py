@@ -67,7 +67,7 @@ CONTROLS = {
     "analogue_gain": Control(0x9e0903, v4l2.INTEGER, 0, 232, 0),
     "vertical_blanking": Control(0x9e0901, v4l2.INTEGER, 32, 60000, 683),
     "horizontal_flip": Control(0x980914, v4l2.BOOLEAN, 0, 1, 0, info_flags=2),
-    "pixel_rate": Control(0x9f0902, v4l2.INTEGER64, 1, 1 << 40, 1 << 33, flags=READ_ONLY),
+    "pixel_rate": Control(0x9f0902, v4l2.INTEGER64, 1, 1 << 40, 5_000_000_000, flags=READ_ONLY),
     "link_frequency": Control(0x9f0901, v4l2.INTEGER_MENU, 0, 0, 0, 0, READ_ONLY,
                               data=struct.pack("q", 456_000_000)),
     "test_pattern": Control(0x9f0903, v4l2.MENU, 0, 1, 0, 0,

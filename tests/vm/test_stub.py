@@ -45,7 +45,7 @@ def test_queries_need_no_daemon(camera, standin):
     assert sensor.menu("link_frequency") == {0: 456_000_000}
     assert [sensor.get(name) for name in
             ("exposure", "pixel_rate", "serial", "camera_sensor_rotation", "camera_orientation")
-            ] == [1600, 1 << 33, "c0ffee", 180, 2]
+            ] == [1600, 5_000_000_000, "c0ffee", 180, 2]
 
 
 @pytest.mark.core

@@ -64,7 +64,8 @@ static int soc_probe(struct platform_device *pdev)
 {
 	struct fwnode_handle *endpoint __free(fwnode_handle) =
 		fwnode_graph_get_next_endpoint(dev_fwnode(&pdev->dev), NULL);
-	struct device_node *i2c __free(device_node) = of_get_child_by_name(pdev->dev.of_node, "i2c");
+	struct device_node *i2c __free(device_node) =
+		of_get_child_by_name(pdev->dev.of_node, "i2c");
 	int ret = v4l2_device_register(&pdev->dev, &soc_v4l2);
 
 	if (ret)
