@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * System calls on a stub's character device. Events are checked here, once, so that the rest of
  * the daemon can index with what they hold even if the module is of another version.

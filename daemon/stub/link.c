@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+// SPDX-License-Identifier: GPL-2.0-only
 /* Requests go to the engine, and the difference that they make goes back to the stub. */
 #include "base/clock.h"
 #include "stub/link.h"
@@ -13,6 +13,7 @@ struct stub_link {
 	struct camsensor_state state;
 	struct camsensor_control controls[CAMSENSOR_MAX_CONTROLS];
 	bool described, in_doubt;
+	bool overtaken; /* the engine holds a change that its caller was told had failed */
 
 	/* The answers to a TRY and to GET_CONTROL, which are not part of the engine's state. */
 	struct camsensor_format tried;
@@ -133,6 +134,7 @@ static int link_send(struct stub_link *link, enum camsensor_message_type type, u
 	r = stub_device_send(link->device, message,
 			     sizeof(*message) + message->count * sizeof(message->controls[0]));
 	link->in_doubt = r < 0;
+	link->overtaken = r == -ESTALE;
 	return r;
 }
 
@@ -140,7 +142,7 @@ int stub_link_update(struct stub_link *link, struct error *error)
 {
 	int r;
 
-	if (!link->described || !link_collect(link, NULL))
+	if (!link->described || link->overtaken || !link_collect(link, NULL))
 		return 0;
 
 	r = link_send(link, CAMSENSOR_MESSAGE_UPDATE, 0);
@@ -321,6 +323,7 @@ int stub_link_follow(struct stub_link *link, const struct camsensor_snapshot *sn
 	int first;
 
 	link->in_doubt = true;
+	link->overtaken = false;
 	if (!(snapshot->flags & CAMSENSOR_SNAPSHOT_DESCRIBED))
 		return 0;
 

@@ -42,7 +42,8 @@ int stub_link_apply(struct stub_link *link, const struct camsensor_event *reques
 
 /*
  * Answers a request with @code, 0 or a negative errno, and with all that has changed. -ESTALE if
- * the caller has given up: CAMSENSOR_EVENT_RESYNC follows.
+ * the caller has given up: CAMSENSOR_EVENT_RESYNC follows, and no update goes out before
+ * stub_link_follow() has taken the change back.
  */
 int stub_link_reply(struct stub_link *link, const struct camsensor_event *request, int code);
 

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * Follows udev. All that is reported comes from the uevent itself, because a device that has
  * gone has no parent or attributes left to ask.

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+// SPDX-License-Identifier: GPL-2.0-only
 /* Field by field from the engine's structures to the ABI's, with what V4L2 wants on top. */
 #include <linux/media-bus-format.h>
 

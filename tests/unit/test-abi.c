@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+// SPDX-License-Identifier: GPL-2.0-only
 /*
  * The stub's ABI as it was released. These figures never change, and must hold on every
  * architecture that this is built for. The compiler also refuses any implicit padding.

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: GPL-2.0-only */
+// SPDX-License-Identifier: GPL-2.0-only
 /* The daemon's side of the stub's protocol, with the shipped IMX219 and a socket for the stub. */
 #include <linux/media-bus-format.h>
 #include <sys/socket.h>
