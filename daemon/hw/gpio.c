@@ -56,28 +56,26 @@ int gpio_find(const char *chip, const char *name, unsigned int offset, struct gp
 	return n_found ? 0 : missing;
 }
 
-static int keep_level(struct gpio_line *line, struct gpio_info info, bool fallback, bool *lapsed)
+static int keep_level(struct gpio_line *line, struct gpio_info info, bool fallback)
 {
 	/* The kernel asks the hardware for a line's direction only when the line is requested. */
 	int level = gpio_chip_query(NULL, info.offset, &info);
 
 	if (level < 0)
 		return level;
-	*lapsed = !info.output;
 	level = info.output ? gpio_line_get(line) : fallback;
 	if (level < 0)
 		return level;
 	return gpio_line_drive(line, level) ?: level;
 }
 
-int gpio_line_inherit(struct gpio_line **linep, const struct gpio_info *info, bool fallback,
-		      bool *lapsed)
+int gpio_line_inherit(struct gpio_line **linep, const struct gpio_info *info, bool fallback)
 {
 	int r = gpio_line_request_as_is(linep, info);
 
 	if (r < 0)
 		return r;
-	r = keep_level(*linep, *info, fallback, lapsed);
+	r = keep_level(*linep, *info, fallback);
 	if (r < 0)
 		*linep = gpio_line_free(*linep);
 	return r;

@@ -41,10 +41,9 @@ int gpio_line_drive(struct gpio_line *line, bool level);
 
 /*
  * Requests a line that an earlier process held, and returns the level that it has kept. If the
- * kernel stopped driving it, it is driven to @fallback and *@lapsed is set.
+ * kernel stopped driving it, it is driven to @fallback.
  */
-int gpio_line_inherit(struct gpio_line **linep, const struct gpio_info *info, bool fallback,
-		      bool *lapsed);
+int gpio_line_inherit(struct gpio_line **linep, const struct gpio_info *info, bool fallback);
 
 int gpio_line_set(struct gpio_line *line, bool level);
 

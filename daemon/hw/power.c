@@ -51,7 +51,7 @@ static int get_from_stub(const struct role *role, struct resource_request *reque
 	return resource_get(request, ret, error);
 }
 
-/* Returns an enum resource_found. */
+/* Returns 1 if the role was adopted while active. */
 static int connect_role(struct power *power, size_t index, bool adopt, struct error *error)
 {
 	const struct role *role = power_role(power, index);
@@ -64,7 +64,7 @@ static int connect_role(struct power *power, size_t index, bool adopt, struct er
 	int r;
 
 	if (wiring ? wiring->kind == CAMERA_ROLE_UNWIRED : !request.stub)
-		return RESOURCE_IDLE;
+		return 0;
 
 	if (wiring && wiring->kind != CAMERA_ROLE_STUB) {
 		request.wiring = wiring;
@@ -73,7 +73,7 @@ static int connect_role(struct power *power, size_t index, bool adopt, struct er
 	} else if (request.stub) {
 		r = get_from_stub(role, &request, &power->resources[index], error);
 		if (r == -ENOENT && !wiring)
-			return RESOURCE_IDLE;
+			return 0;
 		if (r == -ENOENT)
 			error_format(error, "the firmware node has nothing named \"%s\"",
 				     request.name);
@@ -100,7 +100,7 @@ static int connect_domain(struct power *power, bool adopt, struct error *error)
 
 	if (r < 0)
 		error_prepend(error, "power domain: ");
-	power->domain_on = r == RESOURCE_ACTIVE;
+	power->domain_on = r > 0;
 	return r;
 }
 
@@ -125,11 +125,9 @@ int power_connect(struct power *power, bool adopt, struct error *error)
 		r = connect_role(power, i, adopt, error);
 		if (r < 0)
 			return r;
-		if (r == RESOURCE_ACTIVE)
+		if (r > 0)
 			power->active[power->n_active++] = i;
-		/* A flash's line is idle between strobes. */
-		else if (power->resources[i] &&
-			 (description->kind != DESCRIPTION_FLASH || r == RESOURCE_LAPSED))
+		else if (power->resources[i] && description->roles[i].powers)
 			kept = false;
 	}
 	return adopt && kept;

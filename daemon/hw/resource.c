@@ -26,7 +26,6 @@ struct resource {
 	pthread_mutex_t lock;
 	bool ready;
 	bool idle_level;
-	bool lapsed;
 	unsigned int n_active;
 	struct gpio_line *line;
 };
@@ -199,8 +198,7 @@ static int take(struct resource *resource, const struct location *at, bool adopt
 
 	if (resource->kind == CAMERA_ROLE_GPIO) {
 		if (adopt)
-			return gpio_line_inherit(&resource->line, &at->gpio, resource->idle_level,
-						 &resource->lapsed);
+			return gpio_line_inherit(&resource->line, &at->gpio, resource->idle_level);
 		return gpio_line_request(&resource->line, &at->gpio, resource->idle_level) ?:
 			       resource->idle_level;
 	}
@@ -236,12 +234,10 @@ static int join_locked(struct resource *resource, const struct resource_request 
 			error, -EINVAL,
 			"%s also fills a role that wants it at %d while off; check active_low",
 			resource->name, resource->idle_level);
-	if (!request->adopt)
-		return RESOURCE_IDLE;
-	if (!active)
-		return resource->lapsed ? RESOURCE_LAPSED : RESOURCE_IDLE;
+	if (!request->adopt || !active)
+		return 0;
 	resource->n_active++;
-	return RESOURCE_ACTIVE;
+	return 1;
 }
 
 /* A line of a chip that was removed, whose number a new chip has since been given. */

@@ -23,13 +23,10 @@ struct resource_request {
 	bool adopt; /* leave it as it is found */
 };
 
-enum resource_found {
-	RESOURCE_IDLE,
-	RESOURCE_ACTIVE, /* adopted, and counted as the caller's */
-	RESOURCE_LAPSED, /* idle now, and nobody can say what it was while no daemon held it */
-};
-
-/* Returns an enum resource_found. -ENOENT if the stub has no such thing; see device.h for more. */
+/*
+ * Returns 1 if it was adopted while active, which counts as the caller's activation; else 0.
+ * -ENOENT if the stub has no such thing; device.h has the other errors.
+ */
 int resource_get(const struct resource_request *request, struct resource **ret,
 		 struct error *error);
 
