@@ -133,7 +133,8 @@ static int read_dictionary(struct call *call, struct object *object, struct erro
 	bool plain = sd_bus_message_has_signature(call->message, "a{sx}");
 	int r = sd_bus_message_enter_container(call->message, 'a', NULL);
 
-	while (r >= 0 && (r = sd_bus_message_enter_container(call->message, 'e', NULL)) > 0) {
+	while (r >= 0 && (r = sd_bus_message_enter_container(call->message, 'e',
+							     plain ? "sx" : "s(ds)")) > 0) {
 		struct camera_value *value;
 
 		r = read_name(call, &value, error);
