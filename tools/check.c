@@ -86,11 +86,32 @@ static void chip_clear(struct chip *chip)
 	catalogue_item_unref(chip->item);
 }
 
+/* The line of the first setting that, added to those before it, the description cannot serve. */
+static unsigned int refused_line(const struct description *description,
+				 const struct sensor_board *board, const struct camera_lines *lines)
+{
+	const unsigned int line[] = { 0, lines->bus_type, lines->clock, lines->lanes,
+				      lines->link_frequencies };
+	struct sensor_board part = *board;
+
+	for (size_t n = 0; n < ARRAY_SIZE(line); n++) {
+		_cleanup_(sensor_freep) struct sensor *sensor = NULL;
+
+		part.bus = n >= 1 ? board->bus : SENSOR_BUS_ANY;
+		part.clock_hz = n >= 2 ? board->clock_hz : 0;
+		part.lanes = n >= 3 ? board->lanes : 0;
+		part.n_link_frequencies = n >= 4 ? board->n_link_frequencies : 0;
+		if (sensor_new(description, &part, NULL, NULL, &sensor, NULL) < 0)
+			return line[n];
+	}
+	return 0;
+}
+
 static bool open_chip(struct checker *checker, const struct camera_file *file, const char *model,
 		      unsigned int line, enum description_kind kind, struct chip *chip)
 {
 	static const char *const kinds[] = { "sensor", "lens", "flash" };
-	const struct camera_lines *lines = &file->lines;
+
 	struct sensor_board board =
 		kind == DESCRIPTION_SENSOR ? file->board : (struct sensor_board){};
 	const struct description *description;
@@ -111,9 +132,8 @@ static bool open_chip(struct checker *checker, const struct camera_file *file, c
 	string_copy(board.compatible, sizeof(board.compatible),
 		    catalogue_variant(description, model));
 	if (sensor_new(description, &board, NULL, NULL, &chip->sensor, &error) < 0) {
-		if (kind == DESCRIPTION_SENSOR)
-			line = lines->clock ?: lines->lanes ?: lines->link_frequencies ?: line;
-		report_at(checker, false, file, line, &error);
+		report_at(checker, false, file,
+			  refused_line(description, &board, &file->lines) ?: line, &error);
 		return false;
 	}
 	if (camera_file_allows(file, description, &error) < 0 ||

@@ -32,11 +32,11 @@ static const struct {
 	{ &command_models },
 	{ &command_check },
 	{ &command_explain },
+	{ &command_import },
+	{ &command_export },
 
 	{ .heading = "Bring-up" },
 	{ &command_doctor },
-	{ &command_import },
-	{ &command_export },
 	{ &command_registers },
 	{ &command_trace },
 	{ &command_watch },

@@ -132,10 +132,11 @@ static int verb_read(struct session *session, int count, char **words)
 	int status = EXIT_OK;
 	struct reg reg;
 
-	for (int i = 0; i < count && !status; i++)
+	for (int i = 0; i < count && !status; i++) {
 		status = parse_register(session, words[i], &reg);
-	if (!status)
-		status = read_register(session, &reg);
+		if (!status)
+			status = read_register(session, &reg);
+	}
 	return status;
 }
 

@@ -36,6 +36,8 @@ def test_every_command_and_option_is_in_the_manual(ctl):
         text = ctl(command, "--help").stdout
         assert text.startswith(f"Usage: camsensorctl {command}")
         assert re.search(rf"^\.It Cm {command}\b", manual, re.M), command
+        if f"See camsensorctl-{command}(1)" in text:
+            continue
         for option in re.findall(r"-(-[a-z][a-z0-9-]*)", text):
             assert f"Fl {option}" in manual, (command, option)
 
@@ -87,7 +89,7 @@ def test_the_examples_pass_check(ctl, tmp_path):
 @pytest.mark.parametrize("line, message", [
     ('mode = "1921x1080";', "1921x1080"),
     ("clock_hz = 26000000;", "26"),
-    ("lanes = 3;", "3 lanes"),
+    ("lanes = 3;\nclock_hz = 24e6;", "lanes is 3"),
     ('roles = { vana = { regulator = "r"; }; };', "did you mean 'VANA'?"),
     ("controls = { exposur = 1; };", "did you mean 'exposure'?"),
     ('controls = { exposure = "4x"; };', "cannot be given as a gain"),
