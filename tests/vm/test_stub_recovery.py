@@ -35,8 +35,8 @@ def test_suspend_while_streaming(board, camera):
             since = board.mark()
             board.suspend()
 
-            assert [event.value for event in board.events(since, ("power", "stream"))
-                    if event.name == camera.chip.name] == [0, 0, 1, 1]
+            assert [event.value for event in board.events(since, ("power",))] == [0, 1]
+            assert camera.chip.streaming
             assert capture.frames(2)[-1].stamp == 100 + turn
             assert camera.chip.value(GAIN) == turn + 1
 
