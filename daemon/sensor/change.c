@@ -324,8 +324,7 @@ static int write_changes(struct sensor *sensor, uint64_t changed, struct error *
 
 	if (changed & DEP_MODE)
 		r = steps_run(sensor, sequences[SEQUENCE_SETUP],
-			      WRITE_MODE | (sensor->info.board.no_savings ? 0 : WRITE_OPTIONAL),
-			      error);
+			      WRITE_MODE | WRITE_LIVE | WRITE_OPTIONAL, error);
 	return r < 0 ? r : steps_update(sensor, changed, error);
 }
 

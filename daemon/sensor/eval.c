@@ -39,11 +39,11 @@ void scope_store(struct sensor *sensor, const struct symbol *symbol, int64_t val
 {
 	struct slot *slot = &sensor->slots[symbol->id];
 
+	slot->probed |= sensor->identifying;
 	if (slot->stored && slot->value == value)
 		return;
 	slot->stored = true;
 	slot->value = value;
-	sensor->stored_changed = true;
 	sensor->mode_epoch = ++sensor->epoch;
 }
 

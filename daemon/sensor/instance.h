@@ -57,6 +57,8 @@ struct slot {
 	uint64_t epoch;
 	bool busy; /* being evaluated */
 	bool stored;
+	bool probed; /* stored by identify */
+	int64_t configured; /* the value that the modes and controls were built from */
 };
 
 /* One byte of the chip's. */
@@ -99,6 +101,7 @@ enum write_flag {
 	WRITE_FIELD = 1 << 3, /* it may take the place of a pending write to the same register */
 	WRITE_IF_NEW = 1 << 4, /* not if the chip holds the value */
 	WRITE_REPEATABLE = 1 << 5, /* never WRITE_ONCE, whatever the table looks like */
+	WRITE_LIVE = 1 << 6, /* of a table, only what is computed and has changed */
 };
 
 struct witness {
@@ -165,8 +168,6 @@ struct sensor {
 	const struct plan_source *source; /* likewise */
 	struct slot pll_slot;
 	struct pll_result pll;
-	bool stored_changed;
-	bool probe_changed; /* identify has read other values than the modes were built from */
 
 	/* The request in hand */
 	int64_t fuel;

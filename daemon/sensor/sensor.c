@@ -124,8 +124,39 @@ int sensor_configure(struct sensor *sensor, struct error *error)
 		scope_select(sensor, &(struct selection){});
 		return r == -EDOM ? -EINVAL : r;
 	}
+	for (size_t i = 0; i < sensor->model->n_symbols; i++)
+		sensor->slots[i].configured = sensor->slots[i].value;
 	sensor->ready = true;
 	return 0;
+}
+
+static bool probe_has_changed(const struct sensor *sensor)
+{
+	for (size_t i = 0; i < sensor->model->n_symbols; i++)
+		if (sensor->slots[i].probed &&
+		    sensor->slots[i].value != sensor->slots[i].configured)
+			return true;
+	return false;
+}
+
+/* Another kind of the same chip answers now. It gets what it can take of the settings. */
+static int reconfigure(struct sensor *sensor, struct error *error)
+{
+	_cleanup_free_ void *state = NULL;
+	size_t size;
+
+	if (sensor->status.streaming)
+		return error_set(error, -ENODEV, "another kind of %s answers now",
+				 sensor->info.model);
+	state = malloc(SENSOR_STATE_MAX);
+	if (!state)
+		return error_oom(error);
+
+	for (size_t i = 0; i < sensor->info.description->n_memories; i++)
+		sensor->memories[i].hex[0] = '\0';
+	size = sensor_save(sensor, state);
+	unconfigure(sensor);
+	return sensor_restore(sensor, state, size, false, error);
 }
 
 static int identify(struct sensor *sensor, struct error *error)
@@ -133,20 +164,14 @@ static int identify(struct sensor *sensor, struct error *error)
 	int r;
 
 	sensor->identifying = true;
-	sensor->stored_changed = false;
 	r = steps_request(sensor, sensor->model->sequences[SEQUENCE_IDENTIFY], error);
 	sensor->identifying = false;
-
-	/* What a failed attempt has read must not pass for what the modes were built from. */
-	sensor->probe_changed |= sensor->stored_changed;
-	if (r < 0 || (sensor->ready && !sensor->probe_changed))
+	if (r < 0)
 		return r;
 
-	if (sensor->status.streaming)
-		return error_set(error, -ENODEV, "another kind of %s answers now",
-				 sensor->info.model);
-	sensor->probe_changed = false;
-	return sensor_configure(sensor, error);
+	if (!sensor->ready)
+		return sensor_configure(sensor, error);
+	return probe_has_changed(sensor) ? reconfigure(sensor, error) : 0;
 }
 
 int sensor_identify(struct sensor *sensor, struct error *error)

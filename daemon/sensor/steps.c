@@ -279,6 +279,14 @@ static int run_step(struct sensor *sensor, const struct step *steps, size_t inde
 	}
 }
 
+/* Whatever else a table does might stop a stream. */
+static bool suits_live(const struct step *step)
+{
+	if (step->kind == STEP_WRITE)
+		return step->expr && step->expr->root->kind != TERM_NUMBER;
+	return step->kind == STEP_SET || step->kind >= STEP_USE;
+}
+
 static int run_range(struct sensor *sensor, const struct step *steps, size_t first, size_t end,
 		     unsigned int flags, struct error *error)
 {
@@ -286,7 +294,7 @@ static int run_range(struct sensor *sensor, const struct step *steps, size_t fir
 		int r = spend(sensor, &steps[i], error);
 
 		next = i + 1;
-		if (r >= 0)
+		if (r >= 0 && (!(flags & WRITE_LIVE) || suits_live(&steps[i])))
 			r = run_step(sensor, steps, i, &next, flags, error);
 		if (r < 0)
 			return r;
@@ -299,7 +307,7 @@ int steps_run(struct sensor *sensor, const struct program *program, unsigned int
 {
 	if (!program)
 		return 0;
-	if (!program->plain)
+	if (!program->plain && !(flags & WRITE_LIVE))
 		flags &= ~WRITE_OPTIONAL;
 	if (program->once && !(flags & WRITE_REPEATABLE))
 		flags |= WRITE_ONCE;
