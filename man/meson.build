@@ -5,6 +5,8 @@ foreach page : [
         'camsensorctl.1',
         'camsensor-camera.5',
         'camsensor-description.5',
+        'camsensorctl-export.1',
+        'camsensorctl-import.1',
 ]
         install_man(page)
 endforeach

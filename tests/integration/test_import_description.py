@@ -110,7 +110,7 @@ def test_what_is_missing_is_named(describe, camsensorctl, tmp_path):
     text = describe((SAMPLES / "script.sh").read_text())
     assert "# TODO size: " in text and "# TODO stream_on" in text
     result = camsensorctl("check", tmp_path / "x.conf", check=False)
-    line = text.splitlines().index('\t\tsize = ["TODO_width", "TODO_height"];') + 1
+    line = text.splitlines().index('\t\tsize = ["TODO", "TODO"];') + 1
     assert result.returncode == 1
     assert f"x.conf:{line}: " in result.stdout + result.stderr
 

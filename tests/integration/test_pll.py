@@ -14,7 +14,7 @@ Row = collections.namedtuple("Row", "seed tree ours linux our_pix_div linux_pix_
 def build(directory):
     source = subprocess.run([ROOT / "scripts/kernel", "6.12", "source"], check=True,
                             stdout=subprocess.PIPE, text=True).stdout.splitlines()[-1]
-    drivers = pathlib.Path(source) / "drivers/media/i2c"
+    drivers = pathlib.Path(source) / "source/drivers/media/i2c"
     (directory / "linux").mkdir()
     for header in ("bits", "device", "gcd", "lcm", "module"):
         (directory / f"linux/{header}.h").touch()

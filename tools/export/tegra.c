@@ -2,6 +2,7 @@
 /* The modeN nodes that NVIDIA's camera stack reads from the device tree. All values are strings. */
 #include <ctype.h>
 #include <inttypes.h>
+#include <math.h>
 
 #include "base/clock.h"
 #include "export/export.h"
@@ -104,7 +105,9 @@ static int print_timing(const struct node *node, const struct sensor_mode *mode,
 		return error_set(error, -EINVAL,
 				 "it lacks the exposure or vertical_blanking control");
 
-	real_property(node, "min_framerate", line_rate / (double)(mode->height + blanking->max), 6);
+	/* Rounded down, so that the longest frame stays within the range. */
+	real_property(node, "min_framerate",
+		      floor(1e6 * line_rate / (double)(mode->height + blanking->max)) / 1e6, 6);
 	real_property(node, "max_framerate", line_rate / (double)(mode->height + blanking->min), 3);
 
 	if (sensor_value_to_unit(sensor, exposure->id, exposure->min, &min_s) < 0)

@@ -88,8 +88,16 @@ static void derive_figures(struct draft *draft, struct draft_mode *mode)
 			*fact = *figure(&stated, i);
 		if (*fact < figures[i].min || *fact > figures[i].max)
 			*fact = 0;
-		*figure(&stated, i) = *fact;
 	}
+
+	if (!draft->given.width && stated.width &&
+	    (stated.width != facts->width || stated.height != facts->height))
+		draft_gap(draft,
+			  "size: the file states %" PRIu64 "x%" PRIu64
+			  " for %s, but its registers do not agree",
+			  stated.width, stated.height, mode_label(draft, mode));
+	for (size_t i = 0; i < ARRAY_SIZE(figures); i++)
+		*figure(&stated, i) = 0;
 	facts_complete(facts, &stated);
 }
 
@@ -101,7 +109,7 @@ static void derive_timing(struct draft *draft, struct draft_mode *mode)
 
 	if (!facts->width || !facts->height) {
 		facts->width = facts->height = 0;
-		draft_gap(draft, "size: replace TODO_width and TODO_height in %s (--size)",
+		draft_gap(draft, "size: the width and height of %s (--size)",
 			  mode_label(draft, mode));
 	}
 

@@ -254,7 +254,7 @@ static void write_mode(const struct draft *d, size_t index, size_t n_formats, FI
 		fprintf(out, "\n\t\tsize = [%" PRIu64 ", %" PRIu64 "];\n", facts->width,
 			facts->height);
 	else
-		fputs("\n\t\tsize = [\"TODO_width\", \"TODO_height\"];\n", out);
+		fputs("\n\t\tsize = [\"TODO\", \"TODO\"];\n", out);
 	if (n_formats > 1)
 		fprintf(out, "\t\tformats = \"%s\";\n", mode->code);
 	write_condition(d, index, out);

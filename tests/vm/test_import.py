@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Imported descriptions on the test board: from a trace of Linux's driver, and the tutorial's."""
+
+from pathlib import Path
+
+import pytest
+from lib.v4l2 import frame_rate
+from tutorial import blocks, shell, write_description
+
+TRACING = Path("/sys/kernel/tracing")
+SIZES = (1640, 1232), (640, 480)
+
+
+def stream(camera, size):
+    """All of the chip's registers while it streams, and its frame rate."""
+    camera.subdev().set_format(*size)
+    with camera.capture() as capture:
+        rate = frame_rate(capture.frames(3))
+        return b"".join(camera.chip.read(at, 0x800) for at in range(0, 0x6000, 0x800)), rate
+
+
+def test_a_trace_of_the_in_tree_imx219_streams_with_the_same_registers(board, daemon, tmp_path):
+    enable, _, *save = blocks("Starting from a working driver")[0].splitlines()
+    (TRACING / "trace").write_text("")
+    shell(enable, tmp_path)
+    try:
+        intree = board.add_camera("imx219", driver="intree")
+        wanted = {size: stream(intree, size) for size in SIZES}
+    finally:
+        shell("\n".join(save), tmp_path)
+
+    text = daemon.ctl("import", "--model", "traced", "--compatible", "acme,traced",
+                      tmp_path / "trace.txt").stdout
+    assert 'identify = "expect 0x0000:16 == 0x0219"' in text and "lp11_on" in text
+    daemon.ctl("check", "--strict", daemon.write("sensors/traced.conf", text))
+
+    camera = board.add_camera("imx219", compatible="acme,traced", gpios=dict(reset=0),
+                              supplies=("avdd", "dovdd", "dvdd"))
+    daemon.start()
+    for size, (registers, rate) in wanted.items():
+        assert stream(camera, size) == (registers, pytest.approx(rate, 1e-4))
+        assert daemon.proxy(camera)["FrameRate"] == pytest.approx(rate, 1e-4)
+
+
+def test_the_tutorial_ends_in_frames(board, daemon, tmp_path):
+    write_description(tmp_path)
+    board.add_camera("ov5647", compatible="acme,x100", clock_hz=24_000_000, gpios=dict(reset=0),
+                     defaults={0x300a: b"\x01\x00"}, link_frequencies=(400_000_000,),
+                     streaming="r8(0x0100) & 1", frame_ns="r16(0x380c) * r16(0x380e) * 1000 // 96")
+    # Have the fixture remove what the tutorial installs.
+    daemon.write("sensors/x100.conf", "")
+
+    shell(*blocks("6."), tmp_path)
+    assert (tmp_path / "frames.raw").stat().st_size == 10 * 640 * 400 * 2
