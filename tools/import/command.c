@@ -352,7 +352,7 @@ static int run_import(struct cli *cli, int argc, char **argv)
 	if (n_errors && !a.keep_going)
 		return cli_fail(
 			cli, EXIT_FAILED,
-			"nothing was imported, as %zu line%s could not be read; see --keep-going",
+			"nothing was imported, as %zu line%s could not be read; see --table and --keep-going",
 			n_errors, n_errors == 1 ? "" : "s");
 
 	draft.commons = commons.tables;

@@ -168,7 +168,9 @@ struct widths {
 
 static void widths_add(struct widths *widths, const struct table *table)
 {
-	for (const struct step *s = table->steps; s < table->steps + table->n_steps; s++) {
+	for (size_t i = 0; i < table->n_steps; i++) {
+		const struct step *s = &table->steps[i];
+
 		if (!has_register(s))
 			continue;
 		widths->wide_address |= s->address > UINT8_MAX;
@@ -188,7 +190,9 @@ static void table_settle(struct import *import, struct table *table, const struc
 				      widths->wide_address ? 16 :
 							     8;
 
-	for (struct step *s = table->steps; s < table->steps + table->n_steps; s++) {
+	for (size_t i = 0; i < table->n_steps; i++) {
+		struct step *s = &table->steps[i];
+
 		if (!has_register(s))
 			continue;
 		if (s->address >> table->address_bits) {

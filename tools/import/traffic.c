@@ -17,7 +17,8 @@ struct device {
 struct traffic traffic_begin(struct import *import)
 {
 	import_begin_table(import, TABLE_MAIN, 1);
-	return (struct traffic){ .import = import };
+	return (struct traffic){ import,
+				 pool_grow(&import->pool, NULL, 0, sizeof(struct message)) };
 }
 
 struct message *traffic_add(struct traffic *traffic, const struct message *message)
