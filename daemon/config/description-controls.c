@@ -340,7 +340,7 @@ static int declare(struct draft *draft, const char *name)
 	struct loader *loader = draft->loader;
 	struct model *model = loader->model;
 	struct symbol *symbol = model->symbols[VAR_PIXEL_RATE];
-	struct control_spec *spec = &model->controls[model->n_controls];
+	struct control_spec *spec = draft->spec;
 
 	if (model->n_controls == DESCRIPTION_MAX_CONTROLS)
 		return conf_error(draft->place, loader->error, "more than %d controls",
@@ -360,7 +360,6 @@ static int declare(struct draft *draft, const char *name)
 	spec->fixed.name = symbol->name;
 	spec->hash = symbol->hash;
 	spec->memory = -1;
-	draft->spec = spec;
 	model->n_controls++;
 	return 0;
 }
@@ -383,6 +382,7 @@ static int load_control(struct loader *loader, const struct chain *all, const ch
 			draft.chain.nodes[draft.chain.count++] = node;
 	}
 	TRY(chain_check_keys(loader, &draft.chain, CONTROL_KEYS));
+	draft.spec = &model->controls[model->n_controls];
 	TRY(declare(&draft, name));
 	TRY(load_type(&draft));
 

@@ -11,6 +11,7 @@
 #include "sensor/sensor.h"
 
 #define MODEL_MAX_SYMBOLS 1024
+#define MODEL_MAX_PARSED 250000
 #define MODEL_MAX_STORED 256
 #define MODEL_MAX_LINKS 32
 #define MODEL_MAX_VARIANTS 64
@@ -338,6 +339,7 @@ struct model {
 	const struct program *sequences[SEQUENCE_COUNT];
 	const struct program *sync[SENSOR_SYNC_EXTERNAL + 1];
 	const struct program *memory_steps[DESCRIPTION_MAX_MEMORIES];
+	size_t n_parsed; /* steps and terms; `like` parses what it inherits again */
 	size_t written_bytes; /* by all steps together, which bounds the shadow */
 	uint8_t power_order[DESCRIPTION_MAX_ROLES]; /* roles, by their last switch at power-on */
 	bool probed; /* identify stores variables */

@@ -66,6 +66,9 @@ static int add_term(struct parser *parser, struct term term, const struct term *
 	if (++parser->n_terms > EXPR_MAX_TERMS)
 		return parser_fail(parser, "an expression has more than %d terms", EXPR_MAX_TERMS);
 
+	if (parser_count(parser) < 0)
+		return -EINVAL;
+
 	copy = arena_new(&parser->model->arena, struct term, 1);
 	if (!copy)
 		return error_oom(parser->error);

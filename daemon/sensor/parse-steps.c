@@ -4,14 +4,12 @@
 
 #include "sensor/parse.h"
 
-#define PROGRAM_MAX_STEPS 250000
-
 static int add_step(struct program_parser *builder, const struct step *step)
 {
 	struct parser *parser = &builder->parser;
 
-	if (builder->n_steps == PROGRAM_MAX_STEPS)
-		return parser_fail(parser, "a table has more than %d steps", PROGRAM_MAX_STEPS);
+	if (parser_count(parser) < 0)
+		return -EINVAL;
 
 	if (builder->n_steps == builder->size) {
 		size_t size = MAX(builder->size * 2, 32);

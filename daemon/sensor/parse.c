@@ -76,6 +76,14 @@ void parser_format_unknown(struct parser *parser, const char *what, struct word 
 		error_append(parser->error, "; did you mean '%s'?", suggestion.best);
 }
 
+int parser_count(struct parser *parser)
+{
+	if (++parser->model->n_parsed > MODEL_MAX_PARSED)
+		return parser_fail(parser, "a description has more than %d steps and terms",
+				   MODEL_MAX_PARSED);
+	return 0;
+}
+
 char parser_peek(struct parser *parser)
 {
 	for (bool comment = false; parser->at < parser->end; parser->at++) {

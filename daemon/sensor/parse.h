@@ -57,6 +57,9 @@ static inline bool word_is(struct word word, const char *text)
 	return !strncmp(text, word.text, word.length) && !text[word.length];
 }
 
+/* Counts a step or term against the description's limit. */
+int parser_count(struct parser *parser);
+
 int parse_punctuation(struct parser *parser, const char *punctuation);
 int parse_end(struct parser *parser);
 int parse_number(struct parser *parser, int64_t *value);

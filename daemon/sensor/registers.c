@@ -228,7 +228,7 @@ int registers_read(struct sensor *sensor, const struct reg *reg, uint32_t *value
 static int complete(struct sensor *sensor, const struct reg *reg, uint8_t *data,
 		    const struct plan_source *source, struct error *error)
 {
-	uint8_t mask[PLAN_VALUE_MAX], old[PLAN_VALUE_MAX] = {};
+	uint8_t mask[PLAN_VALUE_MAX] = {}, old[PLAN_VALUE_MAX] = {};
 
 	reg_encode(reg, reg_mask(reg), mask);
 	for (size_t i = 0; i < reg->bytes; i++) {

@@ -201,6 +201,7 @@ static const struct {
 	{ LENS "init = '0 = ", "-", 100000, "1';", "nests more than 64" },
 	{ LENS "init = '0 = ", "1 + ", 100000, "1';", "nests more than 64" },
 	{ LENS "init = '0 = ", "(1*1*1*1*1*1*1*1) + ", 40, "1';", "more than 512 terms" },
+	{ LENS "init = '", "1 1 1 1 1;", 62501, "';", "more than 250000 steps" },
 	{ LENS "init = '", "if 1;", 9, "';", "nest more than 8" },
 	{ LENS "init = '", "enable r$;", 17, "';", "more than 16 roles" },
 	{ LENS "init = '", "set v$ = 1;", 257, "';", "more than 256 stored" },

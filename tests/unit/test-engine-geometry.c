@@ -155,7 +155,7 @@ START_TEST(what_was_read_and_a_free_geometry_are_saved)
 	bench.chip[0x1185] = 0xff;
 	ok(sensor_identify(bench.sensor, &bench.error));
 	ck_assert_uint_eq(sensor_info(bench.sensor)->native.width, 1024);
-	ck_assert_str_eq(geometry(), "1024x1080 from 1024x1080+0+20 by 1x1");
+	ck_assert_str_eq(geometry(), "682x720 from 1024x1080+0+20 by 1x1");
 }
 
 START_TEST(a_sensor_with_an_isp_takes_an_interval)
