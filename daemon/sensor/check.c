@@ -11,6 +11,7 @@
 
 #define CHECK_MAX_BOARDS 256
 #define CHECK_MAX_FINDINGS 100
+#define CHECK_MAX_WORK (INT64_C(10) * REQUEST_FUEL)
 
 struct checker {
 	const struct model *model;
@@ -20,6 +21,7 @@ struct checker {
 	uint64_t seen[CHECK_MAX_FINDINGS];
 	size_t n_seen;
 	int n_errors;
+	int64_t work;
 	uint64_t offered; /* a bit for each of the description's modes */
 	struct error error;
 };
@@ -73,7 +75,7 @@ static void report_in_mode(struct checker *checker, bool warning, unsigned int k
 
 static bool passes(struct checker *checker, int r)
 {
-	if (r < 0)
+	if (r < 0 && checker->sensor->fuel_given)
 		report_in_mode(checker, false, 0);
 	return r >= 0;
 }
@@ -308,11 +310,14 @@ static int check_board(struct checker *checker, const struct sensor_board *board
 	if (r == -ENOMEM)
 		return r;
 	if (r < 0) {
+		/* It may have used all that a request can. */
+		checker->work += r == -E2BIG ? REQUEST_FUEL : 0;
 		report(checker, false, 0);
 		return 0;
 	}
 
 	checker->sensor = sensor;
+	sensor->max_work = CHECK_MAX_WORK - checker->work;
 	check_once(checker);
 	if (sensor->ready && !sensor->info.n_modes)
 		check_selection(checker);
@@ -329,6 +334,7 @@ static int check_board(struct checker *checker, const struct sensor_board *board
 	if (sensor->ready && sensor->info.free_geometry)
 		check_free(checker);
 
+	checker->work += sensor->work;
 	checker->sensor = NULL;
 	return 0;
 }
@@ -340,11 +346,17 @@ int description_check(const struct description *description, check_reporter repo
 	const struct model *model = checker.model;
 	struct sensor_board board;
 
-	for (size_t i = 0; i < CHECK_MAX_BOARDS && description_board(description, i, &board); i++) {
+	for (size_t i = 0; description_board(description, i, &board); i++) {
 		int r = check_board(&checker, &board);
 
 		if (r < 0)
 			return r;
+		if (checker.work >= CHECK_MAX_WORK || i == CHECK_MAX_BOARDS) {
+			error_format_at(&checker.error, description->file, 1,
+					"too many links, modes and steps to check them all");
+			report(&checker, true, OBSERVED_COUNT + 2);
+			return checker.n_errors;
+		}
 	}
 
 	for (size_t i = 0; i < model->n_modes && !checker.n_errors && !model->probed; i++) {

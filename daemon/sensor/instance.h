@@ -20,6 +20,7 @@
 #define DEP_STORED (UINT64_C(1) << 62)
 #define DEP_CHIP (UINT64_C(1) << 63)
 
+#define REQUEST_FUEL 16000000 /* a term takes 1, and a step 16 */
 #define PLAN_MAX_OPS 1024 /* a longer plan goes to the runner in parts */
 #define MODE_NAME_SIZE 64 /* a mode's name and a format's */
 
@@ -170,7 +171,8 @@ struct sensor {
 	struct pll_result pll;
 
 	/* The request in hand */
-	int64_t fuel;
+	int64_t fuel, fuel_given;
+	int64_t work, max_work; /* fuel used by all requests; only `check` limits that */
 	int64_t waited_us;
 	uint8_t *dump;
 	size_t dump_left;
@@ -191,7 +193,9 @@ struct sensor {
 /* Opens a request, which may then do a bounded amount of work and waiting. */
 static inline void request_begin(struct sensor *sensor)
 {
-	sensor->fuel = INT64_C(16000000);
+	sensor->work += sensor->fuel_given - sensor->fuel;
+	sensor->fuel_given = sensor->max_work && sensor->work > sensor->max_work ? 0 : REQUEST_FUEL;
+	sensor->fuel = sensor->fuel_given;
 	sensor->waited_us = 0;
 }
 

@@ -346,6 +346,16 @@ START_TEST(check_doubts_a_mode_that_nothing_offers)
 	ck_assert_contains(findings, "warning x.conf:1: no link offers");
 }
 
+START_TEST(check_says_when_it_gives_up)
+{
+	ck_assert_int_eq(check(NULL,
+			       HEAD "formats = 'Y8_1X8'; init = 'repeat i 900000; end';"
+				    "links = { lanes = [1, 2, 3, 4]; bus = ['dphy', 'cphy']; };"
+				    "modes = { size = [8, 8]; };"),
+			 0);
+	ck_assert_contains(findings, "warning x.conf:1: too many");
+}
+
 /* Every whole file that the manual shows is one that passes. */
 START_TEST(the_manuals_examples_pass_check)
 {
@@ -381,6 +391,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, check_reports_a_declared_and_a_written_line_length);
 	tcase_add_test(tests, check_knows_a_bit_rate_given_as_the_link_frequency);
 	tcase_add_test(tests, check_weighs_the_link);
+	tcase_add_test(tests, check_says_when_it_gives_up);
 	tcase_add_test(tests, check_tries_both_ends_of_each_control);
 	tcase_add_test(tests, check_doubts_a_mode_that_nothing_offers);
 	tcase_add_test(tests, the_manuals_examples_pass_check);
