@@ -162,6 +162,39 @@ static int visit_others(struct visit *visit)
 	return status;
 }
 
+static bool was_shown(const struct visit *visit, const char *text)
+{
+	for (size_t i = 0; i < json_count(visit->results); i++) {
+		json_object *steps = json_get(json_item(visit->results, i), "steps");
+
+		for (size_t j = 0; j < json_count(steps); j++) {
+			const char *shown = json_string(json_item(steps, j), "text");
+
+			if (!strncmp(shown, text, DOCTOR_TEXT_SIZE - 1))
+				return true;
+		}
+	}
+	return false;
+}
+
+/* A camera runs on with its last good files, and so has not told of a broken edit. */
+static int visit_errors(struct visit *visit)
+{
+	_cleanup_json_ json_object *errors = NULL;
+	struct doctor_report report = { .cause = "" };
+	int status = client_errors(visit->cli, &errors);
+	struct error error;
+
+	for (size_t i = 0; i < json_count(errors); i++) {
+		error_format(&error, "%s", json_object_get_string(json_item(errors, i)));
+		if (!was_shown(visit, error.text))
+			doctor_refuse(&report, NULL, &error);
+	}
+	if (report.n_steps)
+		show(visit, "", &report);
+	return status;
+}
+
 static void show_nothing_found(struct visit *visit)
 {
 	struct doctor_report report = { .cause = "" };
@@ -199,6 +232,8 @@ static int doctor(struct cli *cli, int argc, char **argv)
 		status = visit_served(&visit);
 	if (!status && (argc == 1 || !json_count(visit.results)))
 		status = visit_others(&visit);
+	if (!status && argc == 1 && visit.has_daemon)
+		status = visit_errors(&visit);
 	json_object_put(visit.served);
 
 	if (!status && !json_count(visit.results) && visit.wanted)

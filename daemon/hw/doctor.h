@@ -8,6 +8,7 @@
 #include "hw/device.h"
 
 #define DOCTOR_MAX_STEPS 64
+#define DOCTOR_TEXT_SIZE 512
 
 struct catalogue;
 
@@ -22,7 +23,7 @@ struct doctor_case {
 
 struct doctor_step {
 	bool passed;
-	char text[512];
+	char text[DOCTOR_TEXT_SIZE];
 };
 
 struct doctor_report {
