@@ -46,6 +46,7 @@ subdir('man')
 subdir('units')
 if get_option('tests')
         subdir('tests/unit')
+        subdir('tests/integration')
 endif
 if get_option('fuzzers')
         subdir('tests/fuzz')

@@ -3,6 +3,7 @@
 
 import pytest
 
+import bare_engine
 import harness
 
 
@@ -34,6 +35,21 @@ def sim0(daemon):
 def camsensorctl():
     """Run one of the tool's offline commands."""
     return lambda *arguments, **options: harness.run(harness.CAMSENSORCTL, *arguments, **options)
+
+
+@pytest.fixture
+def chips():
+    """Make a description's chip on the bare engine. It takes the arguments of bare_engine.Chip."""
+    made = []
+
+    def make(name, **board):
+        made.append(bare_engine.Chip(name, **board))
+        made[-1].do("state")
+        return made[-1]
+
+    yield make
+    for chip in made:
+        chip.close()
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -1,0 +1,262 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * A description and the engine on a plain register file, with no daemon and no delays, so that a
+ * test can walk through thousands of starts in a second. bare_engine.py is its client.
+ *
+ *   bare-engine FILE COMPATIBLE BUS CLOCK_HZ LANES [LINK_HZ...]
+ *
+ * It reads one command a line, and answers each with a line of JSON: the error if there was one,
+ * the traffic, and the sensor's state afterwards.
+ */
+#include <json-c/json.h>
+
+#include "config/catalogue.h"
+#include "sensor/sensor.h"
+
+#define MAX_WORDS 64
+
+static uint8_t registers[0x10000 + PLAN_READ_MAX];
+static json_object *traffic;
+
+static void put(json_object *object, const char *key, json_object *value)
+{
+	json_object_object_add(object, key, value);
+}
+
+static json_object *numbers(const int64_t *values, size_t count)
+{
+	json_object *array = json_object_new_array();
+
+	for (size_t i = 0; i < count; i++)
+		json_object_array_add(array, json_object_new_int64(values[i]));
+	return array;
+}
+
+#define NUMBERS(...) \
+	numbers((int64_t[]){ __VA_ARGS__ }, sizeof((int64_t[]){ __VA_ARGS__ }) / sizeof(int64_t))
+
+static json_object *rectangle(const struct sensor_rect *rect)
+{
+	return rect->width ? NUMBERS(rect->left, rect->top, rect->width, rect->height) : NULL;
+}
+
+/* The lines are those of the recordings, with "D MICROSECONDS" and "P ROLE LEVEL" added. */
+static int run(void *userdata, const struct plan *plan, struct error *error)
+{
+	const struct description *description = userdata;
+
+	for (size_t i = 0; i < plan->n_ops; i++) {
+		const struct plan_op *op = &plan->ops[i];
+		char line[64];
+		int n;
+
+		switch (op->kind) {
+		case PLAN_WRITE:
+			memcpy(&registers[op->address], op->data, op->length);
+			n = snprintf(line, sizeof(line), "W %04x", op->address);
+			for (size_t j = 0; j < op->length; j++)
+				n += snprintf(line + n, sizeof(line) - n, " %02x", op->data[j]);
+			break;
+		case PLAN_READ:
+			memcpy(op->buffer, &registers[op->address], op->length);
+			/* fall through */
+		case PLAN_POLL:
+			snprintf(line, sizeof(line), "R %04x %u", op->address, op->length);
+			break;
+		case PLAN_DELAY:
+			snprintf(line, sizeof(line), "D %u", op->time_us);
+			break;
+		case PLAN_ROLE:
+			snprintf(line, sizeof(line), "P %s %d", description->roles[op->role].name,
+				 op->on);
+			break;
+		}
+		json_object_array_add(traffic, json_object_new_string(line));
+	}
+	return 0;
+}
+
+static json_object *show_control(const struct control *control)
+{
+	json_object *object = json_object_new_object(), *menu = json_object_new_array();
+
+	put(object, "value", json_object_new_int64(control->value));
+	put(object, "min", json_object_new_int64(control->min));
+	put(object, "max", json_object_new_int64(control->max));
+	put(object, "step", json_object_new_int64(control->step));
+	put(object, "default", json_object_new_int64(control->def));
+	put(object, "flags", json_object_new_int64(control->flags));
+	for (size_t i = 0; i < control->n_menu; i++)
+		if (control->integer_menu)
+			json_object_array_add(menu,
+					      json_object_new_int64(control->integer_menu[i]));
+		else if (control->menu)
+			json_object_array_add(menu, json_object_new_string(control->menu[i]));
+	put(object, "menu", menu);
+	return object;
+}
+
+static json_object *show_mode(const struct sensor_mode *mode)
+{
+	json_object *object = json_object_new_object();
+
+	put(object, "name", json_object_new_string(mode->name));
+	put(object, "format", json_object_new_string(mode->format));
+	put(object, "size", NUMBERS(mode->width, mode->height));
+	put(object, "crop", rectangle(&mode->crop));
+	put(object, "embedded_lines", json_object_new_int64(mode->embedded_lines));
+	return object;
+}
+
+static void show(const struct sensor *sensor, json_object *answer)
+{
+	const struct sensor_status *status = sensor_status(sensor);
+	const struct sensor_info *info = sensor_info(sensor);
+	json_object *modes = json_object_new_array(), *controls = json_object_new_object();
+
+	for (size_t i = 0; i < info->n_modes; i++)
+		json_object_array_add(modes, show_mode(&info->modes[i]));
+	for (size_t i = 0; i < info->n_controls; i++)
+		put(controls, info->controls[i].name, show_control(&info->controls[i]));
+
+	put(answer, "model", json_object_new_string(info->model));
+	put(answer, "native_size", rectangle(&info->native));
+	put(answer, "crop_bounds", rectangle(&info->bounds));
+	put(answer, "crop_default", rectangle(&info->default_crop));
+	put(answer, "modes", modes);
+	put(answer, "mode", show_mode(&status->mode));
+	put(answer, "code", json_object_new_int64(status->code));
+	put(answer, "fps", json_object_new_double(status->fps));
+	put(answer, "controls", controls);
+}
+
+static int64_t number(const char *word)
+{
+	return word ? strtoll(word, NULL, 0) : 0;
+}
+
+static int set_controls(struct sensor *sensor, char **words, struct error *error)
+{
+	struct control_value values[MAX_WORDS / 2];
+	size_t n = 0;
+
+	for (; words[0]; words += 2) {
+		const struct control *control = sensor_find_control(sensor, words[0]);
+
+		if (!control)
+			return error_set(error, -ENOENT, "no control %s", words[0]);
+		values[n++] = (struct control_value){ control->id, number(words[1]) };
+	}
+	return sensor_set_controls(sensor, values, n, error);
+}
+
+static int set_geometry(struct sensor *sensor, char **words, struct error *error)
+{
+	struct sensor_format format = { .code = sensor_status(sensor)->code };
+
+	if (streq(words[0], "crop")) {
+		format.crop = (struct sensor_rect){ (int32_t)number(words[1]),
+						    (int32_t)number(words[2]), number(words[3]),
+						    number(words[4]) };
+		return sensor_set_crop(sensor, &format, true, error);
+	}
+	format.width = number(words[1]);
+	format.height = number(words[2]);
+	return sensor_set_format(sensor, &format, true, error);
+}
+
+static int obey(struct sensor *sensor, char **words, struct error *error)
+{
+	const char *verb = words[0];
+	int64_t value;
+
+	if (streq(verb, "state"))
+		return 0;
+	if (streq(verb, "power_on"))
+		return sensor_power_on(sensor, error);
+	if (streq(verb, "power_off"))
+		return sensor_power_off(sensor, error);
+	if (streq(verb, "identify"))
+		return sensor_identify(sensor, error);
+	if (streq(verb, "lp11"))
+		return sensor_set_lp11(sensor, true, error);
+	if (streq(verb, "start"))
+		return sensor_start(sensor, error);
+	if (streq(verb, "stop"))
+		return sensor_stop(sensor, error);
+	if (streq(verb, "mode"))
+		return sensor_set_mode(sensor, words[1], error);
+	if (streq(verb, "fps"))
+		return sensor_set_frame_rate(sensor, (double)number(words[1]), error);
+	if (streq(verb, "sync"))
+		return sensor_set_sync(sensor, number(words[1]), error);
+	if (streq(verb, "crop") || streq(verb, "size"))
+		return set_geometry(sensor, words, error);
+	if (streq(verb, "set"))
+		return set_controls(sensor, words + 1, error);
+	if (streq(verb, "get") && sensor_find_control(sensor, words[1]))
+		return sensor_get_control(sensor, sensor_find_control(sensor, words[1])->id, &value,
+					  error);
+	if (streq(verb, "poke")) {
+		registers[(uint16_t)number(words[1])] = number(words[2]);
+		return 0;
+	}
+	if (streq(verb, "blank")) {
+		memset(registers, 0, sizeof(registers));
+		return 0;
+	}
+	return error_set(error, -EINVAL, "cannot %s", verb);
+}
+
+static void serve(struct sensor *sensor)
+{
+	char line[1024];
+
+	while (fgets(line, sizeof(line), stdin)) {
+		char *words[MAX_WORDS + 2] = { strtok(line, " \n") };
+		json_object *answer = json_object_new_object();
+		struct error error;
+
+		for (size_t n = 1; n < MAX_WORDS && words[n - 1]; n++)
+			words[n] = strtok(NULL, " \n");
+
+		traffic = json_object_new_array();
+		put(answer, "traffic", traffic);
+		if (words[0] && obey(sensor, words, &error) < 0)
+			put(answer, "error", json_object_new_string(error.text));
+		show(sensor, answer);
+		puts(json_object_to_json_string_ext(answer, JSON_C_TO_STRING_PLAIN));
+		fflush(stdout);
+		json_object_put(answer);
+	}
+}
+
+int main(int argc, char **argv)
+{
+	_cleanup_(catalogue_freep) struct catalogue *catalogue = NULL;
+	_cleanup_(catalogue_item_unrefp) struct catalogue_item *item = NULL;
+	_cleanup_(sensor_freep) struct sensor *sensor = NULL;
+	struct sensor_board board = {};
+	struct error error;
+
+	if (argc < 6 || argc > 6 + DESCRIPTION_MAX_MENU)
+		return 2;
+
+	string_copy(board.compatible, sizeof(board.compatible), argv[2]);
+	board.bus = number(argv[3]);
+	board.clock_hz = number(argv[4]);
+	board.lanes = number(argv[5]);
+	for (int i = 6; i < argc; i++)
+		board.link_frequencies_hz[board.n_link_frequencies++] = number(argv[i]);
+
+	if (catalogue_new(SOURCE_DIR "/conf.d", NULL, &catalogue, &error) < 0 ||
+	    catalogue_load_file(catalogue, argv[1], &item, &error) < 0 ||
+	    sensor_new(item->description, &board, NULL, NULL, &sensor, &error) < 0) {
+		fprintf(stderr, "%s\n", error.text);
+		return 1;
+	}
+
+	sensor_set_runner(sensor, run, (void *)item->description);
+	serve(sensor);
+	return 0;
+}
