@@ -155,9 +155,9 @@ static int set_geometry(struct sensor *sensor, char **words, struct error *error
 	struct sensor_format format = { .code = sensor_status(sensor)->code };
 
 	if (streq(words[0], "crop")) {
-		format.crop = (struct sensor_rect){ (int32_t)number(words[1]),
-						    (int32_t)number(words[2]), number(words[3]),
-						    number(words[4]) };
+		format.crop =
+			(struct sensor_rect){ (int32_t)number(words[1]), (int32_t)number(words[2]),
+					      number(words[3]), number(words[4]) };
 		return sensor_set_crop(sensor, &format, true, error);
 	}
 	format.width = number(words[1]);

@@ -18,7 +18,9 @@ BUTTONS = {"strobe", "stop_strobe"}
                          [f"examples/{name}" for name in EXAMPLES])
 def test_check_finds_nothing(camsensorctl, path):
     result = camsensorctl("--data-dir", DATA_DIR, "check", DATA_DIR / path)
-    assert "warning" not in result.stdout + result.stderr
+    warnings = [line for line in (result.stdout + result.stderr).splitlines() if "warning" in line]
+    # The IMX708 reads several lines of the array for each merged one that it sends.
+    assert [line for line in warnings if "2304x1296-hdr" not in line] == []
 
 
 def test_the_manual_lists_every_file():
@@ -60,6 +62,15 @@ def test_exposure_limit_follows_the_height_when_blanking_stays(chips, name, firs
         assert chip["exposure"]["max"] == int(mode.split("x")[1]) + blanking - margin
 
 
+def test_ov9282_shortens_the_exposure_below_its_default(chips):
+    """Linux cannot lower the limit past the default of 642, and keeps too long an exposure."""
+    chip = chips("ov9282")
+    chip.do("mode", "640x400")
+    chip.cold_start()
+    chip.set(vertical_blanking=22)
+    assert (chip["exposure"]["max"], chip.read(0x3500, 3)) == (422 - 25, 422 - 25 << 4)
+
+
 def test_ov5693_takes_a_new_mode_while_powered(chips):
     chip = chips("ov5693")
     chip.cold_start()
@@ -71,7 +82,7 @@ def test_ov5693_takes_a_new_mode_while_powered(chips):
 
 @pytest.mark.parametrize("code, first_line", [("SGRBG10_1X10", 1), ("SBGGR10_1X10", 2)])
 def test_ov8856_sends_the_order_it_names(chips, code, first_line):
-    """Linux goes back to GRBG whenever its node is opened, and still reports BGGR."""
+    """Linux forgets the order whenever its node is opened or its format is read."""
     chip = chips("ov8856")
     chip.select(code, 3264, 2448)
     chip.cold_start()
@@ -210,10 +221,11 @@ def test_ccs_clock_tree_gives_the_link_and_pixel_rate(chips, crop, size, binning
     vt_pix, vt_sys, pre, multiplier, _, op_sys = (chip.read(0x0300 + 2 * i, 2) for i in range(6))
     assert 24000000 * multiplier == 2 * 456000000 * 2 * pre * op_sys
     assert chip["pixel_rate"]["value"] == 24000000 * multiplier // (pre * vt_sys * vt_pix)
-    assert chip.read(0x0340, 2) >= height // binning + 16
+    assert chip.read(0x0340, 2) >= height + 16
 
 
-# Raspberry Pi's sensors, against the frame rates that Raspberry Pi publishes.
+# Raspberry Pi's sensors, against the frame rates that rpicam lists. Those come from a frame
+# time that is cut to whole microseconds.
 
 @pytest.mark.parametrize("name, mode, top_fps", [
     ("imx477", "4056x3040", 10.0), ("imx477", "2028x1520", 40.01),
@@ -229,8 +241,8 @@ def test_highest_frame_rates(chips, name, mode, top_fps):
     pixel_rate = 4 * 24e6 * chip.read(0x0306, 2) / \
         (chip.read(0x0305) * chip.read(0x0303) * chip.read(0x0301))
     assert pixel_rate / chip.read(0x0342, 2) / chip.read(0x0340, 2) == \
-        pytest.approx(top_fps, abs=0.005)
-    assert chip.state["fps"] == pytest.approx(top_fps, abs=0.005)
+        pytest.approx(top_fps, abs=0.01)
+    assert chip.state["fps"] == pytest.approx(top_fps, abs=0.01)
 
 
 @pytest.mark.parametrize("name, frame, shift", [

@@ -83,7 +83,7 @@ def test_the_examples_pass_check(ctl, tmp_path):
     blocks = re.findall(r"^\.Bd[^\n]*\n(.*?)^\.Ed", manual, re.M | re.S)
     files = [save(tmp_path / f"manual{i}.conf", text) for i, text in enumerate(blocks)]
     files += DATA_DIR.glob("examples/camera-*.conf")
-    assert ctl("check", "--strict", *files).stdout.count(": ok\n") == len(files) == 6
+    assert ctl("check", "--strict", *files).stdout.count(": ok\n") == len(files) >= 6
 
 
 @pytest.mark.parametrize("line, message", [

@@ -82,9 +82,18 @@ def assert_order(traffic, recorded, layout):
     assert ours[-len(stream_on):] == stream_on
 
 
-def programmed_code(recording, mode):
-    """The format that the driver really programmed; see test_ov8856_sends_the_order_it_names."""
-    return "SGRBG10_1X10" if recording["sensor"] == "ov8856" else mode["code"]
+# The recordings caught two faults of the drivers. test_catalogue.py has what we do instead.
+
+def programmed_code(recording, start):
+    """The ov8856 driver does not always program the Bayer order that it reports."""
+    if recording["sensor"] != "ov8856":
+        return start["code"]
+    return {1: "SGRBG10_1X10", 2: "SBGGR10_1X10"}[dict(byte_writes(start["stream_on"]))[0x3813]]
+
+
+def exposure_outlasts_frame(mode, step):
+    """The ov9282 driver keeps its old limit when the new one is below its default exposure."""
+    return step["set"] == "vertical_blanking" and step["exposure"] > mode["height"] + step["to"]
 
 
 @pytest.mark.parametrize("name", RECORDINGS)
@@ -123,6 +132,7 @@ def test_controls_and_crop(chips, name, index):
     for control, ours in chip.state["controls"].items():
         theirs = dict(mode["controls"][control])
         flags = theirs.pop("flags", "")
+        ours["menu"] = [str(item) for item in ours["menu"]]
         if control == "auto_exposure":
             del theirs["menu"]  # the kernel names the items of a standard menu
         assert {key: ours[key] for key in theirs} == theirs, control
@@ -144,6 +154,9 @@ def test_traffic(chips, name, index):
 
     for step in mode["while_streaming"]:
         chip.set(**{step["set"]: step["to"]})
+        if exposure_outlasts_frame(mode, step):
+            assert (name, mode["height"], step["to"]) == ("ov9282", 400, 22)
+            continue
         recorded.update(byte_writes(step["i2c"]))
         assert_registers(chip, recorded, layout, step)
         assert chip[step["set"]]["value"] == step["reads_back"]
@@ -162,12 +175,15 @@ def test_flips(chips, name, index):
     chip, _ = on_board(chips, recording)
 
     # The flips were recorded last, so the controls are as the modes left them.
-    for mode in recording["modes"] + recording["modes"][:1]:
-        select(chip, mode)
+    first, last = recording["modes"][0], recording["modes"][-1]
+    select(chip, last)
+    chip.select(first["code"], first["width"], first["height"])
     chip.set(horizontal_flip=flip["h"], vertical_flip=flip["v"])
-
-    traffic = chip.cold_start()
     assert chip.state["code"] == CODES[flip["code"]]
+
+    if recording["sensor"] == "ov8856":
+        chip.select(programmed_code(recording, flip), first["width"], first["height"])
+    traffic = chip.cold_start()
     assert_registers(chip, dict(byte_writes(flip["stream_on"])), layout, "at stream-on")
     assert_order(traffic, flip["stream_on"], layout)
 
