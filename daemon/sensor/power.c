@@ -225,14 +225,25 @@ struct witness power_witness(const struct sensor *sensor)
 int sensor_was_reset(struct sensor *sensor, struct error *error)
 {
 	static const struct plan_source source = { "witness", "(reset check)", 0 };
+	const struct expr *observed = sensor->model->observe[OBSERVED_STREAMING];
 	struct witness witness = power_witness(sensor);
+	int64_t streaming = 0;
 	uint32_t value;
 	int r;
 
 	r = sensor_check_powered(sensor, error);
-	if (r < 0 || !witness.reg.bytes || !sensor->info.description->protocol.address_bytes)
+	if (r < 0 || !sensor->info.description->protocol.address_bytes)
 		return r;
 
+	/* Better than a guess, which may fall on a register that the chip itself changes. */
+	if (sensor->status.streaming && observed && !sensor->model->witness) {
+		request_begin(sensor);
+		r = steps_eval(sensor, observed, &streaming, error);
+		return r < 0 ? r : !streaming;
+	}
+
+	if (!witness.reg.bytes)
+		return 0;
 	/* A reset selects another page too. */
 	if (witness.reg.page >= 0)
 		sensor->registers.page = -1;

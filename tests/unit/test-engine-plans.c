@@ -218,9 +218,10 @@ START_TEST(free_running_again_clears_the_trigger_bits)
 
 START_TEST(a_chip_that_reset_itself_is_found_out)
 {
-	bench_open(NULL, TWO_MODES, NULL);
+	bench_open(NULL, _i == 2 ? TWO_MODES "observe = { streaming = 'reg(0)'; };" : TWO_MODES,
+		   NULL);
 	bench_start();
-	if (_i)
+	if (_i == 1)
 		ok(sensor_stop(bench.sensor, &bench.error));
 	ck_assert_int_eq(sensor_was_reset(bench.sensor, &bench.error), 0);
 	memset(bench.chip, 0, sizeof(bench.chip));
@@ -357,7 +358,7 @@ void unit_add_tests(TCase *tests)
 {
 	tcase_add_checked_fixture(tests, NULL, bench_close);
 	tcase_add_loop_test(tests, steps_become_messages, 0, ARRAY_SIZE(programs));
-	tcase_add_loop_test(tests, a_chip_that_reset_itself_is_found_out, 0, 2);
+	tcase_add_loop_test(tests, a_chip_that_reset_itself_is_found_out, 0, 3);
 	tcase_add_loop_test(tests, savings_never_change_what_the_chip_holds, 0, ARRAY_SIZE(models));
 	tcase_add_test(tests, bursts_keep_to_the_adapters_limit);
 	tcase_add_test(tests, power_goes_off_in_reverse);
