@@ -94,7 +94,8 @@ def test_an_overlay_follows_a_camera_file(apply, tmp_path):
     assert get(camera, "rotation") == "180"
     assert get(camera, "clocks") == get("/osc", "phandle")
     assert get(camera, "reset-gpios").endswith(" 2 1")
-    assert [get(f"{camera}/port/endpoint", key) for key in ("bus-type", "vsync-active")] == ["5", "0"]
+    assert get(f"{camera}/port/endpoint", "bus-type") == "5"
+    assert get(f"{camera}/port/endpoint", "vsync-active") == "0"
 
 
 @pytest.mark.parametrize("model, gain, delays", [

@@ -96,6 +96,15 @@ def test_common_writes_are_split_off_and_the_start_is_moved(describe):
     assert "0x0100 0x01" not in text and 'stream_on = "mode_select 1"' in text
 
 
+def test_c_comments_and_register_names_are_kept(describe):
+    text = describe((SAMPLES / "array.c").read_text(), "--table", "main")
+    steps = [line.strip() for line in text[text.index("table = "):].splitlines()]
+    assert steps[1:7] == ["0x0100 0x00\t# standby", "0x30eb 0x05", "0x30eb 0x0c",
+                          "# { CCI_REG8(0x3000), 0x01 },",
+                          "0x0342:16 0x0898\t# CAM_REG_LINE_LENGTH",
+                          "0x3018:24le 0x000465\t# CAM_REG_FRAME_LENGTH"]
+
+
 def test_shared_runs_keep_their_places(describe):
     shared = [(0x4000 + i, i) for i in range(10)]
     text = describe(c_table("a_640x480", (0x5000, 1), *shared, (0x5001, 1)) +
@@ -145,7 +154,7 @@ def test_a_capture_gives_a_mode_for_each_start(describe, camsensorctl, tmp_path)
 
 
 def test_a_vendors_text_stays_text(describe, camsensorctl, tmp_path):
-    text = describe('@@ "; x = 1; \\\n6c 3000 01 ; \\"; init = "0x100 1 \x1b[2J\\', "--size", "64x64")
+    text = describe('@@ "; x = 1; \\\n6c 3000 01 ; \\"; init = "0x100 1 \x1b[2J\\', "--size=64x64")
     camsensorctl("check", tmp_path / "x.conf")
     assert "\x1b" not in text and "\ninit" not in text
 
@@ -154,6 +163,13 @@ def test_an_edited_description_is_not_overwritten(camsensorctl, tmp_path):
     (tmp_path / "x.conf").write_text("mine")
     result = camsensorctl("import", "-o", tmp_path / "x.conf", X100, check=False)
     assert result.returncode == 1 and (tmp_path / "x.conf").read_text() == "mine"
+
+
+def test_comments_in_a_legacy_code_page(camsensorctl, tmp_path):
+    (tmp_path / "a").write_bytes("6c 0103 01 ; \u590d\u4f4d\r\n".encode("gbk"))
+    assert "# \u590d\u4f4d\n" in camsensorctl("import", "--encoding", "GBK", tmp_path / "a").stdout
+    result = camsensorctl("import", "--encoding", "ASCII", tmp_path / "a", check=False)
+    assert "byte 14 is not ASCII" in result.stderr
 
 
 def test_json(camsensorctl):

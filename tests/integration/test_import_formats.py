@@ -105,10 +105,10 @@ BAD = [
     ("struct x t[] = {{0x101, 1},\n{0x102, 0x100}};", "2: 0x100 does not fit"),
     ("struct reg_8 t[] = {\n{0x100, GAIN}};", "2: GAIN is not defined"),
     ("struct reg_8 t[] = {\n{0x100, 1 / 0}};", "2: a division by zero"),
-    ("struct reg_8 t[] = {\n{0x100, 1}\n{0x101, 1}};", "2: expected { ADDRESS, VALUE } and a comma"),
+    ("struct reg_8 t[] = {\n{0x100, 1}\n{0x101, 1}};", "2: expected { ADDRESS, VALUE } and"),
     ("struct reg_8 t[] = {\n{0x100, 1},", "1: the braces of t never close"),
     ("struct reg_8 t[] = {{0x100, 1}};\n/* x", "2: this comment never ends"),
-    ("struct reg_8 t[] = {{0x100, " + "(" * 999 + "1" + ")" * 999 + "}};", "1: the expression nests"),
+    ("struct reg_8 t[] = {{0x100, " + "(" * 999 + "1" + ")" * 999 + "}};", "1: the expression"),
     (ARDUCAM + "REG = 0x3000, 0x1O", "4: expected REG = ADDRESS, VALUE"),
     (ARDUCAM + "REG 0x3000, 1", "4: expected KEY = VALUE"),
     ("[a]\nREG= 0x3000, 1\nLOAD= a", "3: [a] loads itself"),
@@ -121,6 +121,8 @@ BAD = [
     ("i2ctransfer -y 1 w3@0x10 1 2 3\nfor i in 1 2; do :; done", '2: cannot follow "for"'),
     (f"{TRACE}i2c_write: i2c-1 #0 a=010 f=0000 l=70 [30-00]", "1: the bytes are not all there"),
     ("# tracer: nop\n# entries-in-buffer/entries-written: 5/9", "2: the trace lost events"),
+    ("Time [s],Packet ID,Address,Data,ACK/NAK\n0,0,0x10,0x30,ACK", '1: the column "read/write"'),
+    ("Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n0,0,0x10,0x30,,ACK", "2: this is marked"),
     ("Dear customer", " no register table in a known format"),
 ]
 
@@ -136,7 +138,7 @@ def test_options_answer_what_a_file_leaves_open(listing):
     assert listing("Address,Value\n0x3000,10", "--radix", "10").stdout == "0x3000 0a\n"
     assert listing("Address,Value\n0x30,1", "--address-bits", "16",
                    "--value-bits", "16").stdout == "0x0030 00 01\n"
-    assert listing("i2cset 1 0x21 1 2\ni2cset 1 0x0c 3 4", "--address", "0x0c").stdout == "0x03 04\n"
+    assert listing("i2cset 1 0x21 1 2\ni2cset 1 12 3 4", "--address", "0x0c").stdout == "0x03 04\n"
 
     result = listing(ARDUCAM + "REG = x\nREG = 0x100, 1", "--keep-going")
     assert result.stdout == "0x0100 01\n" and "input:4: expected" in result.stderr

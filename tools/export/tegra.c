@@ -47,6 +47,8 @@ static void print_geometry(const struct node *node, const struct sensor_mode *mo
 {
 	const struct sensor_board *board = &sensor_info(node->job->sensor)->board;
 	uint64_t clock_hz = board->clock_hz;
+	/* Rounded up: any less would starve the ISP. */
+	uint64_t multiplier_percent = DIV_ROUND_UP(100 * mode->pixel_rate_hz, clock_hz);
 	char phase[5] = "";
 
 	for (size_t i = 0; i < 4; i++)
@@ -67,9 +69,7 @@ static void print_geometry(const struct node *node, const struct sensor_mode *mo
 	property(node, "readout_orientation", "%d", MAX(node->job->camera->rotation, 0));
 	property(node, "line_length", "%" PRIu32, mode->line_length);
 	property(node, "inherent_gain", "1");
-	/* Rounded up: any less would starve the ISP. */
-	real_property(node, "mclk_multiplier",
-		      (double)DIV_ROUND_UP(100 * mode->pixel_rate_hz, clock_hz) / 100, 2);
+	real_property(node, "mclk_multiplier", (double)multiplier_percent / 100, 2);
 	property(node, "pix_clk_hz", "%" PRIu64, mode->pixel_rate_hz);
 	property(node, "embedded_metadata_height", "%" PRIu32, mode->embedded_lines);
 }

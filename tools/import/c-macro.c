@@ -50,6 +50,7 @@ static const char built_in[] =
 	"struct cci_reg_sequence { u32 reg; u64 val; };\n"
 	"struct reg_sequence { unsigned int reg; unsigned int def; unsigned int delay_us; };\n"
 	"struct reg_default { unsigned int reg; unsigned int def; };\n"
+	"struct i2c_msg { u16 addr; u8 *buf; };\n"
 	"struct reg_8 { u16 addr; u8 val; };\n"
 	"struct reg_16 { u16 addr; u16 val; };\n";
 
@@ -177,6 +178,8 @@ static void expand_into(struct expansion *x, struct tokens *out, const struct to
 			last = token + 1 < end && token_is(token + 1, "(") ?
 				       token_find(token + 2, end, ")") :
 				       end;
+		if (macro && last >= end && token_is(token + 1, "("))
+			x->source->budget -= MIN(x->source->budget, (size_t)(end - token));
 		if (!macro || macro->is_expanding || last >= end) {
 			tokens_append(x->source, out, token);
 			continue;

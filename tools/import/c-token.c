@@ -4,7 +4,16 @@
 
 #include "import/c-source.h"
 
-#define COMMENT_SIZE_MAX 4096
+struct comment {
+	char *text;
+	size_t size;
+};
+
+/* Those since the last token: on its line, and on the lines after it. */
+struct comments {
+	struct comment after;
+	struct comment before;
+};
 
 static int nesting(const struct token *token)
 {
@@ -84,17 +93,20 @@ static size_t measure_token(const char *text, enum token_kind *kind)
 	return length;
 }
 
-static void comment_append(struct pool *pool, const char **comment, const char *text, size_t length)
+/* Joins neighbouring comments in place: the buffer grows as a pool's arrays do. */
+static void comment_append(struct pool *pool, struct comment *comment, const char *text,
+			   size_t length)
 {
-	if (!*comment)
-		*comment = pool_strndup(pool, text, length);
-	else if (strlen(*comment) < COMMENT_SIZE_MAX)
-		*comment = pool_printf(pool, "%s\n%.*s", *comment, (int)length, text);
+	if (comment->size)
+		comment->text[comment->size - 1] = '\n';
+	for (size_t i = 0; i < length; i++)
+		POOL_APPEND(pool, comment->text, comment->size, text[i]);
+	POOL_APPEND(pool, comment->text, comment->size, '\0');
 }
 
 /* Returns what follows the comment at @text, and gives the comment to a token. */
 static const char *take_comment(struct c_source *source, const char *text, struct tokens *tokens,
-				struct token *next)
+				struct token *next, struct comments *comments)
 {
 	bool is_block = text[1] == '*';
 	const char *end = is_block ? strstr(text + 2, "*/") : strchrnul(text, '\n');
@@ -104,12 +116,13 @@ static const char *take_comment(struct c_source *source, const char *text, struc
 		return text + strlen(text);
 	}
 
-	source->import->work++;
-	comment_append(&source->import->pool,
-		       next->starts_line || !tokens->count ?
-			       &next->comment_before :
-			       &tokens->list[tokens->count - 1].comment_after,
-		       text + 2, end - text - 2);
+	if (next->starts_line || !tokens->count) {
+		comment_append(&source->import->pool, &comments->before, text + 2, end - text - 2);
+		next->comment_before = comments->before.text;
+	} else {
+		comment_append(&source->import->pool, &comments->after, text + 2, end - text - 2);
+		tokens->list[tokens->count - 1].comment_after = comments->after.text;
+	}
 	for (; text < end; text++)
 		next->line += *text == '\n';
 	return end + (is_block ? 2 : 0);
@@ -118,6 +131,7 @@ static const char *take_comment(struct c_source *source, const char *text, struc
 struct tokens c_tokenize(struct c_source *source, const char *text)
 {
 	struct token next = { .line = 1, .starts_line = true };
+	struct comments comments = {};
 	struct tokens tokens = {};
 
 	tokens_append(source, &tokens, NULL);
@@ -125,7 +139,7 @@ struct tokens c_tokenize(struct c_source *source, const char *text)
 		size_t length;
 
 		if (text[0] == '/' && (text[1] == '*' || text[1] == '/')) {
-			text = take_comment(source, text, &tokens, &next);
+			text = take_comment(source, text, &tokens, &next, &comments);
 			next.follows_space = true;
 		} else if (text[0] == '\\' && text[1 + strspn(text + 1, " \t")] == '\n') {
 			text = strchr(text, '\n') + 1;
@@ -144,6 +158,7 @@ struct tokens c_tokenize(struct c_source *source, const char *text)
 				next.text = pool_strndup(&source->import->pool, text, length);
 			tokens_append(source, &tokens, &next);
 			next = (struct token){ .line = next.line };
+			comments = (struct comments){};
 			text += length;
 		}
 	}

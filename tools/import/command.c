@@ -107,6 +107,7 @@ static int parse_arguments(struct cli *cli, int *argc, char **argv, struct argum
 		{ "table", &a->table },
 		{ "common", &a->common },
 		{ "format", &o->format },
+		{ "encoding", &o->encoding },
 		{ "address", &a->address },
 		{ "bus", &o->bus },
 		{ "address-bits", &a->address_bits },
@@ -378,6 +379,7 @@ const struct command command_import = {
 		"What a file may leave open:\n"
 		"  --format NAME         c, omnivision, devware, arducam, csv, script, ftrace,\n"
 		"                        saleae or tegra\n"
+		"  --encoding NAME       Of comments that come out garbled: GBK, CP932...\n"
 		"  --address ADDRESS, --bus BUS\n"
 		"                        Which device is the sensor\n"
 		"  --address-bits 8|16, --value-bits 8|16|32, --radix 10|16, --family NAME\n"

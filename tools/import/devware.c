@@ -206,6 +206,7 @@ static void read_command(struct import *import, const struct line *line)
 
 static struct preset *preset_find(struct devware *d, const char *name)
 {
+	d->import->work += d->n_presets / 64;
 	for (size_t i = 0; i < d->n_presets; i++)
 		if (!strcasecmp(d->presets[i].table->name, name))
 			return &d->presets[i];

@@ -245,12 +245,13 @@ static bool write_the_same_registers(const struct draft *draft, const struct act
 void draft_share_steps(struct draft *draft)
 {
 	struct import *import = draft->import;
+	const size_t n_modes = draft->n_modes;
 	struct actions modes[DESCRIPTION_MAX_MODES] = {};
 	size_t n_shared = 0;
 
-	if (draft->n_modes < 2)
+	if (n_modes < 2)
 		return;
-	for (size_t m = 0; m < draft->n_modes; m++) {
+	for (size_t m = 0; m < n_modes; m++) {
 		const struct table *table = modes[m].table = &draft->modes[m].table;
 
 		for (size_t i = 0; i < table->n_steps; i++)
@@ -260,16 +261,16 @@ void draft_share_steps(struct draft *draft)
 
 	for (size_t start = 0, length; start < modes->count && n_shared < SHARED_TABLES_MAX;
 	     start += length ?: 1) {
-		length = find_run(modes, draft->n_modes, start);
+		length = find_run(modes, n_modes, start);
 		if (!start && length && write_the_same_registers(draft, modes, length))
-			for (size_t m = 0; m < draft->n_modes; m++)
+			for (size_t m = 0; m < n_modes; m++)
 				actions_take(import, &modes[m], length, m ? NULL : &draft->init);
 		else if (length >= SHARED_RUN_MIN)
 			share_run(draft, modes, length,
 				  pool_printf(&import->pool, "common%zu", ++n_shared));
 	}
 
-	for (size_t m = 0; m < draft->n_modes; m++) {
+	for (size_t m = 0; m < n_modes; m++) {
 		actions_take(import, &modes[m], SIZE_MAX, &modes[m].result);
 		draft->modes[m].table.steps = modes[m].result.steps;
 		draft->modes[m].table.n_steps = modes[m].result.n_steps;

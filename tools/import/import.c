@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reads a file: finds its format from its content, never its name, and runs that reader. */
+#include <iconv.h>
 #include <strings.h>
 
 #include "base/text.h"
@@ -117,10 +118,47 @@ int import_read_text(struct import *import, const char *path, const char *text, 
 	return 0;
 }
 
+/* No file says which legacy code page it is in, so that takes the user's word. */
+static int read_converted(const char *path, const char *encoding, char **text, struct error *error)
+{
+	_cleanup_free_ char *raw = malloc(IMPORT_FILE_SIZE_MAX + 1), *converted = NULL;
+	_cleanup_fclose_ FILE *file = fopen(path, "re");
+	size_t in_left, out_left, result;
+	char *in = raw, *out;
+	iconv_t converter;
+
+	if (!raw)
+		return error_oom(error);
+	in_left = file ? fread(raw, 1, IMPORT_FILE_SIZE_MAX + 1, file) : 0;
+	if (!file || ferror(file))
+		return error_at(error, -EIO, path, 0, "cannot read it: %s", strerror(errno));
+	if (in_left > IMPORT_FILE_SIZE_MAX)
+		return error_at(error, -EFBIG, path, 0, "it is past the limit of %u bytes",
+				IMPORT_FILE_SIZE_MAX);
+
+	out_left = 4 * in_left + 1;
+	out = converted = malloc(out_left);
+	if (!converted)
+		return error_oom(error);
+	converter = iconv_open("UTF-8", encoding);
+	if ((intptr_t)converter == -1)
+		return error_set(error, -EINVAL, "unknown encoding '%s'; see iconv --list",
+				 encoding);
+	result = iconv(converter, &in, &in_left, &out, &out_left);
+	iconv_close(converter);
+
+	if (result == SIZE_MAX)
+		return error_at(error, -EILSEQ, path, 0, "byte %td is not %s", in - raw + 1,
+				encoding);
+	return text_decode(path, converted, out - converted, text, error);
+}
+
 int import_read_file(struct import *import, const char *path, struct error *error)
 {
+	const char *encoding = import->options.encoding;
 	_cleanup_free_ char *text = NULL;
-	int r = text_read_file(path, IMPORT_FILE_SIZE_MAX, &text, error);
+	int r = encoding ? read_converted(path, encoding, &text, error) :
+			   text_read_file(path, IMPORT_FILE_SIZE_MAX, &text, error);
 
 	return r < 0 ? r : import_read_text(import, path, text, error);
 }

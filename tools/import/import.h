@@ -78,6 +78,7 @@ struct table {
 /* The user's answers to what a file leaves open. 0 and NULL leave it to the reader. */
 struct import_options {
 	const char *format;
+	const char *encoding; /* a name for iconv */
 	unsigned int address_bits;
 	unsigned int value_bits;
 	unsigned int radix;

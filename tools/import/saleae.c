@@ -29,13 +29,15 @@ struct saleae {
 static bool recognise(const char *line)
 {
 	return csv_separator(line) && strcasestr(line, "address") &&
-	       (strcasestr(line, "packet id") || strcasestr(line, "start_time"));
+	       (strcasestr(line, "packet id") || strcasestr(line, "start_time") ||
+		strcasestr(line, "start time"));
 }
 
-static void read_header(struct saleae *s, const struct csv *csv)
+/* Without any one of these columns, reads or refused bytes would pass for writes. */
+static bool read_header(struct saleae *s, const struct csv *csv)
 {
 	const char *const *names[COLUMN_COUNT] = {
-		[TIME] = WORDS("time [s]", "start_time"),
+		[TIME] = WORDS("time [s]", "start_time", "start time"),
 		[PACKET] = WORDS("packet id"),
 		[TYPE] = WORDS("type"),
 		[ADDRESS] = WORDS("address"),
@@ -49,7 +51,13 @@ static void read_header(struct saleae *s, const struct csv *csv)
 		for (int i = 0; i < (int)csv->n_cells; i++)
 			if (scan_is_any(csv->cells[i], names[column]))
 				s->columns[column] = i;
+		if (s->columns[column] < 0 && column >= ADDRESS) {
+			import_error(s->import, csv->line, "the column \"%s\" is missing",
+				     names[column][0]);
+			return false;
+		}
 	}
+	return true;
 }
 
 /* "0x30", "48", or as "ASCII & Hex" shows it: "'0' (0x30)". */
@@ -74,12 +82,20 @@ static void message_end(struct saleae *s)
 	s->message.line = 0;
 }
 
-static void message_begin(struct saleae *s, const struct csv *csv, int64_t time_us, bool is_read)
+static bool row_is_read(const struct saleae *s, const struct csv *csv)
 {
+	return scan_is_any(csv_cell(csv, s->columns[READ]), WORDS("read", "true"));
+}
+
+static void message_begin(struct saleae *s, const struct csv *csv, int64_t time_us)
+{
+	bool is_read = row_is_read(s, csv);
 	int64_t device;
 
 	message_end(s);
-	if (read_byte(s, csv, ADDRESS, &device))
+	if (!is_read && !scan_is_any(csv_cell(csv, s->columns[READ]), WORDS("write", "false")))
+		import_error(s->import, csv->line, "this is marked as neither a read nor a write");
+	else if (read_byte(s, csv, ADDRESS, &device))
 		s->message = (struct message){ .line = csv->line,
 					       .device = device,
 					       .is_read = is_read,
@@ -105,7 +121,7 @@ static void read_row(struct saleae *s, const struct csv *csv)
 {
 	const char *type = csv_cell(csv, s->columns[TYPE]);
 	const char *packet = csv_cell(csv, s->columns[PACKET]);
-	bool is_read = scan_is_any(csv_cell(csv, s->columns[READ]), WORDS("read", "true"));
+
 	bool refused = scan_is_any(csv_cell(csv, s->columns[ACK]), WORDS("nak", "nack", "false"));
 	bool has_data = *csv_cell(csv, s->columns[DATA]);
 	int64_t time_us = 0;
@@ -114,13 +130,13 @@ static void read_row(struct saleae *s, const struct csv *csv)
 
 	if (s->columns[TYPE] < 0) {
 		if (!s->message.line || !streq(packet, s->packet) ||
-		    is_read != s->message.is_read || !has_data || !s->message.size)
-			message_begin(s, csv, time_us, is_read);
+		    row_is_read(s, csv) != s->message.is_read || !has_data || !s->message.size)
+			message_begin(s, csv, time_us);
 		s->packet = packet;
 		if (has_data && s->message.line)
 			message_add_byte(s, csv);
 	} else if (scan_is_any(type, WORDS("address"))) {
-		message_begin(s, csv, time_us, is_read);
+		message_begin(s, csv, time_us);
 	} else if (scan_is_any(type, WORDS("data"))) {
 		message_add_byte(s, csv);
 	} else if (scan_is_any(type, WORDS("start", "stop"))) {
@@ -172,8 +188,10 @@ static void read_file(struct import *import, const char *text)
 	s->import = import;
 	s->traffic = traffic_begin(import);
 	csv = csv_open(&import->pool, line, csv_separator(line));
+	csv->next_line = header;
 	csv_next(csv);
-	read_header(s, csv);
+	if (!read_header(s, csv))
+		return;
 
 	csv = csv_open(&import->pool, rest ?: "", csv->separator);
 	csv->next_line = header + 1;
