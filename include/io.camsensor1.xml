@@ -195,8 +195,10 @@
     <property name="ExposureTime" type="d" access="read"/>
     <!-- The analogue gain as a factor, or 0 where the description does not say. -->
     <property name="Gain" type="d" access="read"/>
-    <!-- The frames to drop after a start or a crop, and the lines of metadata in each frame. -->
+    <!-- The frames to drop after a start, and after the crop has moved while streaming. -->
     <property name="SkipFrames" type="u" access="read"/>
+    <property name="CropSkipFrames" type="u" access="read"/>
+    <!-- The lines of metadata before each frame's picture. -->
     <property name="EmbeddedLines" type="u" access="read"/>
 
     <!-- The numeric controls of the sensor, its lens and its flash. -->

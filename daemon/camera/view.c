@@ -206,6 +206,7 @@ void view_update(struct view *view, const struct module *module)
 	view->exposure_s = amount_of(sensor, V4L2_CID_EXPOSURE);
 	view->gain = amount_of(sensor, V4L2_CID_ANALOGUE_GAIN) ?: amount_of(sensor, V4L2_CID_GAIN);
 	view->skip_frames = status->mode.skip_frames;
+	view->crop_skip_frames = status->mode.crop_skip_frames;
 	view->embedded_lines = status->mode.embedded_lines;
 	view->sync = status->sync;
 	visit_controls(module, view, update_control);

@@ -77,7 +77,7 @@ struct view {
 	uint32_t size[2];
 	struct sensor_rect crop;
 	double fps, exposure_s, gain;
-	uint32_t skip_frames, embedded_lines;
+	uint32_t skip_frames, crop_skip_frames, embedded_lines;
 	enum sensor_sync sync;
 
 	/* In the order of shape->controls. */

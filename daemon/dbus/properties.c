@@ -159,6 +159,7 @@ PLAIN_GETTER(get_frame_rate, "d", view->fps)
 PLAIN_GETTER(get_exposure_time, "d", view->exposure_s)
 PLAIN_GETTER(get_gain, "d", view->gain)
 PLAIN_GETTER(get_skip_frames, "u", view->skip_frames)
+PLAIN_GETTER(get_crop_skip_frames, "u", view->crop_skip_frames)
 PLAIN_GETTER(get_embedded_lines, "u", view->embedded_lines)
 PLAIN_GETTER(get_stub, "s", object->stub_node)
 PLAIN_GETTER(get_simulated, "b", shape->simulated)
@@ -197,6 +198,7 @@ const sd_bus_vtable property_vtable[] = {
 	PROPERTY("ExposureTime", "d", get_exposure_time),
 	PROPERTY("Gain", "d", get_gain),
 	PROPERTY("SkipFrames", "u", get_skip_frames),
+	PROPERTY("CropSkipFrames", "u", get_crop_skip_frames),
 	PROPERTY("EmbeddedLines", "u", get_embedded_lines),
 	PROPERTY("Controls", "a{sx}", get_controls),
 	PROPERTY("ControlInfo", "a{sa{sv}}", get_control_info),
@@ -242,6 +244,7 @@ static const struct watch {
 	WATCH("ExposureTime", exposure_s),
 	WATCH("Gain", gain),
 	WATCH("SkipFrames", skip_frames),
+	WATCH("CropSkipFrames", crop_skip_frames),
 	WATCH("EmbeddedLines", embedded_lines),
 	WATCH("Controls", values),
 	WATCH("ControlInfo", ranges),
