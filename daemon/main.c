@@ -12,6 +12,7 @@
 #define EXIT_USAGE 2
 
 struct options {
+	char config_dir[PATH_MAX], data_dir[PATH_MAX];
 	struct manager_config manager;
 	const char *simulate[INVENTORY_MAX_CAMERAS];
 	bool user, verbose;
@@ -31,6 +32,12 @@ static const char help[] =
 	"      --version           show the version\n"
 	"\n"
 	"With no hardware:  camsensord --user --simulate imx219\n";
+
+/* Clients are told the paths of files, and have other working directories. */
+static const char *absolute(const char *path, char buffer[PATH_MAX])
+{
+	return path[0] != '/' && realpath(path, buffer) ? buffer : path;
+}
 
 /* Returns -1 to go on, or else the exit status. */
 static int parse_options(int argc, char **argv, struct options *options)
@@ -62,10 +69,10 @@ static int parse_options(int argc, char **argv, struct options *options)
 			options->simulate[sources->n_simulate++] = optarg;
 			break;
 		case 'c':
-			sources->config_dir = optarg;
+			sources->config_dir = absolute(optarg, options->config_dir);
 			break;
 		case 'd':
-			sources->data_dir = optarg;
+			sources->data_dir = absolute(optarg, options->data_dir);
 			break;
 		case 'r':
 			options->manager.state_dir = optarg;

@@ -96,7 +96,9 @@ static void print_value(const struct remote *camera, const char *name, json_obje
 	struct figure buffer;
 	const char *text = meaning(camera, name, value, &buffer);
 
-	if (json_object_is_type(value, json_type_double))
+	if (!value)
+		cli_print(camera->cli, "%s: a button, with no value\n", name);
+	else if (json_object_is_type(value, json_type_double))
 		cli_print(camera->cli, "%s: %.3f fps\n", name, json_object_get_double(value));
 	else
 		cli_print(camera->cli, "%s: %s%s%s%s\n", name, json_object_get_string(value) ?: "",
@@ -255,9 +257,16 @@ static int parse_setting(const struct remote *camera, char *word, struct setting
 	struct quantity *quantity = &setting->quantity;
 	const char *name = strchr(word, '=') ? full_name(camera, strsep(&word, "=")) : NULL;
 	struct error error;
-	int r = quantity_parse(word, quantity, &error);
 	json_object *info;
 	int64_t index;
+	int r;
+
+	if (!name && streq(json_string(control_info(camera, word), "type"), "button")) {
+		string_copy(setting->name, sizeof(setting->name), word);
+		*quantity = (struct quantity){ "", 1, 1, true };
+		return EXIT_OK;
+	}
+	r = quantity_parse(word, quantity, &error);
 
 	if (!name && (r < 0 || !(name = name_for_unit(quantity->unit))))
 		return cli_usage(camera->cli,
@@ -345,7 +354,7 @@ static int run_set(struct cli *cli, int argc, char **argv)
 
 		status = read_value(&camera, name, &value);
 		json_set(values, name, value);
-		if (!status)
+		if (value)
 			print_value(&camera, name, value);
 	}
 	if (!status)

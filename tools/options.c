@@ -104,7 +104,7 @@ bool cli_is_path(const char *name)
 {
 	const char *dot = strrchr(name, '.');
 
-	return strchr(name, '/') || (dot && streq(dot, ".conf"));
+	return strchr(name, '/') || (dot && !strcasecmp(dot, ".conf"));
 }
 
 int cli_load_description(struct cli *cli, const char *name, struct catalogue_item **ret)

@@ -10,7 +10,7 @@ static size_t stem_length(const char *name)
 {
 	const char *dot = strrchr(name, '.');
 
-	return dot && streq(dot, SUFFIX) ? (size_t)(dot - name) : strlen(name);
+	return dot && !strcasecmp(dot, SUFFIX) ? (size_t)(dot - name) : strlen(name);
 }
 
 static int is_conf(const struct dirent *entry)

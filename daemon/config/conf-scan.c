@@ -267,6 +267,10 @@ static int scan_string(struct scanner *s)
 		r = scan_literal(s, &token);
 		if (r == 0)
 			r = skip_blanks(s);
+		/* Strings side by side join, which in a list is never what was meant. */
+		if (r == 0 && at_quote(s) && s->depth > 0 && s->open[s->depth].closer != '}')
+			return scan_error(s, s->line,
+					  "a comma is missing between two strings of a list");
 	} while (r == 0 && at_quote(s));
 
 	if (r == 0)

@@ -57,12 +57,15 @@ static int report_syntax(const struct conf *conf, const config_t *config, struct
 	size_t index = (size_t)MAX(config_error_line(config), 1) - 1;
 	const struct conf_token *token, *before;
 	const char *text;
+	bool is_setting;
 
 	if (scanned->n_tokens == 0)
 		return error_at(err, -EINVAL, conf->file, 1, "syntax error");
 	token = &scanned->tokens[MIN(index, scanned->n_tokens - 1)];
 	before = index > 0 ? token - 1 : NULL;
 	text = token_text(conf, token);
+	is_setting = token->kind == TOKEN_NAME && index + 1 < scanned->n_tokens &&
+		     token[1].kind == TOKEN_ASSIGN;
 
 	if (index >= scanned->n_tokens)
 		return error_at(err, -EINVAL, conf->file, token->line,
@@ -72,11 +75,12 @@ static int report_syntax(const struct conf *conf, const config_t *config, struct
 	if (before && before->kind == TOKEN_NAME)
 		return error_at(err, -EINVAL, conf->file, before->line, "expected '=' after '%s'",
 				token_text(conf, before));
-	if (token->kind == TOKEN_NAME && index + 1 < scanned->n_tokens &&
-	    token[1].kind == TOKEN_ASSIGN)
+	if (index >= 2 && before->kind == TOKEN_ASSIGN && (token->kind != TOKEN_NAME || is_setting))
+		return error_at(err, -EINVAL, conf->file, before->line, "'%s' has no value",
+				token_text(conf, token - 2));
+	if (is_setting)
 		return error_at(err, -EINVAL, conf->file, token->line,
-				"expected a value or a closing bracket before the setting '%s'",
-				text);
+				"the setting '%s' stands in a list; is a bracket missing?", text);
 	if (token->kind == TOKEN_NAME)
 		return error_at(err, -EINVAL, conf->file, token->line,
 				"expected a value, not '%s'; text goes in double quotes", text);
@@ -84,8 +88,7 @@ static int report_syntax(const struct conf *conf, const config_t *config, struct
 		return error_at(
 			err, -EINVAL, conf->file, token->line,
 			"unexpected value; a setting is 'name = value;' and a list is '[a, b]'");
-	return error_at(err, -EINVAL, conf->file, token->line, "unexpected '%s'%s", text,
-			before && before->kind == TOKEN_ASSIGN ? ": the value is missing" : "");
+	return error_at(err, -EINVAL, conf->file, token->line, "unexpected '%s'", text);
 }
 
 /* Gives @node the next value among the tokens, which come in the order of the tree. */

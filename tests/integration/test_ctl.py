@@ -15,7 +15,7 @@ from harness import CAMSENSORCTL, DATA_DIR, TIMEOUT_S, TOP, run
 
 LINE_S = 3448 / 182.4e6
 MODULE = """
-version = 1; model = "ov5693"; simulate = true; lens = "dw9714";
+version = 1; model = "ov5693"; simulate = true; lens = "dw9714"; flash = "lm3560";
 eeprom = { size = 512; page_size = 16; writable = true; };
 """
 
@@ -143,6 +143,13 @@ def test_crop_and_memories(daemon, tmp_path):
     otp = bytes(camera.call("ReadMemory", "s", "otp"))
     assert otp and daemon.ctl("otp", "save", "-", text=False).stdout == otp
     assert answer(daemon, "otp", "show")["data"] == otp.hex()
+
+
+def test_a_lens_and_a_flash_have_their_controls_in_the_camera(daemon):
+    daemon.write("conf.d/module.CONF", MODULE)
+    camera = daemon.start().camera("module")
+    assert daemon.ctl("set", "focus=100", "stop_strobe").stdout == "focus_absolute: 100\n"
+    assert camera["Controls"]["focus_absolute"] == 100
 
 
 def test_snapshot_is_a_png_of_the_test_pattern(daemon, sim0):
