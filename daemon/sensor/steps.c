@@ -57,9 +57,17 @@ static int run_write(struct sensor *sensor, const struct step *step, unsigned in
 		     struct error *error)
 {
 	uint32_t value;
-	int r = step_value(sensor, step, flags, &value, error);
+	int r;
 
-	return r < 0 ? r : registers_write(sensor, &step->reg, value, flags, &step->source, error);
+	sensor->deps &= ~DEP_CHIP;
+	r = step_value(sensor, step, flags, &value, error);
+	if (r >= 0)
+		r = registers_write(sensor, &step->reg, value, flags, &step->source, error);
+
+	/* What was computed from the chip's own state is no default for a field to replace. */
+	if (sensor->deps & DEP_CHIP)
+		sensor->registers.barrier = registers_serial(sensor);
+	return r;
 }
 
 static int run_reset(struct sensor *sensor, const struct step *step, struct error *error)

@@ -180,6 +180,17 @@ START_TEST(without_savings_every_write_goes_by_itself)
 	assert_log("W 0010 01; W 0020 01; W 0021 02; W 0022 03; W 0021 07; W 0000 01");
 }
 
+START_TEST(a_field_does_not_replace_what_was_read_from_the_chip)
+{
+	bench_open(NULL,
+		   LENS "init = '1 = reg(9); 5 1'; fields = '1 = gain';"
+			"controls = { gain = { max = 9; default = 7; }; };",
+		   NULL);
+	bench.chip[9] = 3;
+	ok(sensor_start(bench.sensor, &bench.error));
+	assert_log("R 0009 1; W 0001 03; W 0005 01; W 0001 07");
+}
+
 START_TEST(a_branch_of_the_fields_runs_when_its_condition_changes)
 {
 	bench_open(
@@ -372,6 +383,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, a_register_that_only_the_last_mode_set_takes_a_power_cycle);
 	tcase_add_test(tests, an_init_that_depends_on_the_mode_is_written_again);
 	tcase_add_test(tests, without_savings_every_write_goes_by_itself);
+	tcase_add_test(tests, a_field_does_not_replace_what_was_read_from_the_chip);
 	tcase_add_test(tests, a_branch_of_the_fields_runs_when_its_condition_changes);
 	tcase_add_test(tests, free_running_again_clears_the_trigger_bits);
 	tcase_add_test(tests, a_new_daemon_adopts_a_stream_in_silence);
