@@ -199,6 +199,7 @@ void stub_camera_replace(struct stub *stub, struct stub_camera *camera)
 
 	list_for_each_entry_safe(request, next, &stub->requests, link)
 		stub_finish(stub, request, -ENODEV);
+	wake_up(&stub->callers);
 	if (stub->camera)
 		list_add_tail(&stub->camera->link, &stub->replaced);
 	stub->camera = camera;

@@ -33,6 +33,7 @@ static void stub_note_start(struct stub *stub, enum camsensor_event_type type)
 		stub->flags |= CAMSENSOR_SNAPSHOT_LP11;
 }
 
+/* The caller of this wakes stub->callers, best after dropping the lock that they need next. */
 void stub_finish(struct stub *stub, struct stub_request *request, int error)
 {
 	lockdep_assert_held(&stub->lock);
@@ -42,7 +43,6 @@ void stub_finish(struct stub *stub, struct stub_request *request, int error)
 	list_del(&request->link);
 	request->error = error;
 	WRITE_ONCE(request->finished, true);
-	__wake_up_sync(&stub->callers, TASK_NORMAL);
 }
 
 /* Called with stub->lock, which it drops while it waits. */

@@ -346,6 +346,8 @@ ssize_t stub_write(struct file *file, const char __user *buffer, size_t size, lo
 				queue_work(system_unbound_wq, &stub->work);
 		}
 		mutex_unlock(&stub->lock);
+		if (message->type == CAMSENSOR_MESSAGE_REPLY)
+			__wake_up_sync(&stub->callers, TASK_NORMAL);
 	}
 
 	kvfree(message);
