@@ -8,8 +8,6 @@ import standin as abi
 from harness import TOP, run, wait_for
 from lib.v4l2 import Subdev
 
-pytestmark = pytest.mark.devicetree
-
 DRIVER = Path("/sys/bus/i2c/drivers/camsensor-stub")
 BOARD = """/dts-v1/;
 /plugin/;
@@ -64,6 +62,7 @@ def example():
     return BOARD + text.split("/plugin/;")[1]
 
 
+@pytest.mark.devicetree
 def test_the_example_overlay_gives_a_camera(firmware, daemon):
     firmware(example())
     client, = wait_for(clients)
@@ -83,6 +82,7 @@ def test_the_example_overlay_gives_a_camera(firmware, daemon):
     assert levels() == [0, 0]
 
 
+@pytest.mark.devicetree
 def test_taking_over_by_compatible(firmware):
     reload_stub()
     firmware(example().replace(', "camsensor,stub"', "").replace("sony,imx219", "acme,cam"))
