@@ -7,6 +7,9 @@
 
 #include <ctype.h>
 
+/* libconfig compares each name with all before it in its group. This is two full groups' worth. */
+#define MAX_PAIRS ((size_t)CONF_MAX_MEMBERS * CONF_MAX_MEMBERS)
+
 #define NO_BREAK_SPACE "\u00a0"
 
 struct scanner {
@@ -26,6 +29,7 @@ struct scanner {
 		unsigned int n_members;
 	} open[CONF_MAX_DEPTH + 1];
 	unsigned int depth;
+	size_t n_pairs; /* of names in one group, summed over the file */
 };
 
 static const char *const spaces[] = {
@@ -316,7 +320,9 @@ static int scan_word(struct scanner *s)
 				  word);
 	} else {
 		token.kind = TOKEN_NAME;
-		/* libconfig's search for duplicates takes the square of this number. */
+		s->n_pairs += s->open[s->depth].n_members;
+		if (s->n_pairs > MAX_PAIRS)
+			return scan_error(s, s->line, "too many large groups in one file");
 		if (++s->open[s->depth].n_members > CONF_MAX_MEMBERS)
 			return scan_error(s, s->line, "more than %d settings in one group",
 					  CONF_MAX_MEMBERS);

@@ -127,6 +127,11 @@ START_TEST(sizes_are_limited)
 		end += sprintf(end, "a%d = 1;", i);
 	assert_refused(text, "settings in one group");
 
+	end = stpcpy(text, "a = ({");
+	for (int i = 0; i < 3000; i++)
+		end += sprintf(end, "%sa%d = 1;", i % 1000 ? "" : "}, {", i);
+	assert_refused(text, "too many large groups");
+
 	end = stpcpy(text, "a = [");
 	for (int i = 0; i < CONF_MAX_NODES; i++)
 		end = stpcpy(end, "1,");
