@@ -107,9 +107,15 @@ def test_one_call_is_one_hold(module, board, daemon):
     sensor = module.subdev("ov5693")
     with module.capture(buffers=0):
         since = board.mark()
-        v4l2_ctl(sensor.node, "-c", "exposure=1000,analogue_gain=32")
+        sensor.set(exposure=1000, analogue_gain=32)
         assert written(module.chip, since) == held(
             (0x3500, 0x00), (0x3501, 0x3e), (0x3502, 0x80), (0x350a, 0x02), (0x350b, 0x00))
+
+        # v4l2-ctl makes one call for each class of controls. These two are of one class.
+        since = board.mark()
+        v4l2_ctl(sensor.node, "-c", "coarse_time=500,total_gain=1024")
+        assert written(module.chip, since) == held(
+            (0x3500, 0x00), (0x3501, 0x1f), (0x3502, 0x40), (0x350a, 0x04), (0x350b, 0x00))
 
         since = board.mark()
         daemon.camera(module).set_controls(exposure=2000, vertical_blanking=2048 - 972)
@@ -123,8 +129,7 @@ def test_the_hold_control_spans_calls(module, board):
     with module.capture(buffers=0):
         since = board.mark()
         sensor.set(group_hold=1)
-        sensor.set(coarse_time=1000)
-        sensor.set(total_gain=2 * 256)
+        v4l2_ctl(sensor.node, "-c", "exposure=1000,analogue_gain=32")
         assert (HOLD, 0xa0) not in written(module.chip, since)
         sensor.set(group_hold=0)
 
