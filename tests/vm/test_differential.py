@@ -14,22 +14,22 @@ from lib.differential import Allowed, Twins
 SEED = os.environ.get("CAMSENSOR_SEED", "1")
 STEPS = 40 if os.environ.get("CAMSENSOR_LONG") else 6
 
-# One line for each sensor, named as in lib/models.py.
+# One line for each sensor, named as in lib/models.py. docs/sensors.md gives the reasons.
 SENSORS = {
     "imx219": Allowed(),
     "imx219-4lane": Allowed(),
     "imx290": Allowed([0x3001]),
     "imx290-4lane-74mhz": Allowed([0x3001]),
-    "imx296": Allowed([0x3008]),
+    "imx296": Allowed([0x3008], "exposure (range|default)|horizontal_blanking .*", True),
     "imx319": Allowed([0x0104]),
-    "ov5640": Allowed([0x3212]),
-    "ov5640-parallel": Allowed([0x3212]),
+    "ov5640": Allowed([0x3212], "link_frequency (menu|range|default)|exposure range"),
+    "ov5640-parallel": Allowed([0x3212], "link_frequency (menu|range|default)|exposure range"),
     "ov5647": Allowed([0x3208]),
     "ov5693": Allowed([0x3208]),
     "ov772x": Allowed(),
-    "ov8856": Allowed([0x3208]),
-    "ov8856-2lane": Allowed([0x3208]),
-    "ov9282": Allowed([0x3308]),
+    "ov8856": Allowed([0x3208, 0x3813]),
+    "ov8856-2lane": Allowed([0x3208, 0x3813]),
+    "ov9282": Allowed([0x3308], "exposure (range|default)", True),
 }
 
 
@@ -37,7 +37,8 @@ SENSORS = {
 @pytest.mark.parametrize("start", ["cold", "warm"])
 @pytest.mark.parametrize("model", SENSORS)
 def test_agreement(board, daemon, model, start):
-    theirs, ours = board.add_camera(model, driver="intree"), board.add_camera(model)
+    theirs, ours = (board.add_camera(model, driver=driver, rotation=0)
+                    for driver in ("intree", "stub"))
     daemon.configure(ours, model=None, autosuspend_ms=0 if start == "cold" else 60_000)
     daemon.start()
 

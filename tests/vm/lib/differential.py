@@ -25,6 +25,7 @@ class Allowed:
 
     registers: tuple = ()  # such as the group hold, which these drivers leave unused
     topics: str = "(?!)"  # a pattern for the topics of disagreements
+    stale_exposure: bool = False  # the driver's is wrong after a new blanking, until it is set
 
 
 def _outcome(call, *arguments, **options):
@@ -95,7 +96,10 @@ class Twins:
             self.agree(f"{name} range", theirs[2:5], ours[2:5])
             self.agree(f"{name} default", theirs.default, ours.default)
             self.agree(f"{name} flags", theirs.flags & FLAGS, ours.flags & FLAGS)
-            if not theirs.flags & v4l2.INACTIVE:
+            if theirs.type == v4l2.INTEGER_MENU:
+                self.agree(f"{name} item", *(subdev.menu(name)[subdev.get(name)]
+                                             for subdev in self.subdevs))
+            elif not theirs.flags & v4l2.INACTIVE:
                 self.ask(f"{name} value", "get", name)
         self.ask("format", "format")
         self.ask("crop", "selection")
@@ -115,15 +119,20 @@ class Twins:
         self.agree("streaming", *(camera.chip.streaming for camera in self.cameras))
 
     def draw(self, name):
-        control = self.leader.control(name)
-        if control.type == v4l2.MENU:
+        theirs, ours = (subdev.control(name) for subdev in self.subdevs)
+        if theirs.type == v4l2.MENU:
             return self.random.choice(list(self.leader.menu(name)))
-        inner = self.random.randrange(control.min, control.max + 1, control.step)
-        return self.random.choice([control.min, control.max, inner, inner, inner])
+        low, high = max(theirs.min, ours.min), min(theirs.max, ours.max)
+        inner = self.random.randrange(low, high + 1, theirs.step)
+        return self.random.choice([low, high, inner, inner, inner])
 
     def set(self, name, value):
         self.step(f"{name}={value}")
         self.ask(f"{name} result", "set", **{name: value})
+        if name == "vertical_blanking" and self.allowed.stale_exposure:
+            lowest = self.leader.control("exposure").min
+            for exposure in lowest, lowest + 1, self.draw("exposure"):
+                self.set("exposure", exposure)
 
     def set_at_random(self):
         controls = self.leader.controls()
