@@ -4,6 +4,7 @@
 from pathlib import Path
 
 import pytest
+from harness import run
 from lib.v4l2 import frame_rate
 from tutorial import blocks, shell, write_description
 
@@ -21,6 +22,8 @@ def stream(camera, size):
 
 def test_a_trace_of_the_in_tree_imx219_streams_with_the_same_registers(board, daemon, tmp_path):
     enable, _, *save = blocks("Starting from a working driver")[0].splitlines()
+    if not (TRACING / "trace").exists():
+        run("mount", "-t", "tracefs", "tracefs", TRACING)
     (TRACING / "trace").write_text("")
     shell(enable, tmp_path)
     try:

@@ -127,17 +127,23 @@ static void keep_stopped(struct import *import, struct step *step, const struct 
 				 step->text ?: "", step->text ? "; " : "");
 }
 
-void draft_move_stream_on(const struct draft *draft, struct table *table)
+bool draft_move_stream_on(const struct draft *draft, struct table *table)
 {
+	bool moved = false;
+
 	for (size_t s = 0; draft->family && s < ARRAY_SIZE(draft->family->streaming); s++) {
 		const struct family_bits *bits = &draft->family->streaming[s];
 		bool on = true;
 
 		/* A start that the table itself ends again is part of the set-up. */
-		for (size_t i = table->n_steps; on && i--;)
-			if (step_writes(&table->steps[i], bits, &on) && on)
-				keep_stopped(draft->import, &table->steps[i], bits);
+		for (size_t i = table->n_steps; on && i--;) {
+			if (!step_writes(&table->steps[i], bits, &on) || !on)
+				continue;
+			keep_stopped(draft->import, &table->steps[i], bits);
+			moved = true;
+		}
 	}
+	return moved;
 }
 
 static bool steps_equal(const struct step *a, const struct step *b)

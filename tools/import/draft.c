@@ -279,6 +279,7 @@ int draft_build(struct draft *draft, struct table *const *tables, size_t n_table
 {
 	struct import *import = draft->import;
 	struct table all = {};
+	bool starts;
 
 	for (size_t i = 0; i < n_tables; i++) {
 		if (!count_writes(tables[i]))
@@ -303,9 +304,13 @@ int draft_build(struct draft *draft, struct table *const *tables, size_t n_table
 				DESCRIPTION_MAX_MODES);
 
 	draft_derive(draft);
-	draft_move_stream_on(draft, &draft->init);
+	starts = draft_move_stream_on(draft, &draft->init);
 	for (size_t i = 0; i < draft->n_modes; i++)
-		draft_move_stream_on(draft, &draft->modes[i].table);
+		starts |= draft_move_stream_on(draft, &draft->modes[i].table);
+	if (draft->family && !starts)
+		draft_gap(
+			draft,
+			"stream_on: no table starts the stream, so this is the family's way; a triggered chip may need none");
 	draft_share_steps(draft);
 	return 0;
 }

@@ -78,8 +78,8 @@ void table_append(struct import *import, struct table *table, const struct step 
 /* Cuts a capture into a table for each start of the stream. Returns how many. */
 size_t draft_split_capture(struct draft *draft, const struct table *capture, struct table **parts);
 
-/* Takes the last start of the stream out of @table. */
-void draft_move_stream_on(const struct draft *draft, struct table *table);
+/* Takes the last start of the stream out of @table. False if there is none. */
+bool draft_move_stream_on(const struct draft *draft, struct table *table);
 
 /* Moves the runs of steps that all modes have into tables of their own, keeping the order. */
 void draft_share_steps(struct draft *draft);
