@@ -63,7 +63,8 @@ def test_stopped_daemon_catches_up(camera, daemon):
 
     daemon.kill(signal.SIGCONT)
     wait_for(lambda: not camera.chip.streaming)
-    assert sensor.get("exposure") == daemon.proxy(camera).GetControls(["exposure"])["exposure"] == 321
+    assert sensor.get("exposure") == 321
+    assert daemon.proxy(camera).GetControls(["exposure"])["exposure"] == 321
 
 
 class Load(threading.Thread):
@@ -117,7 +118,7 @@ def test_unbind_under_load(camera, daemon):
             load.join()
 
     assert all(load.calls for load in loads)
-    assert set().union(*(load.errors for load in loads)) <= {errno.ENODEV, errno.ENOENT, errno.ENXIO}
+    assert all(load.errors <= {errno.ENODEV, errno.ENOENT, errno.ENXIO} for load in loads)
     assert daemon.pid == pid
     camera.subdev_node()
     wait_for(lambda: sum(os.path.realpath(fd).startswith("/dev/camsensor")
