@@ -71,7 +71,7 @@ def test_agrees_with_the_intree_driver(board, daemon):
         scaler.set_selection((0, 0, *size), "compose")
 
         for name in "exposure", "analogue_gain", "digital_gain":
-            value = array.control(name).min + crop[0] // 2
+            value = subdev.control(name).min + crop[0] // 2
             assert subdev.set(**{name: value}) == array.set(**{name: value})
         with ours.capture() as our_capture, theirs.capture() as their_capture:
             assert our_capture.frames(1)[0].size == their_capture.frames(1)[0].size

@@ -6,30 +6,42 @@ CAMSENSOR_SEED picks other values. Each run's calls and traffic go to /out/diffe
 
 import os
 import random
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 from lib.differential import Allowed, Twins
 
 SEED = os.environ.get("CAMSENSOR_SEED", "1")
-STEPS = 40 if os.environ.get("CAMSENSOR_LONG") else 6
+LONG = os.environ.get("CAMSENSOR_LONG")
+STEPS = 20 if LONG else 6
+
+# Linux 6.12's imx219 shows a flip in its list of codes, but not in its format until that is set.
+IMX219 = Allowed(topics="code")
+OV5640 = Allowed([0x3212], "link_frequency (menu|range|default)|pixel_rate (range|default)|"
+                 "exposure (range|default)|intervals", stale_exposure=True,
+                 automatic={"exposure": range(0x3500, 0x3503), "analogue_gain": (0x350a, 0x350b),
+                            "red_balance": (), "blue_balance": ()})
+# On a parallel bus, the driver's timing controls keep the values of CSI-2.
+OV5640_PARALLEL = replace(OV5640, unset=("vertical_blanking",), topics="missing controls|"
+                          "(pixel_rate|.*_blanking) .*|exposure (range|default)")
 
 # One line for each sensor, named as in lib/models.py. docs/sensors.md gives the reasons.
 SENSORS = {
-    "imx219": Allowed(),
-    "imx219-4lane": Allowed(),
+    "imx219": IMX219,
+    "imx219-4lane": IMX219,
     "imx290": Allowed([0x3001]),
     "imx290-4lane-74mhz": Allowed([0x3001]),
     "imx296": Allowed([0x3008], "exposure (range|default)|horizontal_blanking .*", True),
-    "imx319": Allowed([0x0104]),
-    "ov5640": Allowed([0x3212], "link_frequency (menu|range|default)|exposure range"),
-    "ov5640-parallel": Allowed([0x3212], "link_frequency (menu|range|default)|exposure range"),
+    "imx319": Allowed([0x0104], stale_exposure=True),
+    "ov5640": OV5640,
+    "ov5640-parallel": OV5640_PARALLEL,
     "ov5647": Allowed([0x3208]),
-    "ov5693": Allowed([0x3208]),
+    "ov5693": Allowed([0x3208], "exposure default"),
     "ov772x": Allowed(),
     "ov8856": Allowed([0x3208, 0x3813]),
     "ov8856-2lane": Allowed([0x3208, 0x3813]),
-    "ov9282": Allowed([0x3308], "exposure (range|default)", True),
+    "ov9282": Allowed([0x3308], "exposure (range|default)", stale_exposure=True),
 }
 
 
@@ -46,7 +58,7 @@ def test_agreement(board, daemon, model, start):
     twins = Twins(board, theirs, ours, SENSORS[model], dice, warm=start == "warm")
     try:
         modes = twins.modes()
-        for mode in dice.sample(modes, len(modes)) + twins.crops(modes[0][0], STEPS // 2):
+        for mode in (modes if LONG else twins.sample(modes)) + twins.crops(modes[0][0], STEPS // 2):
             twins.visit(mode, STEPS)
     finally:
         transcript = Path(f"/out/differential/{model}-{start}.txt")

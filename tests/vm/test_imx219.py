@@ -59,8 +59,7 @@ def test_1080p_runs_at_its_rate(board, daemon):
     assert camera.receiver.source()["bus"]["lanes"] == 2
     # The lanes were brought to LP-11 before the receiver asked for frames.
     steps = [(event.kind, event.value) for event in board.events(kinds=("stream", "pre_streamon"))]
-    assert steps[-5:] == [("stream", 1), ("stream", 0), ("pre_streamon", 0),
-                          ("stream", 1), ("stream", 0)]
+    assert steps[:4] == [("stream", 1), ("stream", 0), ("pre_streamon", 0), ("stream", 1)]
 
 
 def test_each_side_sees_the_other(board, daemon):

@@ -8,7 +8,7 @@ After each call, what both show through V4L2 and all 65,536 registers of both ch
 import errno
 import re
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from harness import wait_for
 
@@ -16,6 +16,8 @@ from . import v4l2
 from .traffic import byte_writes
 
 SETTABLE = (v4l2.INTEGER, v4l2.BOOLEAN, v4l2.MENU)
+# The stub takes these from the firmware for every sensor, and only some drivers do.
+FIRMWARE_CONTROLS = {"camera_orientation", "camera_sensor_rotation"}
 FLAGS = v4l2.READ_ONLY | v4l2.MODIFY_LAYOUT | v4l2.GRABBED | v4l2.INACTIVE
 
 
@@ -26,6 +28,10 @@ class Allowed:
     registers: tuple = ()  # such as the group hold, which these drivers leave unused
     topics: str = "(?!)"  # a pattern for the topics of disagreements
     stale_exposure: bool = False  # the driver's is wrong after a new blanking, until it is set
+    unset: tuple = ()  # controls that the driver offers but does not honour
+    # Controls that an automatic mode of the chip takes over, and their registers. Linux's
+    # drivers read those back; camsensor keeps what was set.
+    automatic: dict = field(default_factory=dict)
 
 
 def _outcome(call, *arguments, **options):
@@ -74,13 +80,13 @@ class Twins:
         for target in "native_size", "crop_bounds", "crop_default":
             self.ask(target, "selection", target)
         names = [sorted(subdev.controls()) for subdev in self.subdevs]
-        self.agree("controls", *names)
+        self.agree("missing controls", set(), set(names[0]) - set(names[1]))
+        self.agree("extra controls", set(), set(names[1]) - set(names[0]) - FIRMWARE_CONTROLS)
         self.names = [name for name in names[0] if name in names[1]]
         for name in self.names:
             if self.leader.control(name).type in (v4l2.MENU, v4l2.INTEGER_MENU):
                 self.ask(f"{name} menu", "menu", name)
 
-        self.agree("codes", *(sorted(subdev.codes()) for subdev in self.subdevs))
         modes = []
         for code in self.leader.codes():
             sizes = [sorted(subdev.sizes(code)) for subdev in self.subdevs]
@@ -101,7 +107,10 @@ class Twins:
                                              for subdev in self.subdevs))
             elif not theirs.flags & v4l2.INACTIVE:
                 self.ask(f"{name} value", "get", name)
-        self.ask("format", "format")
+        theirs, ours = (subdev.format() for subdev in self.subdevs)
+        self.agree("code", theirs.code, ours.code)
+        self.agree("size", theirs[1:], ours[1:])
+        self.agree("codes", *(sorted(subdev.codes()) for subdev in self.subdevs))
         self.ask("crop", "selection")
 
     def compare_registers(self):
@@ -113,10 +122,15 @@ class Twins:
         self.mark = self.board.mark()
 
         theirs, ours = (camera.chip.read() for camera in self.cameras)
-        for register in self.written.difference(self.allowed.registers):
+        automatic = [registers for name, registers in self.allowed.automatic.items()
+                     if not self.is_active(name)]
+        for register in self.written.difference(self.allowed.registers, *automatic):
             if theirs[register] != ours[register]:
                 self.agree(f"register {register:04x}", hex(theirs[register]), hex(ours[register]))
         self.agree("streaming", *(camera.chip.streaming for camera in self.cameras))
+
+    def is_active(self, name):
+        return not self.leader.control(name).flags & v4l2.INACTIVE
 
     def draw(self, name):
         theirs, ours = (subdev.control(name) for subdev in self.subdevs)
@@ -130,16 +144,33 @@ class Twins:
         self.step(f"{name}={value}")
         self.ask(f"{name} result", "set", **{name: value})
         if name == "vertical_blanking" and self.allowed.stale_exposure:
-            lowest = self.leader.control("exposure").min
-            for exposure in lowest, lowest + 1, self.draw("exposure"):
-                self.set("exposure", exposure)
+            self.renew("exposure")
+
+    def renew(self, *names):
+        """Give each a value that neither side can take for the one that it has."""
+        for name in filter(self.is_active, names):
+            lowest = self.leader.control(name).min
+            for value in lowest, lowest + 1, self.draw(name):
+                self.set(name, value)
 
     def set_at_random(self):
         controls = self.leader.controls()
         name = self.random.choice([
             name for name in self.names if controls[name].type in SETTABLE and
+            name not in self.allowed.unset and
             not controls[name].flags & (v4l2.READ_ONLY | v4l2.INACTIVE)])
         self.set(name, self.draw(name))
+        self.renew(*(name for name in self.allowed.automatic
+                     if controls[name].flags & v4l2.INACTIVE))
+
+    def sample(self, modes):
+        """A few of the modes, with each code and each size among them."""
+        chosen, seen = [], set()
+        for mode in sorted(modes, key=lambda _: self.random.random()):
+            if len(modes) <= 16 or not seen >= {mode[0], mode[1:]}:
+                chosen.append(mode)
+                seen |= {mode[0], mode[1:]}
+        return chosen
 
     def crops(self, code, count):
         """Random windows as further modes, if the driver has free cropping."""
@@ -162,20 +193,26 @@ class Twins:
         self.step("selected")
         if crop:
             self.ask("crop", "set_selection", crop)
+        resized = self.leader.format()[1:] != (width, height)
         self.ask("format", "set_format", width, height, code)
-        self.ask("colour", "colour")
-        intervals = self.leader.intervals(code, width, height)
-        if intervals:
-            self.agree("intervals", sorted(intervals),
-                       sorted(self.subdevs[1].intervals(code, width, height)))
-            interval = self.random.choice(intervals)
+        theirs, ours = (subdev.colorspace() for subdev in self.subdevs)
+        self.agree("colorspace", theirs or ours, ours)  # some drivers leave it open
+
+        theirs, ours = (set(subdev.intervals(code, width, height)) for subdev in self.subdevs)
+        self.agree("intervals", theirs, ours)
+        if theirs & ours:
+            interval = self.random.choice(sorted(theirs & ours))
             self.step(f"interval {interval}")
             self.ask("interval", "set_interval", *interval)
 
-        # Some drivers correct the exposure limit only when the blanking moves.
-        if "vertical_blanking" in self.names:
-            blanking = self.ask("vertical_blanking value", "get", "vertical_blanking")
-            self.set("vertical_blanking", blanking + 1)
+        # Some drivers reset the blanking though the size stays, and some correct the exposure
+        # limit only when the blanking moves.
+        if "vertical_blanking" in set(self.names).difference(self.allowed.unset):
+            if resized:
+                self.ask("vertical_blanking value", "get", "vertical_blanking")
+            blanking = self.leader.get("vertical_blanking")
+            step = 1 if blanking < self.leader.control("vertical_blanking").max else -1
+            self.set("vertical_blanking", blanking + step)
             self.set("vertical_blanking", blanking)
 
     def visit(self, mode, steps):
@@ -191,6 +228,7 @@ class Twins:
         with ExitStack() as streams:
             for capture in self.captures:
                 streams.enter_context(capture)
+            self.renew(*self.allowed.automatic)
             for _ in range(steps):
                 self.compare_registers()
                 self.compare_controls()

@@ -45,7 +45,7 @@ class Call:
 
 
 W, R, RW = 1, 2, 3
-SUBDEV_G_FMT, SUBDEV_S_FMT = (Call(RW, n, 88, "7I3H") for n in (4, 5))
+SUBDEV_G_FMT, SUBDEV_S_FMT = (Call(RW, n, 88, "7I") for n in (4, 5))
 SUBDEV_ENUM_CODE = Call(RW, 2, 48, "4I")
 SUBDEV_ENUM_SIZE = Call(RW, 74, 64, "8I")
 SUBDEV_ENUM_INTERVAL = Call(RW, 75, 64, "8I")
@@ -186,9 +186,8 @@ class Subdev(Device):
         _, _, width, height, code, *_ = SUBDEV_G_FMT(self.fd, active, pad)
         return Format(bus_codes()[code], width, height)
 
-    def colour(self, pad=0):
-        """The format's field, colorspace, encoding, quantization and transfer function."""
-        return SUBDEV_G_FMT(self.fd, 1, pad)[5:]
+    def colorspace(self):
+        return SUBDEV_G_FMT(self.fd, 1)[6]
 
     def set_format(self, width, height, code=None, active=True, pad=0):
         code = bus_codes()[code or self.format(active, pad).code]
