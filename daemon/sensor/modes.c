@@ -208,20 +208,28 @@ static int add_offer(struct sensor *sensor, const struct format *format, const s
 		     struct error *error)
 {
 	struct offer *offer = &sensor->offers[sensor->info.n_modes];
-	int r;
+	struct error cause;
+	int r, geometry;
 
 	scope_select(sensor, &(struct selection){ format, mode, .bin_x = 1, .bin_y = 1,
 						  .scale_n = 1, .scale_m = 1 });
 	r = eval_condition(sensor, format->when, error);
-	if (r > 0)
-		r = eval_condition(sensor, mode->when, error);
 	if (r <= 0)
 		return r;
 
-	r = build_geometry(sensor, error);
+	/* The condition may ask for the size, but a mode that it rules out need not have one. */
+	geometry = build_geometry(sensor, &cause);
+	r = eval_condition(sensor, mode->when, error);
+	if (r <= 0)
+		return r;
+	if (geometry < 0) {
+		if (error)
+			*error = cause;
+		return geometry;
+	}
+
 	offer->selection = sensor->selection;
-	if (r >= 0)
-		r = modes_fit_link(sensor, &offer->selection, error);
+	r = modes_fit_link(sensor, &offer->selection, error);
 	if (r >= 0)
 		r = name_offer(sensor, offer, error);
 	if (r < 0)

@@ -395,3 +395,10 @@ def test_ov5693_hdr_example_keeps_the_ratio(chips):
     for long, short, achieved in (1600, 10, 100), (400, 900, 400), (800, 200, 200):
         chip.set(exposure=long, exposure_short=short)
         assert (chip.read(0x3500, 3), chip.read(0x3506, 3)) == (long << 4, achieved << 4)
+
+
+def test_ov5640_offers_raw_from_720p_up_and_24_bits_below(chips):
+    modes = chips("ov5640", bus="dphy", clock_hz=24000000).state["modes"]
+    assert {mode["size"][0] for mode in modes if mode["format"] == "SBGGR8_1X8"} == \
+        {1280, 1920, 2592}
+    assert max(mode["size"][0] for mode in modes if mode["format"] == "BGR888_1X24") == 1024
