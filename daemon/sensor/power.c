@@ -18,6 +18,7 @@ void sensor_forget(struct sensor *sensor)
 {
 	registers_forget(sensor);
 	sensor->initialised = false;
+	sensor->lp11 = false;
 	sensor->idle_witness = sensor->streaming_witness = (struct witness){};
 	set_streaming(sensor, false);
 }
@@ -77,19 +78,19 @@ int sensor_power_off(struct sensor *sensor, struct error *error)
 	r = idle_roles(sensor, first ? NULL : error);
 
 	sensor->status.powered = false;
-	sensor->lp11 = false;
 	sensor_forget(sensor);
 	return first ?: r;
 }
 
 int sensor_set_lp11(struct sensor *sensor, bool on, struct error *error)
 {
+	const struct program *steps = sequence(sensor, on ? SEQUENCE_LP11_ON : SEQUENCE_LP11_OFF);
 	int r = sensor_check_powered(sensor, error);
 
-	if (r < 0 || sensor->status.streaming)
+	/* With no steps to let them go, the lanes stay in LP-11 for the next start. */
+	if (r < 0 || sensor->status.streaming || on == sensor->lp11 || !steps)
 		return r;
-	r = steps_request(sensor, sequence(sensor, on ? SEQUENCE_LP11_ON : SEQUENCE_LP11_OFF),
-			  error);
+	r = steps_request(sensor, steps, error);
 	sensor->lp11 = on && r >= 0;
 	return r;
 }

@@ -107,6 +107,11 @@ START_TEST(lp11_takes_a_moment_of_streaming)
 	bench_open("imx219", NULL, NULL);
 	ok(sensor_set_lp11(bench.sensor, true, &bench.error));
 	assert_log("W 0100 01; D 100; W 0100 00; D 100");
+
+	/* Once is enough while the power stays on. */
+	ok(sensor_set_lp11(bench.sensor, false, &bench.error));
+	ok(sensor_set_lp11(bench.sensor, true, &bench.error));
+	assert_log("");
 }
 
 START_TEST(a_lens_gets_its_position_with_its_power)
