@@ -66,8 +66,11 @@ static inline bool streq(const char *a, const char *b)
 /* Copies as much of @text as fits, always terminated. */
 static inline void string_copy(char *buffer, size_t size, const char *text)
 {
-	size_t length = strnlen(text, size - 1);
+	size_t length = 0;
 
+	/* Not strnlen(): gcc objects to a bound past the end of a shorter array. */
+	while (length < size - 1 && text[length])
+		length++;
 	memcpy(buffer, text, length);
 	buffer[length] = '\0';
 }

@@ -274,7 +274,7 @@ static int adopt_record(struct camera *camera, const struct store_record *record
 int camera_adopt(struct camera *camera, struct error *error)
 {
 	const struct store_record *record = store_load(camera->store);
-	struct camsensor_snapshot snapshot;
+	struct camsensor_snapshot snapshot = {};
 	int r = 0;
 
 	pthread_mutex_lock(&camera->work);

@@ -59,7 +59,7 @@ static bool add_control(struct shape *shape, enum camsensor_entity entity,
 
 	control->n_items = from->n_menu;
 	for (size_t i = 0; i < from->n_menu; i++)
-		if (control->items)
+		if (from->menu)
 			COPY_TEXT(control->items[i], from->menu[i] ?: "");
 		else
 			control->numbers[i] = from->integer_menu[i];
