@@ -213,8 +213,9 @@ int adapter_transfer(struct adapter *adapter, struct i2c_msg *msgs, unsigned int
 
 	if (adapter->funcs & I2C_FUNC_I2C) {
 		r = ioctl(adapter->fd, I2C_RDWR, &request);
+		/* Drivers that check sizes themselves, as Tegra's BPMP does, refuse with EINVAL. */
 		if (r < 0)
-			return -errno;
+			return errno == EINVAL ? -EOPNOTSUPP : -errno;
 		return (unsigned int)r == n_msgs ? 0 : -EIO;
 	}
 

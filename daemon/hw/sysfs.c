@@ -40,7 +40,7 @@ int sysfs_read(const char *directory, const char *name, char *text, size_t size)
 
 int sysfs_write(const char *directory, const char *name, const char *text)
 {
-	_cleanup_close_ int fd = open_attribute(directory, name, O_WRONLY | O_TRUNC);
+	_cleanup_close_ int fd = open_attribute(directory, name, O_WRONLY);
 
 	if (fd < 0)
 		return fd;

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Finding adapters and rails in a copy of what sysfs looks like on a board with a device tree. */
+/* Adapters and rails, in a copy of what sysfs looks like on a board with a device tree. */
 #include <ftw.h>
+#include <pthread.h>
 #include <sys/stat.h>
 
 #include "hw/claim.h"
 #include "hw/rail.h"
+#include "hw/resource.h"
 #include "unit.h"
 
 #define CONTROLLER "devices/soc/fe205000.i2c"
@@ -171,6 +173,63 @@ START_TEST(rails_are_found_every_way)
 	ck_assert_int_lt(rail_find(root, at("devices/disk"), directory), 0);
 }
 
+static struct camera_role rail = { .kind = CAMERA_ROLE_REGULATOR };
+
+static void add_rail(const char *state)
+{
+	put(at("devices/rail/state"), state);
+	string_copy(rail.name, sizeof(rail.name), at("devices/rail"));
+}
+
+/* Returns NULL unless the rail was off while this camera wanted it. */
+static void *come_and_go(void *unused)
+{
+	for (int i = 0; i < 200; i++) {
+		struct resource *resource;
+		bool held;
+
+		if (resource_get(&(struct resource_request){ &rail }, &resource, NULL) < 0)
+			return &rail;
+		held = !resource_activate(resource) && !sched_yield() &&
+		       resource_read(resource, NULL) == 1 && !resource_deactivate(resource);
+		resource_put(resource);
+		if (!held)
+			return &rail;
+	}
+	return NULL;
+}
+
+START_TEST(a_rail_is_on_while_any_thread_wants_it)
+{
+	pthread_t threads[4];
+	void *result;
+
+	add_rail("disabled");
+	for (size_t i = 0; i < ARRAY_SIZE(threads); i++)
+		ck_assert_int_eq(pthread_create(&threads[i], NULL, come_and_go, NULL), 0);
+	for (size_t i = 0; i < ARRAY_SIZE(threads); i++) {
+		pthread_join(threads[i], &result);
+		ck_assert_ptr_null(result);
+	}
+	ck_assert_int_eq(rail_get(rail.name), 0);
+}
+
+START_TEST(a_rail_that_was_left_on_is_adopted_or_else_switched_off)
+{
+	struct resource *first, *second;
+
+	add_rail("enabled");
+	ck_assert_int_eq(
+		resource_get(&(struct resource_request){ &rail, .adopt = _i }, &first, &error), _i);
+	ck_assert_int_eq(resource_get(&(struct resource_request){ &rail }, &second, &error), 0);
+	ck_assert_int_eq(rail_get(rail.name), _i);
+	resource_put(second);
+	ck_assert_int_eq(resource_get(&(struct resource_request){ &rail, .idle_level = true },
+				      &second, &error),
+			 -EINVAL);
+	resource_put(first);
+}
+
 void unit_add_tests(TCase *tests)
 {
 	tcase_add_checked_fixture(tests, setup, teardown);
@@ -179,4 +238,6 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, an_address_is_taken_on_its_bus_and_behind_its_muxes);
 	tcase_add_test(tests, a_chip_with_a_kernel_driver_is_left_alone);
 	tcase_add_test(tests, rails_are_found_every_way);
+	tcase_add_test(tests, a_rail_is_on_while_any_thread_wants_it);
+	tcase_add_loop_test(tests, a_rail_that_was_left_on_is_adopted_or_else_switched_off, 0, 2);
 }

@@ -215,6 +215,22 @@ START_TEST(colour_bars_ignore_exposure)
 	ck_assert_mem_eq(&picture->pixels[880], "\x52\x5a\x52\xf0", 4);
 }
 
+START_TEST(a_control_update_is_one_transfer)
+{
+	static const char *const models[] = { "imx219", "imx290", "imx477", "ov5693" };
+	struct control_value values[] = { { V4L2_CID_EXPOSURE, 123 },
+					  { V4L2_CID_ANALOGUE_GAIN, 45 } };
+	uint64_t before;
+
+	for (size_t i = 0; i < ARRAY_SIZE(models); i++) {
+		plug(models[i]);
+		ck_ok(sensor_start(sensor, &error));
+		before = hw_device_counters(device)->transfers;
+		ck_ok(sensor_set_controls(sensor, values, ARRAY_SIZE(values), &error));
+		ck_assert_uint_eq(hw_device_counters(device)->transfers - before, 1);
+	}
+}
+
 START_TEST(the_eeprom_outlasts_power)
 {
 	uint8_t data[4];
@@ -240,5 +256,6 @@ void unit_add_tests(TCase *tests)
 	tcase_add_loop_test(tests, flips_mirror_the_raw_frame_and_its_bayer_order, 1, 4);
 	tcase_add_test(tests, a_crop_shows_a_part_of_the_scene);
 	tcase_add_test(tests, colour_bars_ignore_exposure);
+	tcase_add_test(tests, a_control_update_is_one_transfer);
 	tcase_add_test(tests, the_eeprom_outlasts_power);
 }
