@@ -112,7 +112,7 @@ static bool timer_is_due(uint64_t *at_us)
 static int time_to_sleep_ms(const struct camera *camera)
 {
 	const uint64_t timers_us[] = { camera->power_off_at_us, camera->probe_at_us,
-				       camera->check_at_us };
+				       camera->check_at_us, camera->flush_at_us };
 	uint64_t first_us = UINT64_MAX, now_us;
 
 	for (size_t i = 0; i < ARRAY_SIZE(timers_us); i++)
@@ -132,6 +132,10 @@ static bool do_chores(struct camera *camera)
 	struct error error;
 	bool any = false;
 
+	if (timer_is_due(&camera->flush_at_us)) {
+		camera_flush(camera);
+		any = true;
+	}
 	if (timer_is_due(&camera->check_at_us)) {
 		camera_check(camera);
 		any = true;
@@ -165,11 +169,13 @@ static void take_turn(struct camera *camera, const struct camsensor_event *event
 		receiver_handle(camera, event);
 
 	job = mailbox_take(camera->mailbox);
+	if (job && camera->flush_at_us)
+		camera_flush(camera);
 	if (job)
 		job->result = job->run(camera, job, &job->error);
 	if (do_chores(camera) || job)
 		camera_commit(camera);
-	store_set_busy(camera->store, false);
+	store_set_busy(camera->store, camera->flush_at_us);
 
 	if (job)
 		mailbox_finish(camera->mailbox, job,

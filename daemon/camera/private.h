@@ -56,7 +56,7 @@ struct camera {
 	bool suspended, stub_lost, realtime;
 
 	/* Each is 0 while it is not set. */
-	uint64_t power_off_at_us, probe_at_us, check_at_us;
+	uint64_t power_off_at_us, probe_at_us, check_at_us, flush_at_us;
 	uint64_t checked_at_us, logged_at_us;
 	unsigned int failed_probes, failed_checks;
 
@@ -133,6 +133,9 @@ int camera_want(struct camera *camera, enum want want, bool wanted, struct error
 void camera_pause(struct camera *camera);
 /* Call this after each access to a running chip, with its result, which it returns. */
 int camera_accessed(struct camera *camera, int result, const struct error *error);
+/* Opens the camera file's window for gathering controls into one hold, and closes it. */
+void camera_gather(struct camera *camera);
+void camera_flush(struct camera *camera);
 /* Restores a sensor that has reset itself. */
 void camera_check(struct camera *camera);
 

@@ -128,6 +128,11 @@ static int start(struct camera *camera, const struct camsensor_event *request, e
 
 static int serve(struct camera *camera, const struct camsensor_event *request, struct error *error)
 {
+	if (request->type == CAMSENSOR_EVENT_SET_CONTROLS)
+		camera_gather(camera);
+	else if (camera->flush_at_us)
+		camera_flush(camera);
+
 	switch (request->type) {
 	case CAMSENSOR_EVENT_SET_CONTROLS:
 	case CAMSENSOR_EVENT_GET_CONTROL:

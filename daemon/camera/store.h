@@ -25,6 +25,6 @@ void store_close(struct store *store, bool keep);
 const struct store_record *store_load(const struct store *store);
 void store_save(struct store *store, const struct module *module, bool started);
 
-/* Busy means that the chip may be ahead of the record. */
+/* Busy means that the chip may differ from the record. */
 void store_set_busy(struct store *store, bool busy);
 bool store_is_busy(const struct store *store);

@@ -199,6 +199,25 @@ int camera_accessed(struct camera *camera, int result, const struct error *error
 	return result;
 }
 
+void camera_gather(struct camera *camera)
+{
+	if (camera->flush_at_us || !camera_is_streaming(camera) ||
+	    !camera->setup->file.hold_window_ms)
+		return;
+
+	sensor_gather(camera_sensor(camera));
+	camera->flush_at_us = clock_now_us() + camera->setup->file.hold_window_ms * US_PER_MS;
+}
+
+void camera_flush(struct camera *camera)
+{
+	struct error error;
+
+	camera->flush_at_us = 0;
+	if (camera->known)
+		camera_accessed(camera, sensor_flush(camera_sensor(camera), &error), &error);
+}
+
 void camera_check(struct camera *camera)
 {
 	struct error error;

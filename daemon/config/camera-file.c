@@ -29,7 +29,7 @@ static const char *const keys[] = {
 	"bus_width", "hsync_low", "vsync_low", "pclk_falling",
 	"rotation", "orientation", "badge", "position", "physical_size_mm",
 	"mode", "frame_rate", "controls", "extra_controls", "sync",
-	"autosuspend_ms", "savings", "realtime_priority", "lock_memory", "simulate", "loopback",
+	"autosuspend_ms", "hold_window_ms", "savings", "realtime_priority", "lock_memory", "simulate", "loopback",
 	"loopback_format", NULL,
 };
 /* clang-format on */
@@ -325,6 +325,7 @@ static int parse_running(const struct conf_node *root, struct camera_file *file,
 	int format = 0;
 
 	if (conf_get_u32(root, "autosuspend_ms", 0, INT32_MAX, &file->autosuspend_ms, error) < 0 ||
+	    conf_get_u32(root, "hold_window_ms", 0, 1000, &file->hold_window_ms, error) < 0 ||
 	    conf_get_bool(root, "savings", &savings, error) < 0 ||
 	    conf_get_u32(root, "realtime_priority", 0, 99, &file->realtime_priority, error) < 0 ||
 	    conf_get_bool(root, "lock_memory", &file->lock_memory, error) < 0 ||

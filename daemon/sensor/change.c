@@ -398,7 +398,7 @@ int change_commit(struct sensor *sensor, struct change *change, struct error *er
 		return r;
 	}
 
-	if (status.streaming && sensor->held) {
+	if (status.streaming && (sensor->held || sensor->gathering)) {
 		sensor->deferred |= changed;
 	} else if (status.streaming && (changed || sensor->deferred)) {
 		r = write_or_abort(sensor, change, changed | sensor->deferred, error);
@@ -417,6 +417,17 @@ int change_commit(struct sensor *sensor, struct change *change, struct error *er
 	}
 	controls_publish(sensor);
 	return 0;
+}
+
+void sensor_gather(struct sensor *sensor)
+{
+	sensor->gathering = true;
+}
+
+int sensor_flush(struct sensor *sensor, struct error *error)
+{
+	sensor->gathering = false;
+	return sensor_set_controls(sensor, NULL, 0, error);
 }
 
 int sensor_refresh(struct sensor *sensor, struct error *error)

@@ -154,7 +154,7 @@ struct sensor {
 	struct extra extras[SENSOR_MAX_CONTROLS - DESCRIPTION_MAX_CONTROLS];
 	int64_t link_menu[DESCRIPTION_MAX_MENU];
 	struct memory_copy memories[DESCRIPTION_MAX_MEMORIES];
-	bool held;
+	bool held, gathering;
 	uint64_t deferred; /* changes that the hold has kept back */
 
 	/* Evaluation */

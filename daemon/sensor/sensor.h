@@ -230,6 +230,13 @@ const struct control *sensor_control(const struct sensor *sensor, uint32_t id);
 int sensor_set_controls(struct sensor *sensor, struct control_value *values, size_t n_values,
 			struct error *error);
 
+/*
+ * Between these two, a streaming sensor takes new values but keeps their writes back, to send them
+ * in one hold. What a failed flush could not write goes with the next change.
+ */
+void sensor_gather(struct sensor *sensor);
+int sensor_flush(struct sensor *sensor, struct error *error);
+
 /* Reads a volatile control from the chip if it has power; otherwise gives the last value. */
 int sensor_get_control(struct sensor *sensor, uint32_t id, int64_t *value, struct error *error);
 

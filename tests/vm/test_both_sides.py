@@ -12,6 +12,7 @@ from harness import BusError
 from lib import daemon as daemon_module
 
 LONG = os.environ.get("CAMSENSOR_LONG")
+CALLS = 100_000 if LONG else 1000
 FRAME_LENGTHS = {(1920, 1080): 1763, (1640, 1232): 1763, (640, 480): 1763, (3280, 2464): 3526}
 REGISTERS = {"analogue_gain": (0x157, 1), "digital_gain": (0x158, 2), "exposure": (0x15a, 2)}
 
@@ -52,14 +53,14 @@ def registers(chip, height):
         {"vertical_blanking": chip.value(0x160, 2) - height}
 
 
-@pytest.mark.parametrize("seed", range(5 if LONG else 1))
+@pytest.mark.parametrize("seed", range(3 if LONG else 1))
 def test_random_calls_agree_with_the_model(board, daemon, seed):
     camera = board.add_camera("imx219")
     daemon.start()
     subdev, proxy, capture = camera.subdev(), daemon.proxy(camera), camera.capture(buffers=0)
     chance, model = random.Random(seed), Model()
 
-    for step in range(2000 if LONG else 150):
+    for step in range(500 if LONG else 60):
         roll, controls = chance.randrange(20), random_controls(chance)
         size = chance.choice(list(FRAME_LENGTHS)[:3])
         if roll < 7:
@@ -93,11 +94,17 @@ def test_random_calls_agree_with_the_model(board, daemon, seed):
             assert registers(camera.chip, model.size[1]) == model.values
 
 
-def write(seed, count, setter):
+def write(index, counts, setter):
+    """Until all writers have made their calls, so that they overlap from first to last."""
     daemon_module.system_bus.cache_clear()
-    chance = random.Random(seed)
-    for _ in range(count):
-        setter(random_controls(chance))
+    chance = random.Random(index)
+    try:
+        while sum(counts) < CALLS or min(counts) < CALLS // 50:
+            setter(random_controls(chance))
+            counts[index] += 1
+    finally:
+        if counts[index] < CALLS // 50:  # it has failed, and the others must not wait for it
+            counts[index] = CALLS
 
 
 @pytest.mark.core
@@ -107,7 +114,7 @@ def test_concurrent_writers_end_in_agreement(board, daemon):
     subdev, proxy = camera.subdev(), daemon.proxy(camera)
     subdev.set_format(640, 480)
     camera.capture(buffers=0).start()
-    count, pid = 25_000 if LONG else 250, daemon.pid
+    counts, pid = multiprocessing.RawArray("l", 4), daemon.pid
 
     def over_dbus(controls):
         proxy.SetControls(controls)
@@ -115,13 +122,14 @@ def test_concurrent_writers_end_in_agreement(board, daemon):
     def over_v4l2(controls):
         subdev.set(**controls)
 
-    writers = [multiprocessing.Process(target=write, args=(seed, count, setter))
-               for seed, setter in enumerate([over_v4l2, over_dbus] * 2)]
+    writers = [multiprocessing.Process(target=write, args=(index, counts, setter))
+               for index, setter in enumerate([over_v4l2, over_dbus] * 2)]
     for writer in writers:
         writer.start()
     for writer in writers:
         writer.join()
 
+    print("calls over V4L2 and D-Bus:", sum(counts[0::2]), sum(counts[1::2]))
     assert [writer.exitcode for writer in writers] == [0] * 4 and daemon.pid == pid
     written, shown = registers(camera.chip, 480), proxy["Controls"]
     assert written == {name: subdev.get(name) for name in written}

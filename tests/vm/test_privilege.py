@@ -92,7 +92,8 @@ def test_a_flood_grows_nothing_and_starves_nobody(board, daemon):
     camera.bus.set_speed(10_000)
 
     def heap_kib():
-        return int(re.search(r"RssAnon:\s*(\d+)", Path(f"/proc/{daemon.pid}/status").read_text())[1])
+        status = Path(f"/proc/{daemon.pid}/status").read_text()
+        return int(re.search(r"RssAnon:\s*(\d+)", status)[1])
 
     before = heap_kib()
     flood = subprocess.Popen(["python3", "-c", f"""
