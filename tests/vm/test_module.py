@@ -124,6 +124,18 @@ def test_one_call_is_one_hold(module, board, daemon):
         assert (sensor.get("frame_length"), sensor.get("coarse_time")) == (2048, 2000)
 
 
+def test_a_window_makes_one_v4l2_ctl_command_one_hold(board, daemon):
+    camera = board.add_camera("ov5693")
+    daemon.configure(camera, mode='"1296x972"', hold_window_ms=300)
+    daemon.start()
+    with camera.capture(buffers=0):
+        since = board.mark()
+        v4l2_ctl(camera.subdev_node(), "-c", "exposure=1000,analogue_gain=32")
+        wait_for(lambda: (HOLD, 0xa0) in written(camera.chip, since))
+        assert written(camera.chip, since) == held(
+            (0x3500, 0x00), (0x3501, 0x3e), (0x3502, 0x80), (0x350a, 0x02), (0x350b, 0x00))
+
+
 def test_the_hold_control_spans_calls(module, board):
     sensor = module.subdev("ov5693")
     with module.capture(buffers=0):
