@@ -12,11 +12,12 @@ sys.path += [str(TESTS), str(TESTS / "vm")]
 
 import scale  # noqa: E402
 import speed  # noqa: E402
+import update  # noqa: E402
 from lib.board import Board  # noqa: E402
 from lib.daemon import Daemon  # noqa: E402
 from measure import Report  # noqa: E402
 
-PARTS = {part.__name__: part for part in (speed.cycles, speed.latency, speed.load, scale.update,
+PARTS = {part.__name__: part for part in (speed.cycles, speed.latency, speed.load, update.update,
                                           scale.cameras, scale.idle, scale.growth)}
 
 

@@ -1,15 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""What the daemon costs: with many cameras, for one update, when idle, and with large files."""
+"""What the daemon costs: with many cameras, when idle, and with large files."""
 
-import os
-import re
 import time
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 from statistics import median
 
-from harness import run
 from lib.daemon import DESCRIPTIONS
 from measure import percentile, usage
 from speed import BUS_HZ, THREE, updates
@@ -59,42 +54,6 @@ def cameras(board, daemon, report):
             camera.close()
     report.target("16 cameras, updates lost", lost, 0)
     report.target("Others' median beside a slow bus, ratio", medians[1] / medians[0], 1.1)
-
-
-def system_calls(pid, action):
-    """How often the process makes each system call during the action."""
-    tracing = Path("/sys/kernel/tracing")
-    if not tracing.is_mount():
-        run("mount", "-t", "tracefs", "tracefs", tracing)
-    header = Path("/usr/include/x86_64-linux-gnu/asm/unistd_64.h").read_text()
-    names = {number: name for name, number in re.findall(r"__NR_(\w+) (\d+)", header)}
-    switch = tracing / "events/raw_syscalls/sys_enter/enable"
-
-    (tracing / "trace").write_text("")
-    (tracing / "set_event_pid").write_text(" ".join(os.listdir(f"/proc/{pid}/task")))
-    switch.write_text("1")
-    action()
-    switch.write_text("0")
-    return Counter(names[number] for number in
-                   re.findall(r"sys_enter: NR (\d+)", (tracing / "trace").read_text()))
-
-
-def update(board, daemon, report):
-    daemon.start()
-    camera, = add_streaming(board, 1)
-    number = 600
-    calls = updates(camera.subdev(), THREE, number)
-    before, transfers = usage(daemon.pid), camera.bus.transfers
-    made = system_calls(daemon.pid, lambda: calls.run(period_us=1_000_000 // 60))
-    # The emulated kernel has no fast path for reading the clock; real ones do.
-    del made["clock_gettime"]
-
-    report.table("One update of three controls, at 60 a second", "In the daemon", "Mean")
-    report.row("Wake-ups", (usage(daemon.pid).wakeups - before.wakeups) / number)
-    report.row("Bus transfers", (camera.bus.transfers - transfers) / number)
-    for name, times in made.most_common():
-        report.row(f"`{name}`", times / number)
-    report.target("System calls for an update", made.total() / number, 4)
 
 
 def idle(board, daemon, report):

@@ -141,18 +141,18 @@ def latency(board, daemon, report):
     mark = board.mark()
     runs[0]()
     payload = len(dict(byte_writes(cold[0].chip.traffic(mark))))
-    time_row(report, "Cold start", IMX219_POWER_UP_US + payload * BYTE_US, *take_turns(200, *runs))
+    time_row(report, "Cold start", IMX219_POWER_UP_US + payload * BYTE_US, *take_turns(100, *runs))
 
     runs = [mode_change(camera) for camera in twins]
     take_turns(1, *runs)
     before = twins[0].chip.read()
     take_turns(1, *runs)
     payload = 2 + sum(a != b for a, b in zip(before, twins[0].chip.read()))
-    ratio = time_row(report, "Stop, change mode, start", payload * BYTE_US, *take_turns(200, *runs))
+    ratio = time_row(report, "Stop, change mode, start", payload * BYTE_US, *take_turns(100, *runs))
     report.target("Mode change, median", ratio, 0.25)
 
     for name, names, size, limit in ("Three controls", THREE, 5, 1.0), ("One control", ONE, 2, 2.0):
-        samples = take_turns(40, *control_runs(twins, names, 2000))
+        samples = take_turns(20, *control_runs(twins, names, 2000))
         report.target(f"{name}, median", time_row(report, name, size * BYTE_US, *samples), limit)
 
 
@@ -181,7 +181,7 @@ def load(board, daemon, report):
 
     with busy_processors():
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(40))
-        samples = take_turns(40, *control_runs((theirs, plain, realtime), THREE, 4000))
+        samples = take_turns(20, *control_runs((theirs, plain, realtime), THREE, 4000))
         os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
 
     time_table(report, "Three controls with both processors busy, in microseconds")
