@@ -96,6 +96,7 @@ static void accessory_power_on(const struct module *module, struct chip *chip)
 	struct error error;
 	int r;
 
+	sensor_power_off(chip->engine, NULL);
 	r = sensor_power_on(chip->engine, &error);
 	if (r >= 0)
 		r = sensor_identify(chip->engine, &error);
@@ -107,6 +108,14 @@ static void accessory_power_on(const struct module *module, struct chip *chip)
 		log_warning(module->setup->file.name, "going on without the %s: %s",
 			    sensor_info(chip->engine)->model, error.text);
 	chip->missing = r < 0;
+}
+
+static void restore_accessories(struct module *module)
+{
+	module->blanks = sensor_status(module_sensor(module))->blanks;
+	module_for_each_chip(chip, module)
+		if (chip != module->chips)
+			accessory_power_on(module, chip);
 }
 
 int module_power_on(struct module *module, struct error *error)
@@ -121,10 +130,18 @@ int module_power_on(struct module *module, struct error *error)
 		module_power_off(module, NULL);
 		return r;
 	}
-	module_for_each_chip(chip, module)
-		if (chip != module->chips)
-			accessory_power_on(module, chip);
+	restore_accessories(module);
 	return 0;
+}
+
+int module_start(struct module *module, struct error *error)
+{
+	int r = sensor_start(module_sensor(module), error);
+
+	/* What has blanked the sensor, a brown-out or a start that cycles power, has hit them too. */
+	if (r >= 0 && module->blanks != sensor_status(module_sensor(module))->blanks)
+		restore_accessories(module);
+	return r;
 }
 
 int module_power_off(struct module *module, struct error *error)
@@ -313,5 +330,6 @@ bool module_adopt(struct module *module, const struct module_state *state)
 
 	for (size_t i = 1; i < CAMSENSOR_ENTITIES; i++)
 		restore_chip(module, i, state, !module->chips[i].missing, NULL);
+	module->blanks = sensor_status(module_sensor(module))->blanks;
 	return true;
 }

@@ -20,6 +20,7 @@ struct module {
 	const struct setup *setup;
 	const struct setup_candidate *candidate;
 	struct chip chips[CAMSENSOR_ENTITIES];
+	unsigned int blanks; /* the sensor's, when the lens and flash were last set up */
 	uint8_t *eeprom; /* setup->file.eeprom.size bytes; NULL until they were read */
 };
 
@@ -59,6 +60,8 @@ static inline struct hw_device *module_device(const struct module *module)
 
 /* A failure leaves all off. A lens or flash that fails is logged, and fails nothing. */
 int module_power_on(struct module *module, struct error *error);
+/* Needs power. Starts the sensor. */
+int module_start(struct module *module, struct error *error);
 /* Always ends off. */
 int module_power_off(struct module *module, struct error *error);
 

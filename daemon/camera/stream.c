@@ -109,7 +109,7 @@ static int prepare_and_start(struct camera *camera, bool warm, struct error *err
 	if (r < 0 || !should_stream(camera))
 		return r;
 
-	r = sensor_start(sensor, error);
+	r = module_start(camera->module, error);
 	camera->counters.starts += r >= 0;
 	camera->checked_at_us = 0;
 	camera->failed_checks = 0;

@@ -17,6 +17,7 @@ static void set_streaming(struct sensor *sensor, bool streaming)
 void sensor_forget(struct sensor *sensor)
 {
 	registers_forget(sensor);
+	sensor->status.blanks++;
 	sensor->initialised = false;
 	sensor->lp11 = false;
 	sensor->idle_witness = sensor->streaming_witness = (struct witness){};

@@ -111,6 +111,7 @@ struct sensor_info {
 /* What changes, but for the controls. */
 struct sensor_status {
 	bool powered, streaming;
+	unsigned int blanks; /* rises when the chip may have lost power or its registers */
 	struct sensor_mode mode; /* a free geometry is named "WIDTHxHEIGHT" too */
 	uint32_t code; /* with the present flips */
 	struct sensor_interval interval; /* the present one, exact where it fits; 0/0 if unknown */

@@ -184,6 +184,12 @@ def test_focus_waits_for_power_and_returns_with_it(module, board, daemon):
         assert module.lens.value(0, 2) == 0x3ff0
         assert module.subdev("dw9714").get("focus_absolute") == 1023
 
+    with module.capture(buffers=0):
+        module.lens.reset()
+        module.chip.reset()
+        module.subdev("ov5693").set(exposure=9)
+        wait_for(lambda: module.lens.value(0, 2) == 0x3ff0)
+
 
 def test_flash(module, daemon):
     flash = module.subdev("lm3560")
