@@ -4,6 +4,7 @@
 import ctypes
 import os
 import re
+import time
 from collections import namedtuple
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from harness import TOP
 from lib import v4l2
 
 STOPWATCH = ctypes.CDLL(str(TOP / "build/stopwatch.so"))
+STOPWATCH.stopwatch_echo.restype = ctypes.c_int64
 Usage = namedtuple("Usage", "cpu_ms wakeups resident_kb own_kb")
 
 
@@ -44,6 +46,16 @@ class Calls:
         if error:
             raise OSError(error, os.strerror(error))
         return [entry.duration_ns / 1000 for entry in array]
+
+
+def echo_times(process, number, period_us):
+    """In microseconds, for a process that copies its input: the least that any daemon costs."""
+    times = []
+    for _ in range(number):
+        time.sleep(period_us / 1e6)
+        times.append(STOPWATCH.stopwatch_echo(process.stdin.fileno(), process.stdout.fileno()))
+    assert min(times) > 0
+    return [time_ns / 1000 for time_ns in times]
 
 
 def percentile(samples, percent):

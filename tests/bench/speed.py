@@ -10,7 +10,7 @@ from statistics import geometric_mean, median
 from harness import TOP, wait_for
 from lib import v4l2
 from lib.traffic import byte_writes
-from measure import Calls, percentile
+from measure import Calls, echo_times, percentile
 
 BUS_HZ = 400_000
 BYTE_US = 9e6 / BUS_HZ
@@ -151,9 +151,16 @@ def latency(board, daemon, report):
     ratio = time_row(report, "Stop, change mode, start", payload * BYTE_US, *take_turns(100, *runs))
     report.target("Mode change, median", ratio, 0.25)
 
-    for name, names, size, limit in ("Three controls", THREE, 5, 1.0), ("One control", ONE, 2, 2.0):
-        samples = take_turns(20, *control_runs(twins, names, 2000))
-        report.target(f"{name}, median", time_row(report, name, size * BYTE_US, *samples), limit)
+    with subprocess.Popen("cat", stdin=subprocess.PIPE, stdout=subprocess.PIPE) as cat:
+        *samples, echoes = take_turns(20, *control_runs(twins, THREE, 2000),
+                                      *control_runs(twins, ONE, 2000),
+                                      lambda: echo_times(cat, 50, 2000))
+    report.target("Three controls, median",
+                  time_row(report, "Three controls", 5 * BYTE_US, *samples[:2]), 1.0)
+    report.target("One control, median",
+                  time_row(report, "One control", 2 * BYTE_US, *samples[2:]), 2.0)
+    report.table("For scale, in microseconds", "", "Median", "p99")
+    report.row("A byte through `cat` and back", median(echoes), percentile(echoes, 99))
 
 
 @contextmanager

@@ -8,6 +8,7 @@
 #include <stdint.h>
 #include <sys/ioctl.h>
 #include <time.h>
+#include <unistd.h>
 
 #define NS_PER_S 1000000000
 
@@ -19,6 +20,7 @@ struct call {
 };
 
 int stopwatch_run(struct call *calls, size_t count, int64_t period_ns);
+int64_t stopwatch_echo(int to, int from);
 
 static int64_t now_ns(void)
 {
@@ -48,4 +50,15 @@ int stopwatch_run(struct call *calls, size_t count, int64_t period_ns)
 		call->duration_ns = now_ns() - start_ns;
 	}
 	return 0;
+}
+
+/* The time for a byte to go to another process and back, or a negative errno. */
+int64_t stopwatch_echo(int to, int from)
+{
+	int64_t start_ns = now_ns();
+	char byte = 0;
+
+	if (write(to, &byte, 1) < 0 || read(from, &byte, 1) < 0)
+		return -errno;
+	return now_ns() - start_ns;
 }

@@ -30,8 +30,9 @@ def assert_clock_tree(chip, bits):
 
 def window(chip):
     """Data format, lanes, clock, crop, output size, binning and scaling."""
-    return [chip.read(*span).hex() for span in ((0x0112, 3), (0x0136, 2), (0x0344, 12))] + \
-        [chip.value(0x0900) and chip.value(0x0901), chip.value(0x0400, 2) and chip.value(0x0404, 2)]
+    return [*(chip.read(*span).hex() for span in ((0x0112, 3), (0x0136, 2), (0x0344, 12))),
+            chip.value(0x0901) if chip.value(0x0900) else 0x11,
+            chip.value(0x0404, 2) if chip.value(0x0400, 2) else 16]
 
 
 def test_streams_at_each_crop(board, daemon):

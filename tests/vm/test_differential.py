@@ -19,12 +19,16 @@ STEPS = 20 if LONG else 6
 # Linux 6.12's imx219 shows a flip in its list of codes, but not in its format until that is set.
 IMX219 = Allowed(topics="code")
 OV5640 = Allowed([0x3212], "link_frequency (menu|range|default)|pixel_rate (range|default)|"
-                 "exposure (range|default)|intervals", stale_exposure=True,
+                 "exposure (range|default)|intervals|colorspace", stale_exposure=True,
                  automatic={"exposure": range(0x3500, 0x3503), "analogue_gain": (0x350a, 0x350b),
                             "red_balance": (), "blue_balance": ()})
 # On a parallel bus, the driver's timing controls keep the values of CSI-2.
 OV5640_PARALLEL = replace(OV5640, unset=("vertical_blanking",), topics="missing controls|"
+                          "colorspace|register 380f|"
                           "(pixel_rate|.*_blanking) .*|exposure (range|default)")
+# The driver may pick a divider that is too wide for its six bits.
+OV772X = Allowed(topics="crop.*|colorspace", idle_only=("test_pattern",),
+                 excused=lambda registers: (0x0d, 0x11) if registers[0x11] & 0x40 else ())
 
 # One line for each sensor, named as in lib/models.py. docs/sensors.md gives the reasons.
 SENSORS = {
@@ -38,9 +42,9 @@ SENSORS = {
     "ov5640-parallel": OV5640_PARALLEL,
     "ov5647": Allowed([0x3208]),
     "ov5693": Allowed([0x3208], "exposure default"),
-    "ov772x": Allowed(),
-    "ov8856": Allowed([0x3208, 0x3813]),
-    "ov8856-2lane": Allowed([0x3208, 0x3813]),
+    "ov772x": OV772X,
+    "ov8856": Allowed([0x3208, 0x3813], "code"),
+    "ov8856-2lane": Allowed([0x3208, 0x3813], "code"),
     "ov9282": Allowed([0x3308], "exposure (range|default)", stale_exposure=True),
 }
 

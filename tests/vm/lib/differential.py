@@ -7,6 +7,7 @@ After each call, what both show through V4L2 and all 65,536 registers of both ch
 
 import errno
 import re
+from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 
@@ -29,6 +30,8 @@ class Allowed:
     topics: str = "(?!)"  # a pattern for the topics of disagreements
     stale_exposure: bool = False  # the driver's is wrong after a new blanking, until it is set
     unset: tuple = ()  # controls that the driver offers but does not honour
+    idle_only: tuple = ()  # controls that the driver applies only at the next start
+    excused: Callable = lambda registers: ()  # more registers, given those of the driver's chip
     # Controls that an automatic mode of the chip takes over, and their registers. Linux's
     # drivers read those back; camsensor keeps what was set.
     automatic: dict = field(default_factory=dict)
@@ -124,7 +127,8 @@ class Twins:
         theirs, ours = (camera.chip.read() for camera in self.cameras)
         automatic = [registers for name, registers in self.allowed.automatic.items()
                      if not self.is_active(name)]
-        for register in self.written.difference(self.allowed.registers, *automatic):
+        for register in self.written.difference(self.allowed.registers, *automatic,
+                                                self.allowed.excused(theirs)):
             if theirs[register] != ours[register]:
                 self.agree(f"register {register:04x}", hex(theirs[register]), hex(ours[register]))
         self.agree("streaming", *(camera.chip.streaming for camera in self.cameras))
@@ -155,9 +159,9 @@ class Twins:
 
     def set_at_random(self):
         controls = self.leader.controls()
+        unset = self.allowed.unset + self.allowed.idle_only * self.cameras[0].receiver.running
         name = self.random.choice([
-            name for name in self.names if controls[name].type in SETTABLE and
-            name not in self.allowed.unset and
+            name for name in self.names if controls[name].type in SETTABLE and name not in unset and
             not controls[name].flags & (v4l2.READ_ONLY | v4l2.INACTIVE)])
         self.set(name, self.draw(name))
         self.renew(*(name for name in self.allowed.automatic

@@ -101,7 +101,7 @@ MODELS = {
     "ov5693": _omnivision("ovti,ov5693", 0x36, 19_200_000, "5690", frame_ns=_period(167_680_000),
                           link_frequencies=(419_200_000,), gpios=dict(reset=0, powerdown=0)),
     "ov772x": Model(
-        "ovti,ov7725", 0x21, 24_000_000, {0x0a: b"\x77\x21", 0x1c: b"\x7f\xa2"},
+        "ovti,ov7725", 0x21, 24_000_000, {0x0a: b"\x77\x21", 0x1c: b"\x7f\xa2", 0x22: b"\xff"},
         "(r8(0x29) << 2) + (r8(0x2a) & 3)", "(r8(0x2c) << 1) + (r8(0x2a) >> 2 & 1)",
         _period(_OV772X_CLOCK, "(1 if r8(0x12) & 3 == 3 else 2)",
                 "(576 * 278 if r8(0x12) & 0x40 else 748 * 510)"),
