@@ -259,7 +259,9 @@ static int update_timing(struct sensor *sensor, struct sensor_status *status, st
 
 	status->line_length = line_length;
 	status->frame_length = frame_length;
-	if (selection->mode->n_intervals)
+	/* A listed interval is the truth only while the blanking is the mode's own. */
+	if (selection->mode->n_intervals &&
+	    (!status->mode.pixel_rate_hz || frame_length == status->mode.frame_length))
 		status->interval = selection->mode->intervals[selection->interval];
 	else
 		status->interval =

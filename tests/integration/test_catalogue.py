@@ -310,6 +310,23 @@ def test_ov5640_pll_reaches_each_link_frequency(chips, clock_hz):
         assert 1 <= system_hz / (2 * link["menu"][link["value"]]) < 1.03
 
 
+@pytest.mark.parametrize("bus", ["dphy", "parallel"])
+def test_ov5640_sends_raw_only_from_720p_up(chips, bus):
+    modes = chips("ov5640", bus=bus).state["modes"]
+    assert [mode["size"][0] for mode in modes if mode["format"] == "SBGGR8_1X8"] == \
+        [1280, 1920, 2592]
+
+
+def test_ov5640_on_csi2_really_slows_down(chips):
+    """Linux takes the interval and goes on at the old rate."""
+    chip = chips("ov5640", bus="dphy")
+    chip.do("fps", 15)
+    chip.cold_start()
+    assert 48e6 / chip.read(0x380c, 2) / chip.read(0x380e, 2) == chip.state["fps"] == 15
+    chip.set(vertical_blanking=1500 - 480)
+    assert chip.state["fps"] == 20
+
+
 @pytest.mark.parametrize("fps", [15, 30, 60])
 def test_ov5640_parallel_clock_follows_the_frame_rate(chips, fps):
     chip = chips("ov5640", bus="parallel", clock_hz=24000000)

@@ -19,7 +19,8 @@ STEPS = 20 if LONG else 6
 # Linux 6.12's imx219 shows a flip in its list of codes, but not in its format until that is set.
 IMX219 = Allowed(topics="code")
 OV5640 = Allowed([0x3212], "link_frequency (menu|range|default)|pixel_rate (range|default)|"
-                 "exposure (range|default)|intervals|colorspace", stale_exposure=True,
+                 "exposure (range|default)|intervals|colorspace|vertical_blanking (value|default)",
+                 stale_exposure=True,
                  automatic={"exposure": range(0x3500, 0x3503), "analogue_gain": (0x350a, 0x350b),
                             "red_balance": (), "blue_balance": ()})
 # On a parallel bus, the driver's timing controls keep the values of CSI-2.
