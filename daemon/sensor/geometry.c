@@ -70,7 +70,8 @@ static struct selection from_offer(const struct sensor *sensor, const struct off
 
 	if (selection.mode == active->mode && selection.format == active->format && !active->moved)
 		return *active;
-	if (!active->mode->n_intervals)
+	/* Only an interval that was chosen outlasts the mode; the first is just its default. */
+	if (!active->interval)
 		return selection;
 
 	for (size_t i = 0; i < selection.mode->n_intervals; i++)
@@ -336,6 +337,18 @@ static uint32_t nearest_interval(const struct mode *mode, double fps)
 	return best;
 }
 
+/* A listed interval holds only with the mode's own blanking. */
+static int reset_blanking(struct sensor *sensor, struct error *error)
+{
+	const struct control *control = sensor_control(sensor, V4L2_CID_VBLANK);
+	struct control_value blanking = { V4L2_CID_VBLANK };
+
+	if (!control || control->value == control->def)
+		return 0;
+	blanking.value = control->def;
+	return sensor_set_controls(sensor, &blanking, 1, error);
+}
+
 static int set_rate(struct sensor *sensor, double fps, bool apply, struct sensor_interval *interval,
 		    struct error *error)
 {
@@ -347,7 +360,8 @@ static int set_rate(struct sensor *sensor, double fps, bool apply, struct sensor
 		selection.interval = nearest_interval(selection.mode, fps);
 		*interval = selection.mode->intervals[selection.interval];
 		request_begin(sensor);
-		return apply ? activate(sensor, selection, error) : 0;
+		r = apply ? activate(sensor, selection, error) : 0;
+		return r < 0 || !apply ? r : reset_blanking(sensor, error);
 	}
 
 	*interval = sensor->status.interval;

@@ -325,6 +325,15 @@ def test_ov5640_on_csi2_really_slows_down(chips):
     assert 48e6 / chip.read(0x380c, 2) / chip.read(0x380e, 2) == chip.state["fps"] == 15
     chip.set(vertical_blanking=1500 - 480)
     assert chip.state["fps"] == 20
+    chip.do("fps", 15)
+    assert (chip.state["fps"], chip.read(0x380e, 2)) == (15, 2000)
+
+
+def test_ov5640_does_not_keep_a_rate_that_nobody_chose(chips):
+    chip = chips("ov5640", bus="dphy")
+    for mode, fps in ("2592x1944", 15), ("640x480", 30):
+        chip.do("mode", mode)
+        assert chip.state["fps"] == fps
 
 
 @pytest.mark.parametrize("fps", [15, 30, 60])
