@@ -87,8 +87,7 @@ MODELS = {
                  link_frequencies=(480_000_000,), supplies=("vcore", "vio", "vana"),
                  gpios=dict(reset=0), chip=dict(soft_reset_reg=0x0103)),
     "ov5640": replace(
-        _omnivision("ovti,ov5640", 0x3c, 24_000_000, "5640",
-                    frame_ns=_period(f"{_OV5640_CLOCK} // 2"),
+        _omnivision("ovti,ov5640", 0x3c, 24_000_000, "5640", frame_ns=_period(_OV5640_CLOCK),
                     streaming="(r8(0x3008) & 0x40) + (r8(0x4202) & 15) == 0",
                     supplies=("DOVDD", "AVDD", "DVDD"), gpios=dict(powerdown=0, reset=0),
                     chip=dict(soft_reset_reg=0x3008, soft_reset_mask=0x80)),
@@ -125,6 +124,6 @@ MODELS |= {
     "imx219-4lane": _variant("imx219", lanes=4, link_frequencies=(364_000_000,)),
     "imx290-4lane-74mhz": _variant("imx290", clock_hz=74_250_000, lanes=4,
                                    link_frequencies=(222_750_000, 148_500_000)),
-    "ov5640-parallel": _variant("ov5640", lanes=0, frame_ns=_period(_OV5640_CLOCK)),
+    "ov5640-parallel": _variant("ov5640", lanes=0),
     "ov8856-2lane": _variant("ov8856", lanes=2, link_frequencies=(720_000_000, 360_000_000)),
 }
