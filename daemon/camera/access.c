@@ -42,6 +42,7 @@ static int read_eeprom(struct camera *camera, struct error *error)
 static int read_chip_memory(struct camera *camera, size_t index, const uint8_t **data,
 			    struct error *error)
 {
+	const struct setup_candidate *candidate = camera->module->candidate;
 	int r = sensor_read_memory(camera_sensor(camera), index, data, error);
 
 	if (r != -ENODATA)
@@ -50,7 +51,13 @@ static int read_chip_memory(struct camera *camera, size_t index, const uint8_t *
 	r = camera_power_on(camera, error);
 	if (r < 0)
 		return r;
-	return release_power(camera, sensor_read_memory(camera_sensor(camera), index, data, error));
+
+	/* The power-up may have found another module, whose memories have other sizes. */
+	if (camera->module->candidate != candidate)
+		r = error_set(error, -ENOMEDIUM, "another module has been fitted; ask again");
+	else
+		r = sensor_read_memory(camera_sensor(camera), index, data, error);
+	return release_power(camera, r);
 }
 
 int camera_read_memory(struct camera *camera, const char *name, const uint8_t **data, size_t *size,

@@ -91,7 +91,9 @@ static int find_module(struct camera *camera, struct error *error)
 
 	if (setup->n_candidates == 1)
 		return try_candidate(camera, setup->candidates, error);
-	if (camera->known && try_candidate(camera, camera->module->candidate, error) >= 0)
+	/* The last one found goes first, unless it belongs to files that are on their way out. */
+	if (camera->known && camera->module->setup == setup &&
+	    try_candidate(camera, camera->module->candidate, error) >= 0)
 		return 0;
 
 	error_format(error, "none of the %zu candidates is there", setup->n_candidates);
@@ -142,9 +144,10 @@ void camera_retry(struct camera *camera)
 	if (camera->present || camera->suspended || camera_probe(camera, &error) < 0)
 		return;
 
-	if (camera->wants)
+	/* What the group wants of it shows only now that its role is known. */
+	if (camera->wants || camera->group)
 		camera_resume(camera);
-	else
+	if (!camera->wants)
 		camera_power_off(camera);
 	if (!camera->present)
 		return;

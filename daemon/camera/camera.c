@@ -42,6 +42,8 @@ void camera_save(struct camera *camera)
 {
 	if (camera->known)
 		store_save(camera->store, camera->module, camera->wants & WANT_BUS);
+	else
+		store_set_started(camera->store, camera->wants & WANT_BUS);
 }
 
 static enum camera_state camera_state(const struct camera *camera)

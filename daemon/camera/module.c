@@ -233,6 +233,8 @@ int module_identify(struct module *module, struct error *error)
 
 int module_apply_file(struct module *module, struct error *error)
 {
+	/* A file that names no role says "off": a former sink would wait for pulses for ever. */
+	sensor_set_sync(module_sensor(module), SENSOR_SYNC_OFF, NULL);
 	module_for_each_chip(chip, module) {
 		int r = camera_file_apply(&module->setup->file, chip->engine, error);
 

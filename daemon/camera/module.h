@@ -70,7 +70,7 @@ int module_identify(struct module *module, struct error *error);
 /* Needs power. Reads the EEPROM afresh. */
 int module_read_eeprom(struct module *module, struct error *error);
 
-/* Gives the chips the camera file's mode and controls. */
+/* Gives the chips the camera file's mode, sync role and controls. */
 int module_apply_file(struct module *module, struct error *error);
 
 /* If an adapter or GPIO chip of the module has gone, lets go of all of them and returns true. */

@@ -127,7 +127,7 @@ int camera_follow_wants(struct camera *camera, struct error *error);
 int camera_settle(struct camera *camera, struct error *error);
 /* Settles, where nobody waits for the result: a camera that fails is lost, and so tried again. */
 void camera_resume(struct camera *camera);
-/* A want that cannot be met is withdrawn. */
+/* A new want that cannot be met is withdrawn. */
 int camera_want(struct camera *camera, enum want want, bool wanted, struct error *error);
 /* Stops the stream and leaves the wants, so that camera_settle() starts it again. */
 void camera_pause(struct camera *camera);

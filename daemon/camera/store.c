@@ -93,6 +93,12 @@ void store_save(struct store *store, const struct module *module, bool started)
 	store->file->current = spare + 1;
 }
 
+void store_set_started(struct store *store, bool started)
+{
+	if (store_load(store))
+		store->file->records[store->file->current - 1].started = started;
+}
+
 void store_set_busy(struct store *store, bool busy)
 {
 	if (store)

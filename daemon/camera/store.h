@@ -24,6 +24,8 @@ void store_close(struct store *store, bool keep);
 /* The last record, or NULL. It holds until the next save. */
 const struct store_record *store_load(const struct store *store);
 void store_save(struct store *store, const struct module *module, bool started);
+/* Changes only that, in the last record: for a camera whose module has not been found again. */
+void store_set_started(struct store *store, bool started);
 
 /* Busy means that the chip may differ from the record. */
 void store_set_busy(struct store *store, bool busy);

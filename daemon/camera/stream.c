@@ -156,6 +156,7 @@ void camera_resume(struct camera *camera)
 
 int camera_want(struct camera *camera, enum want want, bool wanted, struct error *error)
 {
+	unsigned int added = want & ~camera->wants;
 	int r;
 
 	if (!wanted) {
@@ -167,10 +168,10 @@ int camera_want(struct camera *camera, enum want want, bool wanted, struct error
 	camera->wants |= want;
 	r = camera_settle(camera, error);
 	if (r < 0) {
-		camera->wants &= ~want;
-		/* Only the group has anything left to undo: this chip is off. */
-		if (camera->group)
-			group_settle(camera, &(struct error){});
+		camera->wants &= ~added;
+		/* This chip is off, but its group may not be, and an earlier stream is still owed. */
+		if (camera->group || (camera->present && camera_wants_own_stream(camera)))
+			camera_resume(camera);
 	}
 	return r;
 }

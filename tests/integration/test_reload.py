@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Files change under a running daemon, and daemons change under a running camera."""
 
+import contextlib
 import signal
 
 import pytest
@@ -145,3 +146,44 @@ def test_a_deliberate_stop_is_not_resumed(daemon, sim0):
     daemon.stop()
     daemon.start(simulate="imx219")
     assert sim0["State"] == "off"
+
+
+def test_a_camera_with_several_candidates_takes_an_edit(daemon):
+    daemon.write("conf.d/a.conf", 'version = 1; simulate = true; model = ["imx219", "ov5647"];')
+    camera = daemon.start().camera("a")
+    camera.set_controls(exposure=77)
+    daemon.write("sensors/imx219.conf", EDITED)
+    daemon.manager.call("Reload")
+    camera.call("Start")
+    client = Client(daemon.bus, "a")
+    assert (client.register(DPHY_TIMING), client.register(0x15a, 2)) == (1, 77)
+
+
+def test_a_sync_role_goes_with_its_line_in_the_file(daemon):
+    path = daemon.write("conf.d/a.conf",
+                        simulated("imx477", 'sync = { group = "rig"; role = "sink"; };'))
+    camera = daemon.start().camera("a")
+    path.write_text(simulated("imx477"))
+    daemon.manager.call("Reload")
+    assert camera["SyncRole"] == "off"
+
+
+@pytest.mark.parametrize("method, state", [("Stop", "off"), ("Start", "streaming")])
+def test_a_camera_that_is_absent_remembers_whether_to_stream(daemon, method, state):
+    daemon.write("conf.d/a.conf", simulated())
+    camera = daemon.start().camera("a")
+    camera.call("Start")
+    daemon.stop(signal.SIGKILL)
+
+    path = daemon.write("sensors/imx219.conf", SHIPPED.replace("== 0x0219", "== 0x0219; require 0"))
+    daemon.start()
+    with contextlib.suppress(BusError):
+        camera.call(method)
+    assert camera["State"] == "absent"
+    if method == "Stop":
+        daemon.stop(signal.SIGKILL)
+        daemon.start()
+
+    path.unlink()
+    daemon.manager.call("Reload")
+    assert camera["State"] == state

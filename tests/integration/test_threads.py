@@ -39,6 +39,15 @@ def test_a_source_powers_all_and_starts_its_sinks_first(daemon):
     assert "streaming" not in [client["State"] for client in clients.values()]
 
 
+def test_a_sink_that_is_found_late_joins_the_stream(daemon):
+    write_group(daemon)
+    (daemon.config_dir / "conf.d/c.conf").unlink()
+    daemon.start().camera("a").call("Start")
+    write_group(daemon)
+    daemon.manager.call("Reload")
+    assert [daemon.camera(name)["State"] for name in ROLES] == ["streaming"] * 3
+
+
 def test_two_sources_never_drive_one_line(daemon):
     write_group(daemon)
     daemon.start().camera("b").call("SetSyncRole", "s", "source")
