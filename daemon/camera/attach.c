@@ -30,6 +30,16 @@ void camera_drop_module(struct camera *camera)
 }
 
 /* Keeps the settings of the module that goes, for whichever is found next. */
+static void set_module_aside(struct camera *camera)
+{
+	if (camera->known) {
+		camera->carried = camera->carried ?: malloc(sizeof(*camera->carried));
+		if (camera->carried)
+			module_save(camera->module, camera->carried);
+	}
+	camera_drop_module(camera);
+}
+
 static int use_candidate(struct camera *camera, const struct setup_candidate *candidate,
 			 struct error *error)
 {
@@ -38,13 +48,7 @@ static int use_candidate(struct camera *camera, const struct setup_candidate *ca
 	if (camera->module && camera->module->candidate == candidate)
 		return 0;
 
-	if (camera->known) {
-		camera->carried = camera->carried ?: malloc(sizeof(*camera->carried));
-		if (camera->carried)
-			module_save(camera->module, camera->carried);
-	}
-	camera_drop_module(camera);
-
+	set_module_aside(camera);
 	r = module_new(camera->setup, candidate, camera->stub, &camera->module, error);
 	if (r >= 0 && camera->tracer.n_readers)
 		module_set_trace(camera->module, tracer_hook, &camera->tracer);
@@ -225,6 +229,17 @@ int camera_apply_pending_setup(struct camera *camera, struct error *error)
 	/* The group may be streaming, and need this sensor powered. */
 	camera_resume(camera);
 	return r;
+}
+
+bool camera_lags_file(const struct camera *camera)
+{
+	return camera->known && camera->module->file_digest != camera->setup->file.digest;
+}
+
+void camera_catch_up(struct camera *camera)
+{
+	set_module_aside(camera);
+	camera_retry(camera);
 }
 
 int camera_reload(struct camera *camera, struct setup *setup, struct error *error)

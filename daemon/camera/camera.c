@@ -80,7 +80,8 @@ void camera_publish(struct camera *camera)
 	camera->new_error = false;
 
 	view->state = camera_state(camera);
-	view->reload_pending = camera->pending_setup || camera->ending == CAMERA_ENDS_WHEN_IDLE;
+	view->reload_pending = camera->pending_setup || camera_lags_file(camera) ||
+			       camera->ending == CAMERA_ENDS_WHEN_IDLE;
 	view->counters = camera->counters;
 	if (camera->module)
 		publish_module(view, camera->module);
@@ -154,6 +155,10 @@ static bool do_chores(struct camera *camera)
 		camera_apply_pending_setup(camera, &error);
 		any = true;
 	}
+	if (camera_lags_file(camera) && !camera->wants && !camera->suspended) {
+		camera_catch_up(camera);
+		any = true;
+	}
 	if (camera->undescribed && camera->known && !(camera->wants & WANT_RECEIVER)) {
 		if (receiver_describe(camera, false, &error) < 0)
 			camera_fail(camera, 0, &error);
@@ -224,6 +229,7 @@ static void *camera_thread(void *userdata)
 	pthread_mutex_lock(&camera->work);
 	camera->activity++;
 	camera_begin(camera);
+	do_chores(camera);
 	camera_commit(camera);
 	store_set_busy(camera->store, false);
 	mailbox_notify(camera->mailbox);

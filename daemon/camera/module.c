@@ -50,6 +50,7 @@ int module_new(const struct setup *setup, const struct setup_candidate *candidat
 
 	module->setup = setup;
 	module->candidate = candidate;
+	module->file_digest = setup->file.digest;
 	for (size_t i = 0; i < CAMSENSOR_ENTITIES; i++) {
 		struct hw_config config = { setup->file.name, &setup->file, .stub = stub };
 		int r;
@@ -233,6 +234,7 @@ int module_identify(struct module *module, struct error *error)
 
 int module_apply_file(struct module *module, struct error *error)
 {
+	module->file_digest = module->setup->file.digest;
 	/* A file that names no role says "off": a former sink would wait for pulses for ever. */
 	sensor_set_sync(module_sensor(module), SENSOR_SYNC_OFF, NULL);
 	module_for_each_chip(chip, module) {
@@ -278,7 +280,7 @@ void module_save(const struct module *module, struct module_state *state)
 	string_copy(state->model, sizeof(state->model),
 		    module->candidate->item->description->model);
 	state->setup_digest = module->setup->digest;
-	state->file_digest = module->setup->file.digest;
+	state->file_digest = module->file_digest;
 	state->address = module->candidate->address;
 	state->powered = sensor_status(module_sensor(module))->powered;
 	for (size_t i = 0; i < CAMSENSOR_ENTITIES; i++) {
@@ -332,6 +334,7 @@ bool module_adopt(struct module *module, const struct module_state *state)
 
 	for (size_t i = 1; i < CAMSENSOR_ENTITIES; i++)
 		restore_chip(module, i, state, !module->chips[i].missing, NULL);
+	module->file_digest = state->file_digest;
 	module->blanks = sensor_status(module_sensor(module))->blanks;
 	return true;
 }

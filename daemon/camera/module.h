@@ -21,6 +21,7 @@ struct module {
 	const struct setup_candidate *candidate;
 	struct chip chips[CAMSENSOR_ENTITIES];
 	unsigned int blanks; /* the sensor's, when the lens and flash were last set up */
+	uint64_t file_digest; /* of the camera file that it was set up from: older, if adopted */
 	uint8_t *eeprom; /* setup->file.eeprom.size bytes; NULL until they were read */
 };
 

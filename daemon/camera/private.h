@@ -114,6 +114,9 @@ void camera_lose(struct camera *camera);
 /* Probes an absent camera, and resumes what was wanted of it. */
 void camera_retry(struct camera *camera);
 int camera_apply_pending_setup(struct camera *camera, struct error *error);
+/* A module that was adopted has yet to take a camera file that changed between two daemons. */
+bool camera_lags_file(const struct camera *camera);
+void camera_catch_up(struct camera *camera);
 void camera_drop_module(struct camera *camera);
 
 /* stream.c */

@@ -37,9 +37,10 @@ static bool add_modes(struct shape *shape, const struct sensor_info *info)
 	return true;
 }
 
-static bool add_control(struct shape *shape, enum camsensor_entity entity,
+static bool add_control(void *userdata, size_t index, enum camsensor_entity entity,
 			const struct control *from)
 {
+	struct shape *shape = userdata;
 	struct shape_control *control = &shape->controls[shape->n_controls++];
 
 	COPY_TEXT(control->name, from->name);
@@ -94,12 +95,6 @@ static bool visit_controls(const struct module *module, void *userdata,
 	return true;
 }
 
-static bool describe_control(void *shape, size_t index, enum camsensor_entity entity,
-			     const struct control *control)
-{
-	return add_control(shape, entity, control);
-}
-
 static void add_facts(struct shape *shape, const struct module *module, bool known)
 {
 	const struct sensor_info *info = sensor_info(module_sensor(module));
@@ -145,7 +140,7 @@ struct shape *shape_new(const struct module *module, bool known)
 
 	shape->controls = calloc(CAMSENSOR_MAX_CONTROLS, sizeof(*shape->controls));
 	if (shape->controls && add_modes(shape, sensor_info(module_sensor(module))) &&
-	    visit_controls(module, shape, describe_control))
+	    visit_controls(module, shape, add_control))
 		return shape;
 
 	shape_unref(shape);
