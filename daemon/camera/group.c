@@ -166,8 +166,11 @@ int group_settle(struct camera *camera, struct error *error)
 
 	pthread_mutex_unlock(&camera->work);
 	pthread_mutex_lock(&group->lock);
-	for_each_member(member, group)
+	for_each_member(member, group) {
 		pthread_mutex_lock(&member->work);
+		if (member->present)
+			store_set_busy(member->store, true);
+	}
 
 	r = check_one_source(camera, error);
 	if (r >= 0)
@@ -176,8 +179,10 @@ int group_settle(struct camera *camera, struct error *error)
 	for_each_member(member, group) {
 		if (member == camera)
 			continue;
-		if (member->present)
+		if (member->present) {
 			camera_commit(member);
+			store_set_busy(member->store, member->flush_at_us);
+		}
 		/* Its timers may have changed. */
 		mailbox_wake(member->mailbox);
 		pthread_mutex_unlock(&member->work);
