@@ -64,7 +64,7 @@ need() {
 	mapfile -t missing <<< "$missing"
 	say "installing ${missing[*]}"
 	apt_get update || say "some package lists are out of date"
-	apt_get install --no-install-recommends "${missing[@]}"
+	apt_get install --no-install-recommends -o Dpkg::Options::=--force-unsafe-io "${missing[@]}"
 }
 
 # debian ARCH apt-get|apt-cache ARGUMENT...: apt with lists of its own and nothing

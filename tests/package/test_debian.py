@@ -22,8 +22,10 @@ USER_TEXT = 'version = 1;\nmodel = "imx219";\nextends = "imx219";\n'
 
 
 def dpkg(*arguments):
-    """DKMS takes minutes under emulation."""
-    subprocess.run(["dpkg", "--force-unsafe-io", "--no-triggers", *arguments], check=True)
+    """DKMS takes minutes under emulation. With ccache only its first build does."""
+    env = dict(os.environ, PATH="/usr/lib/ccache:" + os.environ["PATH"], CCACHE_DIR="/run/ccache",
+               CCACHE_DEPEND="1")
+    subprocess.run(["dpkg", "--no-triggers", *arguments], env=env, check=True)
 
 
 def prepare_modules():
@@ -54,7 +56,8 @@ def board():
 
 def test_install_builds_the_stub_and_starts_the_daemon(board):
     assert not shutil.which("camsensord")
-    dpkg("--install", *PACKAGES.glob("camsensor[_-]*.deb"))
+    # In this order the daemon starts before there is a module, which is the harder case.
+    dpkg("--install", *PACKAGES.glob("camsensor_*.deb"), *PACKAGES.glob("camsensor-dkms_*.deb"))
     assert "installed" in run("dkms", "status", "camsensor").stdout
     assert "/updates/dkms/" in run("modinfo", "-n", "camsensor-stub").stdout
     run("systemctl", "is-enabled", "camsensord")
