@@ -5,6 +5,8 @@
  */
 #include "camera/private.h"
 
+#define EEPROM_PIECE 256U
+
 /* Raw access is for bring-up, so it also serves a chip that does not pass identification. */
 static int hold_power(struct camera *camera, struct error *error)
 {
@@ -85,6 +87,26 @@ int camera_read_memory(struct camera *camera, const char *name, const uint8_t **
 	return error_set(error, -EOPNOTSUPP, "this camera has no memory '%s'", name);
 }
 
+/* A large EEPROM takes minutes, and the watchdog has to see that the thread is moving. */
+static int write_in_pieces(struct camera *camera, uint32_t offset, const uint8_t *data, size_t size,
+			   struct error *error)
+{
+	bool fits = (uint64_t)offset + size <= camera->setup->file.eeprom.size;
+	size_t done = 0;
+	int r;
+
+	/* What does not fit goes whole, and so is refused before any of it is written. */
+	do {
+		size_t piece = fits ? MIN(size - done, EEPROM_PIECE) : size;
+
+		r = hw_eeprom_write(module_device(camera->module), offset + (uint32_t)done,
+				    data + done, piece, error);
+		done += piece;
+		camera->activity += 2;
+	} while (r >= 0 && done < size);
+	return r;
+}
+
 int camera_write_eeprom(struct camera *camera, uint32_t offset, const uint8_t *data, size_t size,
 			struct error *error)
 {
@@ -93,7 +115,7 @@ int camera_write_eeprom(struct camera *camera, uint32_t offset, const uint8_t *d
 	if (r < 0)
 		return r;
 
-	r = hw_eeprom_write(module_device(camera->module), offset, data, size, error);
+	r = write_in_pieces(camera, offset, data, size, error);
 	if (r == -EACCES || r == -EINVAL || r == -EOPNOTSUPP)
 		return release_power(camera, r);
 

@@ -274,8 +274,7 @@ static void slot_spawn(struct slot *slot)
 	slot->object = manager->hooks.added(manager->hooks.userdata, slot->camera,
 					    slot->stub ? slot->stub->node : "");
 	/* Jobs run after the first probe, so this one tells when that is over. */
-	if (manager->awaited)
-		slot_send(slot, &(struct errand){ .job.run = run_nothing, .awaited = true });
+	slot_send(slot, &(struct errand){ .job.run = run_nothing, .awaited = true });
 }
 
 static void manager_match(struct manager *manager, bool reload)
@@ -286,6 +285,8 @@ static void manager_match(struct manager *manager, bool reload)
 	if (manager->ending || !inventory->catalogue)
 		return;
 
+	/* A camera that appears loads descriptions, and may have them refused, as in a reload. */
+	manager->awaited++;
 	for (struct slot *slot = manager->slots; slot; slot = slot->next)
 		slot->wanted = false;
 	for (struct stub *stub = manager->stubs; stub; stub = stub->next)
@@ -315,6 +316,7 @@ static void manager_match(struct manager *manager, bool reload)
 				  &(struct errand){ .job.run = run_retire, .awaited = reload });
 		}
 	}
+	manager_await_less(manager);
 }
 
 static void manager_add_stub(struct manager *manager, const char *node)

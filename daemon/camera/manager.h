@@ -16,7 +16,7 @@ struct manager_hooks {
 	void *(*added)(void *userdata, struct camera *camera, const char *stub_node);
 	void (*changed)(void *object);
 	void (*removed)(void *object);
-	/* Every camera has done what it can with the files that were last loaded. */
+	/* Every camera has done what it can with the files that were last loaded, or after a hotplug. */
 	void (*loaded)(void *userdata);
 	void *userdata;
 };

@@ -16,6 +16,9 @@
 #include "hw/doctor.h"
 #include "sim/chip.h"
 
+/* -ENOMEDIUM, with the reason, unless the sensor has been found, and so has modes and controls. */
+int camera_require_known(const struct camera *camera, struct error *error);
+
 /* For the manager */
 
 /* Takes over @setup, which applies now or, with a result of 1, when the camera is next idle. */

@@ -94,8 +94,6 @@ static inline bool camera_is_streaming(const struct camera *camera)
 
 /* Logs a failure and makes it the LastError. Returns @code. */
 int camera_fail(struct camera *camera, int code, const struct error *error);
-/* -ENOMEDIUM, with the reason, unless the camera is known. */
-int camera_require_known(const struct camera *camera, struct error *error);
 void camera_save(struct camera *camera);
 void camera_publish(struct camera *camera);
 /* Shows every change to the next daemon, the main thread and V4L2. */

@@ -93,6 +93,8 @@ def test_a_camera_with_no_description_is_absent_until_there_is_one(daemon):
     assert camera["State"] == "absent" and "a.conf:2: " in camera["LastError"]
     with pytest.raises(BusError, match="has not been found"):
         camera.call("Start")
+    with pytest.raises(BusError, match="has not been found"):
+        camera.call("GetControls", "as", 0)
 
     daemon.write("sensors/mine.conf", 'version = 1; model = "mine"; extends = "imx219";')
     daemon.process.send_signal(signal.SIGHUP)
