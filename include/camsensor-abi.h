@@ -165,7 +165,8 @@ enum camsensor_message_type {
 	/*
 	 * Lists every control, and goes on with a struct camsensor_description.
 	 * DONE follows. If entities or controls differ from those registered,
-	 * they are registered anew, which fails with EBUSY while streaming.
+	 * they are registered anew, which fails with EBUSY while streaming
+	 * and with EPERM under a receiver that would not survive it.
 	 */
 	CAMSENSOR_MESSAGE_DESCRIBE = 3,
 };

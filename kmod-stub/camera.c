@@ -70,10 +70,31 @@ static void stub_sensor_unregistered(struct v4l2_subdev *sd)
 {
 	struct stub_camera *camera = stub_camera_of(sd);
 
+	WRITE_ONCE(camera->pinned, false);
 	if (current_work() == &camera->stub->work && !camera->registered)
 		stub_camera_fence(camera);
 	v4l2_device_unregister_subdev(&camera->entities[CAMSENSOR_ENTITY_FLASH].sd);
 	v4l2_device_unregister_subdev(&camera->entities[CAMSENSOR_ENTITY_LENS].sd);
+}
+
+/*
+ * A receiver that lacks its media or video nodes when the sensor is bound makes them once it is
+ * complete. Most such, bcm2835-unicam for one, would register the same nodes again for the next
+ * sensor. One with no media device tends to keep pointers to the sensor's controls.
+ */
+static bool receiver_stands_alone(struct media_device *mdev)
+{
+	struct media_entity *entity;
+	bool has_video = false;
+
+	if (!mdev || !media_devnode_is_registered(mdev->devnode))
+		return false;
+
+	mutex_lock(&mdev->graph_mutex);
+	media_device_for_each_entity(entity, mdev)
+		has_video |= is_media_entity_v4l2_video_device(entity);
+	mutex_unlock(&mdev->graph_mutex);
+	return has_video;
 }
 
 /* A lens or flash of ours has no firmware node to be found by: it comes with the sensor. */
@@ -83,6 +104,7 @@ static int stub_sensor_registered(struct v4l2_subdev *sd)
 	unsigned int i;
 	int ret = 0;
 
+	WRITE_ONCE(camera->pinned, !receiver_stands_alone(sd->v4l2_dev->mdev));
 	for (i = CAMSENSOR_ENTITY_LENS; i < CAMSENSOR_ENTITIES && !ret; i++) {
 		struct v4l2_subdev *ancillary = &camera->entities[i].sd;
 

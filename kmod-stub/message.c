@@ -227,6 +227,8 @@ static int stub_describe(struct stub *stub, struct camsensor_message *message, s
 		camera->layout.message = NULL;
 	} else if (stub->flags & (CAMSENSOR_SNAPSHOT_STREAMING | CAMSENSOR_SNAPSHOT_LP11)) {
 		ret = -EBUSY;
+	} else if (old && READ_ONCE(old->pinned)) {
+		ret = -EPERM;
 	} else {
 		stub_camera_replace(stub, camera);
 		camera = NULL;

@@ -43,6 +43,7 @@ struct stub_camera {
 	struct stub_table layout; /* the first table, which the controls point into */
 	const char **menus[CAMSENSOR_MAX_CONTROLS];
 	bool registered; /* the worker's own */
+	bool pinned; /* its receiver would not survive a second sensor in its place */
 
 	struct stub_table table; /* under stub->lock: the latest table */
 	bool strings_changed;

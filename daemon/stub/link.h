@@ -19,7 +19,8 @@ DEFINE_CLEANUP(struct stub_link *, stub_link_free)
 
 /*
  * Sends the modes, the controls and the state, which replaces the stub's; also when a string has
- * changed. -EBUSY if that needs a new subdev while the stub is streaming.
+ * changed. -EBUSY if that needs a new subdev while the stub is streaming, and -EPERM if the
+ * receiver cannot take one.
  */
 int stub_link_describe(struct stub_link *link, struct error *error);
 
