@@ -62,6 +62,7 @@ static int stub_read_endpoint(struct stub *stub, struct device *dev)
 	struct v4l2_fwnode_endpoint *endpoint = &stub->endpoint;
 	struct camsensor_firmware *firmware = &stub->firmware;
 	unsigned int i;
+	bool typed;
 	int ret;
 
 	/* On most ACPI machines the receiver's driver adds the graph. */
@@ -69,12 +70,18 @@ static int stub_read_endpoint(struct stub *stub, struct device *dev)
 		return dev_err_probe(dev, has_acpi_companion(dev) ? -EPROBE_DEFER : -EINVAL,
 				     "the firmware node has no endpoint\n");
 
+	typed = fwnode_property_present(node, "bus-type");
 	ret = v4l2_fwnode_endpoint_alloc_parse(node, endpoint);
 	fwnode_handle_put(node);
 	if (!ret && endpoint->nr_of_link_frequencies > CAMSENSOR_MAX_LINK_FREQUENCIES)
 		ret = -E2BIG;
 	if (ret)
 		return dev_err_probe(dev, ret, "cannot parse the endpoint\n");
+
+	/* The parser takes an endpoint that says nothing for BT.656. The description knows. */
+	if (!typed && endpoint->bus_type == V4L2_MBUS_BT656 && !endpoint->bus.parallel.flags &&
+	    !endpoint->bus.parallel.bus_width)
+		endpoint->bus_type = V4L2_MBUS_UNKNOWN;
 
 	for (i = 0; i < endpoint->nr_of_link_frequencies; i++)
 		firmware->link_frequencies_hz[i] = endpoint->link_frequencies[i];

@@ -341,6 +341,9 @@ static int stub_get_mbus_config(struct v4l2_subdev *sd, unsigned int pad,
 	const struct v4l2_fwnode_endpoint *endpoint = &stub_camera_of(sd)->stub->endpoint;
 	u32 lanes = sensor_state(sd).lanes;
 
+	if (endpoint->bus_type == V4L2_MBUS_UNKNOWN)
+		return -ENOIOCTLCMD;
+
 	config->type = endpoint->bus_type;
 	if (sensor_is_csi2(sd)) {
 		config->bus.mipi_csi2 = endpoint->bus.mipi_csi2;
@@ -359,6 +362,10 @@ static int stub_get_frame_desc(struct v4l2_subdev *sd, unsigned int pad,
 {
 	struct camsensor_state state = sensor_state(sd);
 	struct v4l2_mbus_frame_desc_entry *entry = desc->entry;
+
+	/* No type of descriptor fits the other buses, and receivers do without. */
+	if (!sensor_is_csi2(sd) && stub_camera_of(sd)->stub->firmware.bus < CAMSENSOR_BUS_PARALLEL)
+		return -ENOIOCTLCMD;
 
 	memset(desc, 0, sizeof(*desc));
 	desc->type = sensor_is_csi2(sd) ? V4L2_MBUS_FRAME_DESC_TYPE_CSI2 :
