@@ -133,6 +133,7 @@ int stub_pm_notify(struct notifier_block *block, unsigned long action, void *unu
 {
 	struct stub *stub = container_of(block, struct stub, pm_notifier);
 	struct stub_request request = { .type = CAMSENSOR_EVENT_RESUME };
+	int ret = -ENODEV;
 
 	mutex_lock(&stub->lock);
 	if (action == PM_SUSPEND_PREPARE || action == PM_HIBERNATION_PREPARE ||
@@ -145,7 +146,16 @@ int stub_pm_notify(struct notifier_block *block, unsigned long action, void *unu
 
 	/* A camera never keeps the system awake. A stalled daemon has a RESYNC waiting. */
 	if (stub->camera && stub->owned && !stub->stalled)
-		stub_ask(stub, &request);
+		ret = stub_ask(stub, &request);
+
+	if (request.type == CAMSENSOR_EVENT_RESUME && ret) {
+		/* A daemon that has described nothing may still have seen SUSPENDED. */
+		stub->resync = true;
+		wake_up_interruptible(&stub->reader);
+	} else if (request.type == CAMSENSOR_EVENT_RESUME) {
+		/* No V4L2 caller is there to show the controls that came with the replies. */
+		queue_work(system_unbound_wq, &stub->work);
+	}
 	mutex_unlock(&stub->lock);
 	return NOTIFY_OK;
 }
