@@ -48,7 +48,8 @@ void stub_camera_exit(void)
 /*
  * The core clears sd->v4l2_dev before it unregisters the node, while open() and the control ioctls
  * follow that pointer with no lock. So take the nodes away first, and let the calls that are past
- * the check finish: they do not sleep on their way to the pointer.
+ * the check finish: unless memory is short, they do not sleep on their way to the pointer. An
+ * init_state operation would, for the stub's lock, so the TRY state is filled in by open.
  */
 static void stub_camera_fence(struct stub_camera *camera)
 {
@@ -126,10 +127,6 @@ static const struct v4l2_subdev_internal_ops stub_sensor_internal_ops = {
 	.open = stub_sensor_open,
 };
 
-static const struct media_entity_operations stub_entity_ops = {
-	.link_validate = v4l2_subdev_link_validate,
-};
-
 static int stub_entity_init(struct stub_camera *camera, enum camsensor_entity index)
 {
 	static const u32 functions[] = { MEDIA_ENT_F_CAM_SENSOR, MEDIA_ENT_F_LENS,
@@ -157,7 +154,6 @@ static int stub_entity_init(struct stub_camera *camera, enum camsensor_entity in
 		return media_entity_pads_init(&sd->entity, 0, NULL);
 
 	sd->internal_ops = &stub_sensor_internal_ops;
-	sd->entity.ops = &stub_entity_ops;
 	camera->pad.flags = MEDIA_PAD_FL_SOURCE;
 	return media_entity_pads_init(&sd->entity, 1, &camera->pad);
 }

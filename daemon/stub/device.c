@@ -81,11 +81,6 @@ const struct camsensor_firmware *stub_device_firmware(const struct stub_device *
 	return &device->firmware;
 }
 
-int stub_device_fd(const struct stub_device *device)
-{
-	return device->fd;
-}
-
 static bool type_is_request(uint32_t type)
 {
 	return type >= CAMSENSOR_EVENT_SET_FORMAT && type <= CAMSENSOR_EVENT_RESUME;

@@ -26,9 +26,6 @@ DEFINE_CLEANUP(struct stub_device *, stub_device_free)
 /* Its strings are terminated. */
 const struct camsensor_firmware *stub_device_firmware(const struct stub_device *device);
 
-/* Readable when stub_device_receive() would not block. */
-int stub_device_fd(const struct stub_device *device);
-
 /*
  * Waits for the next event, which stays valid until the next call. With a negative @timeout_ms it
  * waits for ever, in a single system call. Returns 1, or 0 on a timeout or a signal; -EPROTO for a

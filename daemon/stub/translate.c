@@ -22,36 +22,6 @@ struct builder {
 	char *data;
 };
 
-void translate_firmware(const struct camsensor_firmware *firmware, struct sensor_board *board)
-{
-	static const enum sensor_bus buses[] = {
-		[CAMSENSOR_BUS_CSI2_CPHY] = SENSOR_BUS_CPHY,
-		[CAMSENSOR_BUS_CSI2_DPHY] = SENSOR_BUS_DPHY,
-		[CAMSENSOR_BUS_PARALLEL] = SENSOR_BUS_PARALLEL,
-		[CAMSENSOR_BUS_BT656] = SENSOR_BUS_BT656,
-	};
-	size_t most = MIN(CAMSENSOR_MAX_LINK_FREQUENCIES, ARRAY_SIZE(board->link_frequencies_hz));
-
-	if (firmware->clock_hz)
-		board->clock_hz = MIN(firmware->clock_hz, UINT32_MAX);
-	if (firmware->bus < ARRAY_SIZE(buses) && buses[firmware->bus] != SENSOR_BUS_ANY)
-		board->bus = buses[firmware->bus];
-	if (firmware->lanes && firmware->bus >= CAMSENSOR_BUS_PARALLEL)
-		board->bus_width = firmware->lanes;
-	else if (firmware->lanes)
-		board->lanes = firmware->lanes;
-
-	for (size_t i = 0; i < most && firmware->link_frequencies_hz[i]; i++) {
-		board->link_frequencies_hz[i] = firmware->link_frequencies_hz[i];
-		board->n_link_frequencies = i + 1;
-	}
-
-	board->noncontinuous_clock = firmware->flags & CAMSENSOR_FIRMWARE_NONCONTINUOUS_CLOCK;
-	board->hsync_low = firmware->flags & CAMSENSOR_FIRMWARE_HSYNC_LOW;
-	board->vsync_low = firmware->flags & CAMSENSOR_FIRMWARE_VSYNC_LOW;
-	board->pclk_falling = firmware->flags & CAMSENSOR_FIRMWARE_PCLK_FALLING;
-}
-
 static struct camsensor_rect rect_of(struct sensor_rect rect)
 {
 	return (struct camsensor_rect){ rect.left, rect.top, rect.width, rect.height };

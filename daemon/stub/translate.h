@@ -16,9 +16,6 @@ struct stub_view {
 	size_t eeprom_size;
 };
 
-/* Fills in what the firmware knows of @board, and leaves the rest. */
-void translate_firmware(const struct camsensor_firmware *firmware, struct sensor_board *board);
-
 /* Builds a DESCRIBE message, which the caller frees. Its generation is left 0. */
 int translate_description(const struct stub_view *view, struct camsensor_message **message,
 			  size_t *size, struct error *error);
