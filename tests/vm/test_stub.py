@@ -30,6 +30,15 @@ def test_firmware_facts_and_one_owner(camera, standins):
     assert standin.read(0) is None
 
 
+def test_silent_endpoint_leaves_the_bus_open(board, standins):
+    camera = board.add_camera(endpoint={"bus-type": None, "data-lanes": None})
+    standin = standins(camera)
+    assert (standin.firmware().bus, standin.firmware().lanes) == (0, 0)
+
+    standin.describe()
+    assert camera.receiver.source() == {"skip": {"frames": 2}, "entries": []}
+
+
 @pytest.mark.core
 def test_queries_need_no_daemon(camera, standin):
     standin.close()
@@ -172,6 +181,20 @@ def test_suspend_never_waits_for_a_frozen_daemon(board, camera, standin):
             ] == [("streamoff", 0), ("streamon", 0)]
     assert standin.snapshot().flags == abi.DESCRIBED | abi.STREAMING | abi.SLEPT
     assert standin.snapshot().flags == abi.DESCRIBED | abi.STREAMING
+
+
+def test_controls_show_the_reply_to_resume(board, camera, standin):
+    sensor = camera.subdev("acme ")
+    standin.change("exposure", value=123)
+    standin.serve(board.suspend)
+    wait_for(lambda: sensor.get("exposure") == 123)
+
+
+def test_undescribed_camera_hears_of_a_resume(board, camera, standins):
+    standin = standins(camera)
+    board.suspend()
+    standin.expect(abi.RESYNC)
+    assert standin.snapshot().flags == abi.SLEPT
 
 
 def test_resources_outlive_the_daemon_but_not_the_stub(board, camera, standins):
