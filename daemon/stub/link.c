@@ -85,8 +85,9 @@ int stub_link_describe(struct stub_link *link, struct error *error)
 	if (r == -EBUSY)
 		return error_set(error, r, "the controls cannot be replaced while streaming");
 	if (r == -EPERM)
-		return error_set(error, r,
-				 "this receiver cannot take a new model or set of controls: reboot");
+		return error_set(
+			error, r,
+			"this receiver cannot take a new model or set of controls: reboot");
 	if (r < 0)
 		return error_set(error, r, "the stub refuses the description of %s: %s%s",
 				 sensor_info(link_sensor(link))->model, strerror(-r),
