@@ -89,6 +89,13 @@ def test_ov8856_sends_the_order_it_names(chips, code, first_line):
     assert chip.read(0x3813) == first_line
 
 
+def test_ov772x_keeps_a_test_pattern_that_was_set_while_off(chips):
+    chip = chips("ov772x")
+    chip.set(test_pattern=1)
+    chip.cold_start()
+    assert chip.read(0x0c) & 1
+
+
 def test_imx296_keeps_its_exposure_and_line_time(chips):
     """Linux leaves the shutter behind when the frame grows, and blanking when the width shrinks."""
     chip = chips("imx296")

@@ -27,8 +27,9 @@ OV5640 = Allowed([0x3212], "link_frequency (menu|range|default)|pixel_rate (rang
 OV5640_PARALLEL = replace(OV5640, unset=("vertical_blanking",), topics="missing controls|"
                           "colorspace|register 380f|"
                           "(pixel_rate|.*_blanking) .*|exposure (range|default)")
-# The driver may pick a divider that is too wide for its six bits.
-OV772X = Allowed(topics="crop.*|colorspace", idle_only=("test_pattern",),
+# The driver may pick a divider that is too wide for its six bits, and drops a test pattern that is
+# set while the power is off.
+OV772X = Allowed(topics="crop.*|colorspace", unset=("test_pattern",),
                  excused=lambda registers: (0x0d, 0x11) if registers[0x11] & 0x40 else ())
 
 # One line for each sensor, named as in lib/models.py. docs/sensors.md gives the reasons.

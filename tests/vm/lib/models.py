@@ -91,6 +91,7 @@ MODELS = {
                     streaming="(r8(0x3008) & 0x40) + (r8(0x4202) & 15) == 0",
                     supplies=("DOVDD", "AVDD", "DVDD"), gpios=dict(powerdown=0, reset=0),
                     chip=dict(soft_reset_reg=0x3008, soft_reset_mask=0x80)),
+        exact_rate=False,  # it reports the nominal rate, which its PLL only comes near
         defaults={0x3008: b"\x02", 0x300a: b"\x56\x40", 0x3034: b"\x1a\x11\x69\x03",
                   0x3108: b"\x16", 0x380c: b"\x0b\x1c\x07\xb0"}),
     "ov5647": _omnivision("ovti,ov5647", 0x36, 25_000_000, "5647",
@@ -105,6 +106,7 @@ MODELS = {
         _period(_OV772X_CLOCK, "(1 if r8(0x12) & 3 == 3 else 2)",
                 "(576 * 278 if r8(0x12) & 0x40 else 748 * 510)"),
         streaming="r8(0x09) & 0x10 == 0", lanes=0, gpios=dict(powerdown=1, reset=0),
+        exact_rate=False,  # as the ov5640
         chip=dict(address_bytes=1, sccb=True, soft_reset_reg=0x12, soft_reset_mask=0x80)),
     "ov8856": _omnivision("ovti,ov8856", 0x10, 19_200_000, "00885a", frame_ns=_period(144_000_000),
                           lanes=4, link_frequencies=(360_000_000, 180_000_000),
