@@ -2,6 +2,7 @@
 """What the daemon costs: with many cameras, when idle, and with large files."""
 
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
@@ -43,17 +44,21 @@ def cameras(board, daemon, report):
     report.table("16 cameras, each updated 60 times a second, in microseconds", "Driver",
                  "First camera's bus", "Updates lost", "Others' median", "Others' p99")
     for name, driver in ("In-tree", "intree"), ("camsensor", "stub"):
-        rig, medians, lost = add_streaming(board, 16, driver=driver), [], 0
-        for speed_hz in BUS_HZ, SLOW_BUS_HZ:
+        rig = add_streaming(board, 16, driver=driver)
+        times, lost = {BUS_HZ: [], SLOW_BUS_HZ: []}, Counter()
+        for speed_hz in list(times) * 5:
             rig[0].bus.set_speed(speed_hz)
-            times, missing = update_all(board, rig, 300)
-            medians.append(median(times))
-            lost += missing
-            report.row(name, f"{speed_hz // 1000} kHz", missing, medians[-1], percentile(times, 99))
+            samples, missing = update_all(board, rig, 60)
+            times[speed_hz] += samples
+            lost[speed_hz] += missing
+        for speed_hz, samples in times.items():
+            report.row(name, f"{speed_hz // 1000} kHz", lost[speed_hz], median(samples),
+                       percentile(samples, 99))
         for camera in rig:
             camera.close()
-    report.target("16 cameras, updates lost", lost, 0)
-    report.target("Others' median beside a slow bus, ratio", medians[1] / medians[0], 1.1)
+    report.target("16 cameras, updates lost", lost.total(), 0)
+    report.target("Others' median beside a slow bus, ratio",
+                  median(times[SLOW_BUS_HZ]) / median(times[BUS_HZ]), 1.1)
 
 
 def idle(board, daemon, report):
@@ -98,13 +103,17 @@ def growth(board, daemon, report):
         daemon.stop()
         return used.cpu_ms, used.own_kb
 
+    def measure():
+        return [median(column) for column in zip(*(start() for _ in range(3)))]
+
     report.table("Growth", "Size", "Processor time, ms", "Own memory, kB")
+    report.row("As shipped", *measure())
     for name, write, small in ("table lines", write_table, 2000), \
             ("descriptions", write_descriptions, 100):
         figures = []
         for size in small, 10 * small:
             paths = write(size)
-            figures.append([median(column) for column in zip(*(start() for _ in range(3)))])
+            figures.append(measure())
             report.row(f"{size:,} more {name}", *figures[-1])
             for path in paths:
                 path.unlink()

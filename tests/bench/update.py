@@ -70,8 +70,10 @@ def update(board, daemon, report):
     report.table("One update of three controls, at 60 a second", "In all of the daemon", "Mean")
     report.row("Wake-ups", (usage(daemon.pid).wakeups - before.wakeups) / number)
     report.row("Bus transfers", (camera.bus.transfers - transfers) / number)
-    for name, times in made.most_common():
+    usual = dict(made.most_common(3))
+    for name, times in usual.items():
         report.row(f"`{name}`", times / number)
+    report.row("Other system calls", (made.total() - sum(usual.values())) / number)
     report.target("System calls for an update", made.total() / number, 4)
 
     report.table("Its stages, slowed by the tracer", "Stage", "Median, microseconds")

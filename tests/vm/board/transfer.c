@@ -11,6 +11,8 @@
 
 /* A sleep under emulation overshoots by about this much, so the rest is spun. */
 #define SPIN_US 1000
+/* Past this the overshoot hardly counts, and a slow bus must not take a processor from others. */
+#define LONG_US 5000
 
 static struct chip *bus_find_chip(struct bus *bus, u16 address)
 {
@@ -48,6 +50,8 @@ static void wait_until(ktime_t end)
 {
 	s64 sleep_us = ktime_us_delta(end, ktime_get()) - SPIN_US;
 
+	if (sleep_us > LONG_US)
+		sleep_us += SPIN_US;
 	if (sleep_us > 0)
 		usleep_range(sleep_us, sleep_us + 1);
 	while (ktime_before(ktime_get(), end))

@@ -30,7 +30,6 @@ class Allowed:
     topics: str = "(?!)"  # a pattern for the topics of disagreements
     stale_exposure: bool = False  # the driver's is wrong after a new blanking, until it is set
     unset: tuple = ()  # controls that the driver offers but does not honour
-    idle_only: tuple = ()  # controls that the driver applies only at the next start
     excused: Callable = lambda registers: ()  # more registers, given those of the driver's chip
     # Controls that an automatic mode of the chip takes over, and their registers. Linux's
     # drivers read those back; camsensor keeps what was set.
@@ -159,9 +158,9 @@ class Twins:
 
     def set_at_random(self):
         controls = self.leader.controls()
-        unset = self.allowed.unset + self.allowed.idle_only * self.cameras[0].receiver.running
         name = self.random.choice([
-            name for name in self.names if controls[name].type in SETTABLE and name not in unset and
+            name for name in self.names if controls[name].type in SETTABLE and
+            name not in self.allowed.unset and
             not controls[name].flags & (v4l2.READ_ONLY | v4l2.INACTIVE)])
         self.set(name, self.draw(name))
         self.renew(*(name for name in self.allowed.automatic
