@@ -144,6 +144,7 @@ def test_a_nacked_table_entry_is_retried_or_named(board, daemon):
 
 @pytest.mark.parametrize("driver", [None, "stub"])
 def test_an_adapter_and_a_gpio_chip_vanish_and_return(board, daemon, driver):
+    """Not for Linux 6.1, whose gpiolib oopses on this: see docs/troubleshooting.md."""
     camera = board.add_camera(power="user", driver=driver, falls=True)
     daemon.configure(camera, mode='"640x480"', controls="{ exposure = 321; }")
     proxy = daemon.start().proxy(camera).wait()
