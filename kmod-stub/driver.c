@@ -79,7 +79,8 @@ static int stub_read_endpoint(struct stub *stub, struct device *dev)
 		return dev_err_probe(dev, ret, "cannot parse the endpoint\n");
 
 	/* The parser takes an endpoint that says nothing for BT.656. The description knows. */
-	if (!typed && endpoint->bus_type == V4L2_MBUS_BT656 && !endpoint->bus.parallel.flags &&
+	if (!typed && endpoint->bus_type == V4L2_MBUS_BT656 &&
+	    !(endpoint->bus.parallel.flags & ~V4L2_MBUS_MASTER) &&
 	    !endpoint->bus.parallel.bus_width)
 		endpoint->bus_type = V4L2_MBUS_UNKNOWN;
 

@@ -30,6 +30,14 @@ def reload_stub(*parameters):
     return run("modprobe", "camsensor-stub", *parameters, check=False).returncode
 
 
+def keep_in_tree_drivers_away():
+    """As the manual tells users to, since the node also has the sensor's own compatible string."""
+    drivers = "imx219", "intree_imx219"
+    Path("/etc/modprobe.d/imx219.conf").write_text("".join(f"blacklist {d}\n" for d in drivers))
+    run("udevadm", "control", "--reload")
+    run("rmmod", *drivers, check=False)
+
+
 def clients():
     return [path.resolve() for path in DRIVER.glob("*") if (path / "camsensor").exists()]
 
@@ -47,6 +55,7 @@ def firmware(board, daemon, tmp_path):
 
     def load(overlay=None, acpi_id=None):
         if overlay:
+            keep_in_tree_drivers_away()
             run("dtc", "-q", "-o", tmp_path / "test.dtbo", "-O", "dtb", input=overlay)
         run("modprobe", "camsensor-firmware", f"bus={camera.bus.number}",
             f"overlay={tmp_path}/test.dtbo" if overlay else f"acpi_id={acpi_id}")

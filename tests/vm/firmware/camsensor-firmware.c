@@ -124,30 +124,35 @@ static int add_acpi_client(void)
 	return PTR_ERR_OR_ZERO(acpi_client);
 }
 
-static void firmware_exit(void)
+static void remove_nodes(void)
 {
 	i2c_unregister_device(acpi_client);
-	platform_driver_unregister(&soc_driver);
 	if (overlay_id)
 		of_overlay_remove(&overlay_id);
 	software_node_unregister_node_group(acpi_nodes);
 	i2c_put_adapter(wire);
 }
+
+static void __exit firmware_exit(void)
+{
+	platform_driver_unregister(&soc_driver);
+	remove_nodes();
+}
 module_exit(firmware_exit);
 
 static int __init firmware_init(void)
 {
-	int ret = platform_driver_register(&soc_driver);
-
-	if (ret)
-		return ret;
+	int ret;
 
 	wire = i2c_get_adapter(bus);
 	ret = wire ? software_node_register_node_group(acpi_nodes) : -ENODEV;
 	if (!ret)
 		ret = overlay ? apply_overlay() : add_acpi_client();
+	/* Last, or the I2C core would take each new child of the SoC's node for a client. */
+	if (!ret)
+		ret = platform_driver_register(&soc_driver);
 	if (ret)
-		firmware_exit();
+		remove_nodes();
 	return ret;
 }
 module_init(firmware_init);
