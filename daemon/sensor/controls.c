@@ -211,12 +211,21 @@ static void follow_hdr(struct sensor *sensor, struct change *change)
 {
 	const struct selection *active = &sensor->selection;
 	int index = known_index(sensor, KNOWN_HDR);
+	uint32_t width = active->width, height = active->height;
 	const struct offer *offer;
 
 	if (index < 0 || !sensor->has_hdr_modes || change->wanted[index] == active->mode->hdr)
 		return;
-	offer = geometry_nearest(sensor, active->format, active->width, active->height,
-				 (int)change->wanted[index]);
+
+	/* HDR may have only another size. Switching it on and off again must change nothing. */
+	if (change->wanted[index]) {
+		sensor->plain_width = width;
+		sensor->plain_height = height;
+	} else if (sensor->plain_width) {
+		width = sensor->plain_width;
+		height = sensor->plain_height;
+	}
+	offer = geometry_nearest(sensor, active->format, width, height, (int)change->wanted[index]);
 	change_select(sensor, change, &offer->selection);
 }
 

@@ -57,6 +57,7 @@ static int activate(struct sensor *sensor, struct selection selection, struct er
 				 "cannot change the mode or format of %s while it streams %s",
 				 sensor->info.model, sensor->status.mode.name);
 
+	sensor->plain_width = 0;
 	change_begin(sensor, &change);
 	change_select(sensor, &change, &selection);
 	return change_commit(sensor, &change, error);

@@ -141,6 +141,7 @@ struct sensor {
 
 	/* The settings */
 	struct selection selection;
+	uint32_t plain_width, plain_height; /* before the control switched to HDR, or 0 */
 	struct level levels[DESCRIPTION_MAX_CONTROLS];
 	uint64_t present; /* the description's controls that exist on this board */
 	uint64_t pixel_rate_hz;

@@ -264,6 +264,13 @@ def test_long_exposures_are_shifted(chips, name, frame, shift):
         (shift, frame >> shift, frame - 100 >> shift)
 
 
+def test_imx708_leaves_hdr_for_the_size_that_it_had(chips):
+    chip = chips("imx708")
+    chip.set(wide_dynamic_range=1)
+    chip.set(wide_dynamic_range=0)
+    assert chip.state["mode"]["size"] == [4608, 2592]
+
+
 def test_imx708_hdr(chips):
     chip = chips("imx708")
     chip.set(wide_dynamic_range=1)

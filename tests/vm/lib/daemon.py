@@ -23,7 +23,7 @@ HOLD = Path("/run/camsensor-test-hold")
 def system_bus():
     import dbus  # slow in emulation, and not every test needs it
 
-    return dbus.SystemBus()
+    return dbus.SystemBus(private=True)  # or a forked child would be handed its parent's
 
 
 @cache

@@ -75,8 +75,9 @@ MODELS = {
         _period(74_250_000, "le16(0x3014)", "le24(0x3010)"),
         streaming="(r8(0x3000) & 1) + (r8(0x300a) & 1) == 0", stamp="le24(0x308d)", lanes=1,
         supplies=("dvdd", "ovdd", "avdd"), gpios=dict(reset=0)),
+    # Binned, Linux declares lines of 2500 pixels and writes 2080. Only hardware can tell the rate.
     "imx319": _smia("sony,imx319", 0x10, 19_200_000, {0x16: b"\x03\x19"}, 385_920_000, lanes=4,
-                    link_frequencies=(482_400_000,), needs_clock=False),
+                    link_frequencies=(482_400_000,), needs_clock=False, exact_rate=False),
     "imx477": _smia("sony,imx477", 0x1a, 24_000_000, {0x16: b"\x04\x77"},
                     f"4 * {_SMIA_PIXEL_CLOCK}", link_frequencies=(450_000_000,),
                     supplies=("VANA", "VDIG", "VDDL"), gpios=dict(reset=1)),
