@@ -132,9 +132,13 @@ def control_runs(cameras, names, period_us):
 
 
 def latency(board, daemon, report):
+    """With CAMSENSOR_ONE_CPU, caller and daemon share a processor, and none has to be woken."""
     cold = add_twins(board, daemon, "imx219", autosuspend_ms=0)
     twins = add_twins(board, daemon, "imx219")
     daemon.start()
+    if os.environ.get("CAMSENSOR_ONE_CPU"):
+        for thread in 0, *os.listdir(f"/proc/{daemon.pid}/task"):
+            os.sched_setaffinity(int(thread), {1})
     time_table(report, "Wall time, in microseconds")
 
     runs = [cold_start(camera) for camera in cold]

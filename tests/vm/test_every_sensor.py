@@ -42,8 +42,8 @@ def test_capture(cameras, model):
         assert subdev.set_format(width, height, code)[1:] == (width, height)
         with camera.capture(buffers=2) as capture:
             rate = frame_rate(capture.frames(2))
-            if camera.model.exact_rate:
-                assert rate == pytest.approx(proxy["FrameRate"], 1e-3), (width, height, code)
+            assert rate == pytest.approx(proxy["FrameRate"], camera.model.rate_tolerance), \
+                (width, height, code)
         assert not camera.chip.streaming
     assert camera.receiver.lost == 0
 

@@ -27,7 +27,7 @@ class Model:
     # The firmware's name of each line, and the logical value that lets the sensor run.
     gpios: dict = field(default_factory=dict)
     needs_clock: bool = True
-    exact_rate: bool = True  # frame_ns is right in every mode, not only roughly
+    rate_tolerance: float = 1e-3  # between frame_ns and the rate that a driver reports
     chip: dict = field(default_factory=dict)  # further options of Chip
     sensor: str = ""  # for a variant: the name of its driver and description
 
@@ -50,7 +50,9 @@ def _smia(compatible, address, clock_hz, defaults, pixel_rate, **options):
 
 
 _SMIA_PIXEL_CLOCK = "clock_hz * r16(0x0306) // (r8(0x0305) * r8(0x0303) * r8(0x0301))"
-_OV5640_CLOCK = ("clock_hz * r8(0x3036) * 4 // ((r8(0x3037) & 15) * (r8(0x3035) >> 4)"
+# The PLL follows the bus, so the pixel rate depends on the bits in a pixel.
+_OV5640_CLOCK = ("clock_hz * r8(0x3036) * 64 // ((r8(0x3037) & 15) * (r8(0x3035) >> 4)"
+                 " * (16 + 8 * (r8(0x4300) == 0x23) - 8 * (r8(0x501f) == 3))"
                  " * ((r8(0x3037) >> 4 & 1) + 1) * (r8(0x3034) & 15) << (r8(0x3108) & 3))")
 _OV772X_CLOCK = ("clock_hz * ((r8(0x0d) >> 6) * 2 + 2 if r8(0x0d) >> 6 else 1)"
                  " // ((r8(0x11) & 63) + 1)")
@@ -77,7 +79,7 @@ MODELS = {
         supplies=("dvdd", "ovdd", "avdd"), gpios=dict(reset=0)),
     # Binned, Linux declares lines of 2500 pixels and writes 2080. Only hardware can tell the rate.
     "imx319": _smia("sony,imx319", 0x10, 19_200_000, {0x16: b"\x03\x19"}, 385_920_000, lanes=4,
-                    link_frequencies=(482_400_000,), needs_clock=False, exact_rate=False),
+                    link_frequencies=(482_400_000,), needs_clock=False, rate_tolerance=0.21),
     "imx477": _smia("sony,imx477", 0x1a, 24_000_000, {0x16: b"\x04\x77"},
                     f"4 * {_SMIA_PIXEL_CLOCK}", link_frequencies=(450_000_000,),
                     supplies=("VANA", "VDIG", "VDDL"), gpios=dict(reset=1)),
@@ -92,7 +94,7 @@ MODELS = {
                     streaming="(r8(0x3008) & 0x40) + (r8(0x4202) & 15) == 0",
                     supplies=("DOVDD", "AVDD", "DVDD"), gpios=dict(powerdown=0, reset=0),
                     chip=dict(soft_reset_reg=0x3008, soft_reset_mask=0x80)),
-        exact_rate=False,  # it reports the nominal rate, which its PLL only comes near
+        rate_tolerance=0.02,  # it reports the nominal rate, which its PLL only comes near
         defaults={0x3008: b"\x02", 0x300a: b"\x56\x40", 0x3034: b"\x1a\x11\x69\x03",
                   0x3108: b"\x16", 0x380c: b"\x0b\x1c\x07\xb0"}),
     "ov5647": _omnivision("ovti,ov5647", 0x36, 25_000_000, "5647",
@@ -107,7 +109,7 @@ MODELS = {
         _period(_OV772X_CLOCK, "(1 if r8(0x12) & 3 == 3 else 2)",
                 "(576 * 278 if r8(0x12) & 0x40 else 748 * 510)"),
         streaming="r8(0x09) & 0x10 == 0", lanes=0, gpios=dict(powerdown=1, reset=0),
-        exact_rate=False,  # as the ov5640
+        rate_tolerance=0.02,  # as the ov5640
         chip=dict(address_bytes=1, sccb=True, soft_reset_reg=0x12, soft_reset_mask=0x80)),
     "ov8856": _omnivision("ovti,ov8856", 0x10, 19_200_000, "00885a", frame_ns=_period(144_000_000),
                           lanes=4, link_frequencies=(360_000_000, 180_000_000),
