@@ -114,6 +114,8 @@ static void print_picture(const struct cli *cli, json_object *camera)
 		view_row(cli, "Gain", "%.4gx (%.2f dB)", gain, 20 * log10(gain));
 	if (json_int(camera, "skip_frames"))
 		view_row(cli, "Frames to skip", "%s", json_string(camera, "skip_frames"));
+	if (json_int(camera, "crop_skip_frames"))
+		view_row(cli, "After a crop", "%s", json_string(camera, "crop_skip_frames"));
 	if (json_int(camera, "embedded_lines"))
 		view_row(cli, "Embedded lines", "%s", json_string(camera, "embedded_lines"));
 }
