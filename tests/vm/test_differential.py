@@ -18,9 +18,14 @@ STEPS = 20 if LONG else 6
 
 # Linux 6.12's imx219 shows a flip in its list of codes, but not in its format until that is set.
 IMX219 = Allowed(topics="code")
+# An effect that is switched off in 0x5580 keeps its last figures while the chip stays powered, with
+# either driver. In a warm run only camsensor's does.
+OV5640_EFFECTS = {0x5581: 1, 0x5582: 1, 0x5583: 2, 0x5584: 2, 0x5585: 4}
 OV5640 = Allowed([0x3212], "link_frequency (menu|range|default)|pixel_rate (range|default)|"
                  "exposure (range|default)|intervals|colorspace|vertical_blanking (value|default)",
                  stale_exposure=True,
+                 excused=lambda registers: [address for address, bit in OV5640_EFFECTS.items()
+                                            if not registers[0x5580] & bit],
                  automatic={"exposure": range(0x3500, 0x3503), "analogue_gain": (0x350a, 0x350b),
                             "red_balance": (), "blue_balance": ()})
 # On a parallel bus, the driver's timing controls keep the values of CSI-2.
