@@ -198,6 +198,8 @@ static int run(const struct options *options, struct error *error)
 	if (r < 0)
 		return error_set(error, r, "cannot watch for signals: %s", strerror(-r));
 
+	/* Before there are threads, so that they do not race to open the journal's socket. */
+	log_info(NULL, "version " CAMSENSOR_VERSION);
 	r = service_start(service, error);
 	if (r < 0)
 		return r;
