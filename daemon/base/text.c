@@ -155,3 +155,19 @@ int text_read_file(const char *path, size_t max_size, char **text, struct error 
 	}
 	return error_at(error, -EFBIG, path, 0, "larger than the limit of %zu bytes", max_size);
 }
+
+void text_write_hex(char *hex, const uint8_t *bytes, size_t size)
+{
+	*hex = '\0';
+	for (size_t i = 0; i < size; i++)
+		snprintf(hex + 2 * i, 3, "%02x", bytes[i]);
+}
+
+char *text_new_hex(const uint8_t *bytes, size_t size)
+{
+	char *hex = calloc(size + 1, 2);
+
+	if (hex)
+		text_write_hex(hex, bytes, size);
+	return hex;
+}

@@ -17,3 +17,7 @@ int text_read_file(const char *path, size_t max_size, char **text, struct error 
 
 /* Replaces invalid UTF-8, and control characters other than tab and newline, with '?'. */
 void text_make_printable(char *text);
+
+/* Bytes as lower-case hex: into @hex, which has room for 2 * @size + 1, or as a new string. */
+void text_write_hex(char *hex, const uint8_t *bytes, size_t size);
+char *text_new_hex(const uint8_t *bytes, size_t size);

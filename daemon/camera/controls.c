@@ -2,6 +2,7 @@
 /* The controls of all of a module's chips in one namespace, by name and in a person's units. */
 #include <math.h>
 
+#include "base/text.h"
 #include "camera/private.h"
 #include "config/suggest.h"
 
@@ -159,15 +160,6 @@ int camera_set_values(struct camera *camera, struct camera_value *values, size_t
 	return r;
 }
 
-static char *to_hex(const uint8_t *data, size_t size)
-{
-	char *text = calloc(size + 1, 2);
-
-	for (size_t i = 0; text && i < size; i++)
-		snprintf(text + 2 * i, 3, "%02x", data[i]);
-	return text;
-}
-
 int camera_get_value(struct camera *camera, struct camera_value *value, struct error *error)
 {
 	const struct module *module = camera->module;
@@ -180,8 +172,8 @@ int camera_get_value(struct camera *camera, struct camera_value *value, struct e
 		return r;
 
 	if (is_eeprom(camera, value)) {
-		value->text = to_hex(module->eeprom,
-				     module->eeprom ? camera->setup->file.eeprom.size : 0);
+		value->text = text_new_hex(module->eeprom,
+					   module->eeprom ? camera->setup->file.eeprom.size : 0);
 		return value->text ? 0 : error_oom(error);
 	}
 

@@ -280,16 +280,6 @@ int catalogue_load_file(const struct catalogue *catalogue, const char *path,
 	return 0;
 }
 
-struct catalogue_item *catalogue_item_ref(struct catalogue_item *item)
-{
-	if (!item)
-		return NULL;
-	pthread_mutex_lock(&lock);
-	((struct loaded *)item)->references++;
-	pthread_mutex_unlock(&lock);
-	return item;
-}
-
 struct catalogue_item *catalogue_item_unref(struct catalogue_item *item)
 {
 	struct loaded *loaded = (struct loaded *)item;

@@ -64,7 +64,6 @@ int catalogue_load_file(const struct catalogue *catalogue, const char *path,
  */
 const char *catalogue_variant(const struct description *description, const char *name);
 
-struct catalogue_item *catalogue_item_ref(struct catalogue_item *item);
 struct catalogue_item *
 catalogue_item_unref(struct catalogue_item *item); /* takes and returns NULL */
 DEFINE_CLEANUP(struct catalogue_item *, catalogue_item_unref)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A sensor's life: from a description and a board, through identification, to modes and controls. */
+#include "base/text.h"
 #include "sensor/instance.h"
 
 static int allocate(struct sensor *sensor)
@@ -273,8 +274,7 @@ void memory_publish(struct sensor *sensor, size_t index)
 {
 	struct memory_copy *memory = &sensor->memories[index];
 
-	for (size_t i = 0; i < sensor->info.description->memories[index].size; i++)
-		snprintf(memory->hex + 2 * i, 3, "%02x", memory->data[i]);
+	text_write_hex(memory->hex, memory->data, sensor->info.description->memories[index].size);
 	for (size_t i = 0; i < sensor->info.n_controls; i++)
 		if (sensor->controls[i].string == memory->hex)
 			sensor->controls[i].generation = ++sensor->generation;
@@ -342,19 +342,4 @@ int sensor_read_register(struct sensor *sensor, const struct reg *reg, uint32_t 
 	int r = check_raw(sensor, reg, error);
 
 	return r < 0 ? r : registers_read(sensor, reg, value, &by_client, error);
-}
-
-int sensor_write_register(struct sensor *sensor, const struct reg *reg, uint32_t value,
-			  struct error *error)
-{
-	int r = check_raw(sensor, reg, error);
-
-	if (r < 0)
-		return r;
-	if ((uint64_t)value >> reg->bits)
-		return error_set(error, -ERANGE, "0x%x does not fit in %u bits", value, reg->bits);
-
-	sensor->initialised = false;
-	r = registers_write(sensor, reg, value, 0, &by_client, error);
-	return registers_finish(sensor, r, error);
 }

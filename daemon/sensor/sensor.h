@@ -253,12 +253,9 @@ int sensor_value_from_unit(const struct sensor *sensor, uint32_t id, double amou
 int sensor_read_memory(struct sensor *sensor, size_t index, const uint8_t **data,
 		       struct error *error);
 
-/* Raw registers. Both need power, and go to the chip. A write makes the next start cold. */
-
+/* Needs power, and goes to the chip. */
 int sensor_read_register(struct sensor *sensor, const struct reg *reg, uint32_t *value,
 			 struct error *error);
-int sensor_write_register(struct sensor *sensor, const struct reg *reg, uint32_t value,
-			  struct error *error);
 
 struct sensor_written {
 	struct reg_value written; /* one address */

@@ -2,6 +2,7 @@
 /* Field by field from the engine's structures to the ABI's, with what V4L2 wants on top. */
 #include <linux/media-bus-format.h>
 
+#include "base/text.h"
 #include "stub/translate.h"
 
 #define CSI2_YUV422_8 0x1e
@@ -338,15 +339,6 @@ static struct camsensor_description description_of(const struct stub_view *view,
 	return description;
 }
 
-static char *hex_of(const uint8_t *bytes, size_t size)
-{
-	char *hex = calloc(2 * size + 1, 1);
-
-	for (size_t i = 0; hex && i < size; i++)
-		snprintf(hex + 2 * i, 3, "%02x", bytes[i]);
-	return hex;
-}
-
 int translate_description(const struct stub_view *view, struct camsensor_message **message,
 			  size_t *size, struct error *error)
 {
@@ -359,8 +351,8 @@ int translate_description(const struct stub_view *view, struct camsensor_message
 	char *next;
 
 	if (view->eeprom)
-		eeprom_hex = hex_of(view->eeprom,
-				    MIN(view->eeprom_size, CAMSENSOR_MAX_STRING_LENGTH / 2));
+		eeprom_hex = text_new_hex(view->eeprom,
+					  MIN(view->eeprom_size, CAMSENSOR_MAX_STRING_LENGTH / 2));
 	if (!builder || (view->eeprom && !eeprom_hex))
 		return error_oom(error);
 
