@@ -105,9 +105,6 @@ void stub_camera_exit(void);
 
 /* channel.c */
 extern const struct file_operations stub_fops;
-int stub_call(struct stub_camera *camera, struct stub_request *request);
-void stub_finish(struct stub *stub, struct stub_request *request, int error);
-int stub_pm_notify(struct notifier_block *block, unsigned long action, void *unused);
 
 /* controls.c */
 int stub_controls_init(struct stub_camera *camera);
@@ -116,6 +113,11 @@ void stub_controls_sync(struct stub_camera *camera, struct v4l2_ctrl *master);
 /* message.c */
 struct camsensor_control *stub_table_find(const struct stub_table *table, u32 entity, u32 id);
 ssize_t stub_write(struct file *file, const char __user *buffer, size_t size, loff_t *position);
+
+/* request.c */
+int stub_call(struct stub_camera *camera, struct stub_request *request);
+void stub_finish(struct stub *stub, struct stub_request *request, int error);
+int stub_pm_notify(struct notifier_block *block, unsigned long action, void *unused);
 
 /* resources.c */
 int stub_resources_ioctl(struct stub *stub, unsigned int command, void __user *argument);
