@@ -65,10 +65,9 @@ static void publish_module(struct view *view, const struct module *module)
 	}
 }
 
-void camera_publish(struct camera *camera)
+void camera_publish_into(struct camera *camera, struct view *view)
 {
 	struct shape *shape = camera->new_shape ? shape_new(camera->module, camera->known) : NULL;
-	struct view *view = mailbox_edit_view(camera->mailbox);
 
 	if (shape) {
 		view_clear(view);
@@ -88,6 +87,11 @@ void camera_publish(struct camera *camera)
 	if (camera->known && !camera->new_shape)
 		view_update(view, camera->module);
 	mailbox_publish_view(camera->mailbox);
+}
+
+void camera_publish(struct camera *camera)
+{
+	camera_publish_into(camera, mailbox_edit_view(camera->mailbox));
 }
 
 void camera_commit(struct camera *camera)

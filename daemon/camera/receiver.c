@@ -159,6 +159,7 @@ static int serve(struct camera *camera, const struct camsensor_event *request, s
 static void answer(struct camera *camera, const struct camsensor_event *request)
 {
 	struct error error;
+	struct view *view;
 	int r = serve(camera, request, &error);
 
 	if (r < 0)
@@ -169,13 +170,14 @@ static void answer(struct camera *camera, const struct camsensor_event *request)
 	/* The next daemon gets the controls from the stub, so the hot path need not save them. */
 	if (request->type != CAMSENSOR_EVENT_SET_CONTROLS)
 		camera_save(camera);
-	/* D-Bus shows the change before the caller's ioctl returns. */
-	camera_publish(camera);
 
+	/* The caller need not wait for the view: until it is written, nobody can read the old one. */
+	view = mailbox_edit_view(camera->mailbox);
 	if (camera->known)
 		stub_link_reply(camera->link, request, MIN(r, 0));
 	else
 		stub_device_refuse(camera->stub, request->id, r < 0 ? r : -EIO);
+	camera_publish_into(camera, view);
 }
 
 void receiver_handle(struct camera *camera, const struct camsensor_event *event)

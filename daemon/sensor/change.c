@@ -40,7 +40,7 @@ void change_begin(struct sensor *sensor, struct change *change)
 	memcpy(change->levels, sensor->levels, count * sizeof(*change->levels));
 	for (size_t i = 0; i < count; i++)
 		change->wanted[i] = sensor->levels[i].value;
-	change->requested = change->reset = change->follow = change->stale = 0;
+	change->requested = change->reset = change->follow = change->stale = change->untaken = 0;
 	change->held = sensor->held;
 }
 
@@ -48,7 +48,7 @@ void change_request(struct change *change, int index, int64_t value)
 {
 	change->wanted[index] = value;
 	change->requested |= DEP_CONTROL(index);
-	change->stale |= DEP_CONTROL(index);
+	change->untaken |= DEP_CONTROL(index);
 }
 
 void change_select(struct sensor *sensor, struct change *change, const struct selection *selection)
@@ -154,6 +154,13 @@ static int eval_level(struct sensor *sensor, const struct control_spec *spec, st
 	return MIN(r, 0);
 }
 
+static int64_t wanted_value(const struct control_spec *spec, const struct level *level,
+			    int64_t wanted)
+{
+	return spec->fixed.type == V4L2_CTRL_TYPE_BITMASK ? wanted & level->max :
+							    level_round(level, wanted);
+}
+
 static int refresh(struct sensor *sensor, const struct change *change, size_t index,
 		   struct error *error)
 {
@@ -171,10 +178,9 @@ static int refresh(struct sensor *sensor, const struct change *change, size_t in
 
 	to_default = (change->reset & bit) ||
 		     ((change->follow & bit) && level.def != change->levels[index].def);
-	if (spec->fixed.type == V4L2_CTRL_TYPE_BITMASK && (change->requested & bit))
-		level.value = change->wanted[index] & level.max;
-	else if ((change->requested & bit) ||
-		 (!to_default && (!spec->read_only || spec->is_volatile)))
+	if (change->requested & bit)
+		level.value = wanted_value(spec, &level, change->wanted[index]);
+	else if (!to_default && (!spec->read_only || spec->is_volatile))
 		level.value = level_round(&level, change->wanted[index]);
 
 	sensor->levels[index] = level;
@@ -208,10 +214,35 @@ static uint64_t settle_round(struct sensor *sensor, struct change *change, uint6
 	return failed;
 }
 
+/*
+ * The update of every frame leaves the ranges as they are, so nothing need be evaluated. Only a
+ * range that rests on a variable which steps store may have gone out of date unseen.
+ */
+static void take_requests(struct sensor *sensor, struct change *change)
+{
+	uint64_t changed = 0;
+
+	for (; change->untaken; change->untaken &= change->untaken - 1) {
+		size_t i = __builtin_ctzll(change->untaken);
+		struct level *level = &sensor->levels[i];
+		int64_t value = wanted_value(&sensor->model->controls[i], level, change->wanted[i]);
+
+		if (change->stale || (level->deps & DEP_STORED)) {
+			change->stale |= DEP_CONTROL(i);
+		} else if (value != level->value) {
+			level->value = value;
+			changed |= DEP_CONTROL(i);
+		}
+	}
+	sensor->epoch++;
+	mark_dependants(sensor, change, changed);
+}
+
 int change_settle(struct sensor *sensor, struct change *change, struct error *error)
 {
 	uint64_t failed = 0;
 
+	take_requests(sensor, change);
 	for (int round = 0; change->stale & sensor->present; round++) {
 		const struct control_spec *spec =
 			&sensor->model->controls[__builtin_ctzll(change->stale & sensor->present)];

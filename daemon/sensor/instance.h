@@ -347,6 +347,7 @@ struct change {
 	uint64_t reset; /* controls that go to their default */
 	uint64_t follow; /* controls that do so if the default changes */
 	uint64_t stale; /* controls whose figures must be worked out again */
+	uint64_t untaken; /* requested controls that may need no more than their new value */
 	bool held;
 };
 
