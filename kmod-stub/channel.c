@@ -33,7 +33,7 @@ static bool stub_take_event(struct stub *stub, struct camsensor_event *event)
 		if (request->count)
 			memcpy(event->values, request->values,
 			       request->count * sizeof(*request->values));
-		request->delivered = true;
+		WRITE_ONCE(request->delivered, true);
 	} else if (stub->done) {
 		event->type = CAMSENSOR_EVENT_DONE;
 		event->generation = stub->done_generation;
@@ -50,40 +50,48 @@ static bool stub_take_event(struct stub *stub, struct camsensor_event *event)
 	return true;
 }
 
+static ssize_t stub_read_now(struct stub *stub, char __user *buffer)
+{
+	struct camsensor_event *event = &stub->buffer.event;
+	ssize_t ret;
+
+	mutex_lock(&stub->buffer_lock);
+	mutex_lock(&stub->lock);
+	stub->stalled = false;
+	ret = stub->gone ? -ENODEV : stub_take_event(stub, event) ? 0 : -EAGAIN;
+	mutex_unlock(&stub->lock);
+
+	if (!ret) {
+		size_t size = offsetof(struct camsensor_event, values[event->count]);
+
+		ret = copy_to_user(buffer, event, size) ? -EFAULT : size;
+	}
+	mutex_unlock(&stub->buffer_lock);
+	return ret;
+}
+
 static ssize_t stub_read(struct file *file, char __user *buffer, size_t size, loff_t *position)
 {
 	DEFINE_WAIT_FUNC(wait, woken_wake_function);
 	struct stub *stub = file->private_data;
-	struct camsensor_event *event;
 	ssize_t ret;
 
-	if (size < sizeof(*event))
+	if (size < sizeof(struct camsensor_event))
 		return -EINVAL;
-	event = kmalloc(sizeof(*event), GFP_KERNEL);
-	if (!event)
-		return -ENOMEM;
 
 	add_wait_queue(&stub->reader, &wait);
 	for (;;) {
-		mutex_lock(&stub->lock);
-		stub->stalled = false;
-		ret = stub->gone ? -ENODEV : stub_take_event(stub, event) ? 0 : -EAGAIN;
-		mutex_unlock(&stub->lock);
+		ret = stub_read_now(stub, buffer);
 		if (ret != -EAGAIN || (file->f_flags & O_NONBLOCK))
 			break;
 
 		ret = -ERESTARTSYS;
 		if (signal_pending(current))
 			break;
+		stub_spin_for_event(stub, &wait);
 		wait_woken(&wait, TASK_INTERRUPTIBLE, MAX_SCHEDULE_TIMEOUT);
 	}
 	remove_wait_queue(&stub->reader, &wait);
-
-	if (!ret) {
-		size = offsetof(struct camsensor_event, values[event->count]);
-		ret = copy_to_user(buffer, event, size) ? -EFAULT : size;
-	}
-	kfree(event);
 	return ret;
 }
 
@@ -193,7 +201,7 @@ static int stub_release(struct inode *inode, struct file *file)
 	mutex_lock(&stub->lock);
 	stub->owned = false;
 	list_for_each_entry(request, &stub->requests, link)
-		request->delivered = false;
+		WRITE_ONCE(request->delivered, false);
 	mutex_unlock(&stub->lock);
 	return 0;
 }

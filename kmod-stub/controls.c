@@ -65,8 +65,11 @@ static void ctrl_sync(struct v4l2_ctrl *ctrl, const struct camsensor_control *c,
 	if (new_range)
 		__v4l2_ctrl_modify_range(ctrl, c->minimum, c->maximum, c->step, c->default_value);
 
-	__v4l2_ctrl_grab(ctrl, c->flags & CAMSENSOR_CONTROL_GRABBED);
-	v4l2_ctrl_activate(ctrl, !(c->flags & CAMSENSOR_CONTROL_INACTIVE));
+	/* This runs for every control on every request, and these two are atomic operations. */
+	if (!(ctrl->flags & V4L2_CTRL_FLAG_GRABBED) != !(c->flags & CAMSENSOR_CONTROL_GRABBED))
+		__v4l2_ctrl_grab(ctrl, c->flags & CAMSENSOR_CONTROL_GRABBED);
+	if (!(ctrl->flags & V4L2_CTRL_FLAG_INACTIVE) != !(c->flags & CAMSENSOR_CONTROL_INACTIVE))
+		v4l2_ctrl_activate(ctrl, !(c->flags & CAMSENSOR_CONTROL_INACTIVE));
 }
 
 /*
@@ -83,8 +86,9 @@ void stub_controls_sync(struct stub_camera *camera, struct v4l2_ctrl *master)
 	lockdep_assert_held(&camera->lock);
 
 	for (i = 0; i < count; i++)
-		if (camera->ctrls[i]->cluster[0] == master)
-			__assign_bit(i, asked, camera->ctrls[i]->is_new || ctrl_is_alone(master));
+		if (camera->ctrls[i]->cluster[0] == master &&
+		    (camera->ctrls[i]->is_new || ctrl_is_alone(master)))
+			__set_bit(i, asked);
 
 	mutex_lock(&camera->stub->lock);
 	camera->syncing = true;

@@ -177,6 +177,7 @@ static int stub_probe(struct i2c_client *client)
 	stub->client = client;
 	stub->pm_notifier.notifier_call = stub_pm_notify;
 	mutex_init(&stub->lock);
+	mutex_init(&stub->buffer_lock);
 	mutex_init(&stub->resource_lock);
 	init_waitqueue_head(&stub->reader);
 	init_waitqueue_head(&stub->callers);

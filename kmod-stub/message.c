@@ -316,42 +316,61 @@ static bool header_is_valid(const struct camsensor_message *message, size_t size
 	}
 }
 
+static int stub_write_state(struct stub *stub, const struct camsensor_message *message)
+{
+	int ret;
+
+	mutex_lock(&stub->lock);
+	if (stub->gone) {
+		ret = -ENODEV;
+	} else if (message->type == CAMSENSOR_MESSAGE_REPLY) {
+		ret = stub_reply(stub, message);
+	} else {
+		ret = stub_merge(stub, message);
+		if (!ret)
+			queue_work(system_unbound_wq, &stub->work);
+	}
+	mutex_unlock(&stub->lock);
+
+	if (message->type == CAMSENSOR_MESSAGE_REPLY && wq_has_sleeper(&stub->callers))
+		__wake_up_sync(&stub->callers, TASK_NORMAL);
+	return ret;
+}
+
+/* The stub keeps a description, so it gets memory of its own. @header has been checked. */
+static int stub_write_description(struct stub *stub, const struct camsensor_message *header,
+				  const char __user *buffer, size_t size)
+{
+	struct camsensor_message *message = vmemdup_user(buffer, size);
+
+	if (IS_ERR(message))
+		return PTR_ERR(message);
+
+	/* Another thread may have changed it between the two copies. */
+	*message = *header;
+	return stub_describe(stub, message, size - struct_size(message, controls, message->count));
+}
+
 ssize_t stub_write(struct file *file, const char __user *buffer, size_t size, loff_t *position)
 {
 	struct stub *stub = file->private_data;
-	struct camsensor_message *message;
+	struct camsensor_message *message = (void *)stub->buffer.message;
 	int ret;
 
 	if (size < sizeof(*message) || size > CAMSENSOR_MAX_MESSAGE_SIZE)
 		return -EINVAL;
-	message = vmemdup_user(buffer, size);
-	if (IS_ERR(message))
-		return PTR_ERR(message);
 
-	if (!message->version || message->version > CAMSENSOR_ABI_VERSION) {
+	mutex_lock(&stub->buffer_lock);
+	if (copy_from_user(stub->buffer.message, buffer, min(size, sizeof(stub->buffer.message))))
+		ret = -EFAULT;
+	else if (!message->version || message->version > CAMSENSOR_ABI_VERSION)
 		ret = -EPROTONOSUPPORT;
-	} else if (!header_is_valid(message, size)) {
+	else if (!header_is_valid(message, size))
 		ret = -EINVAL;
-	} else if (message->type == CAMSENSOR_MESSAGE_DESCRIBE) {
-		ret = stub_describe(stub, message,
-				    size - struct_size(message, controls, message->count));
-		message = NULL;
-	} else {
-		mutex_lock(&stub->lock);
-		if (stub->gone) {
-			ret = -ENODEV;
-		} else if (message->type == CAMSENSOR_MESSAGE_REPLY) {
-			ret = stub_reply(stub, message);
-		} else {
-			ret = stub_merge(stub, message);
-			if (!ret)
-				queue_work(system_unbound_wq, &stub->work);
-		}
-		mutex_unlock(&stub->lock);
-		if (message->type == CAMSENSOR_MESSAGE_REPLY)
-			__wake_up_sync(&stub->callers, TASK_NORMAL);
-	}
-
-	kvfree(message);
+	else if (message->type == CAMSENSOR_MESSAGE_DESCRIBE)
+		ret = stub_write_description(stub, message, buffer, size);
+	else
+		ret = stub_write_state(stub, message);
+	mutex_unlock(&stub->buffer_lock);
 	return ret ?: size;
 }

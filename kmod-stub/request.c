@@ -41,26 +41,33 @@ void stub_finish(struct stub *stub, struct stub_request *request, int error)
 		stub_note_start(stub, request->type);
 	list_del(&request->link);
 	request->error = error;
+	request->finished_at = ktime_get();
 	WRITE_ONCE(request->finished, true);
 }
 
 /* Called with stub->lock, which it drops while it waits. */
 static int stub_ask(struct stub *stub, struct stub_request *request)
 {
-	long left;
+	long left = 0;
+	bool sleeps;
 
 	request->id = ++stub->last_id;
 	request->generation = stub->generation;
+	request->sent_at = ktime_get();
 	list_add_tail(&request->link, &stub->requests);
 	mutex_unlock(&stub->lock);
 
 	wake_up_interruptible_sync(&stub->reader);
-	left = wait_event_killable_timeout(stub->callers, READ_ONCE(request->finished),
-					   msecs_to_jiffies(READ_ONCE(timeout_ms)));
+	sleeps = !stub_spin_for_reply(stub, request);
+	if (sleeps)
+		left = wait_event_killable_timeout(stub->callers, READ_ONCE(request->finished),
+						   msecs_to_jiffies(READ_ONCE(timeout_ms)));
 
 	mutex_lock(&stub->lock);
-	if (request->finished)
+	if (request->finished) {
+		stub_spin_learn(stub, request, sleeps);
 		return request->error;
+	}
 
 	/* The daemon may carry it out yet, and then has to take it back. */
 	list_del(&request->link);

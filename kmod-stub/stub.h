@@ -10,6 +10,7 @@
 #ifndef CAMSENSOR_STUB_H
 #define CAMSENSOR_STUB_H
 
+#include <linux/average.h>
 #include <linux/cdev.h>
 #include <linux/i2c.h>
 #include <media/v4l2-ctrls.h>
@@ -63,8 +64,26 @@ struct stub_request {
 
 	struct list_head link;
 	u64 id, generation;
+	ktime_t sent_at, finished_at;
 	bool delivered, finished;
 	int error;
+};
+
+DECLARE_EWMA(us, 4, 4)
+
+/* What decides on spinning. It is only a hint, so spinners read it without the lock. */
+struct stub_pace {
+	struct ewma_us wakeup; /* how long a caller that slept took to wake */
+	unsigned long slow; /* a bit for each type of request whose last reply was not worth it */
+	ktime_t finished_at; /* the last request */
+	u8 runs; /* a bit for each of the last requests that came close behind another */
+};
+
+/* What read() and write() copy through, so that only a DESCRIBE allocates. */
+union stub_buffer {
+	struct camsensor_event event;
+	u8 message[sizeof(struct camsensor_message) +
+		   CAMSENSOR_MAX_CONTROLS * sizeof(struct camsensor_control)];
 };
 
 struct stub {
@@ -81,10 +100,14 @@ struct stub {
 	struct mutex resource_lock; /* for the list */
 	struct list_head resources;
 
+	struct mutex buffer_lock; /* outside the next, which no page fault may hold up */
+	union stub_buffer buffer;
+
 	struct mutex lock; /* for all below */
 	struct stub_camera *camera;
 	struct list_head replaced, requests;
 	u64 last_id, generation, done_generation;
+	struct stub_pace pace;
 	int done_error;
 	u32 flags; /* CAMSENSOR_SNAPSHOT_* */
 	bool gone, owned, stalled;
@@ -122,6 +145,11 @@ int stub_pm_notify(struct notifier_block *block, unsigned long action, void *unu
 /* resources.c */
 int stub_resources_ioctl(struct stub *stub, unsigned int command, void __user *argument);
 void stub_resources_release(struct stub *stub);
+
+/* spin.c */
+bool stub_spin_for_reply(struct stub *stub, const struct stub_request *request);
+void stub_spin_for_event(struct stub *stub, const struct wait_queue_entry *wait);
+void stub_spin_learn(struct stub *stub, const struct stub_request *request, bool slept);
 
 /* subdev.c */
 extern const struct v4l2_subdev_ops stub_sensor_ops, stub_ancillary_ops;
