@@ -17,8 +17,8 @@ from lib.board import Board  # noqa: E402
 from lib.daemon import Daemon  # noqa: E402
 from measure import Report  # noqa: E402
 
-PARTS = {part.__name__: part for part in (speed.cycles, speed.latency, speed.load, update.update,
-                                          scale.cameras, scale.idle, scale.growth)}
+PARTS = {part.__name__: part for part in (speed.cycles, speed.starts, speed.controls, speed.load,
+                                          update.update, scale.cameras, scale.idle, scale.growth)}
 
 
 def main(names):

@@ -4,7 +4,6 @@
 import ctypes
 import os
 import re
-import time
 from collections import namedtuple
 from pathlib import Path
 
@@ -12,8 +11,15 @@ from harness import TOP
 from lib import v4l2
 
 STOPWATCH = ctypes.CDLL(str(TOP / "build/stopwatch.so"))
-STOPWATCH.stopwatch_echo.restype = ctypes.c_int64
 Usage = namedtuple("Usage", "cpu_ms wakeups resident_kb own_kb")
+
+
+def time_in_c(function, *arguments, samples, period_us):
+    error = -function(*arguments, samples, ctypes.c_size_t(len(samples)),
+                      ctypes.c_int64(period_us * 1000))
+    if error:
+        raise OSError(error, os.strerror(error))
+    return samples
 
 
 class Timed(ctypes.Structure):
@@ -41,20 +47,14 @@ class Calls:
     def run(self, period_us=0):
         """Each call's time in microseconds."""
         array = (Timed * len(self.entries))(*self.entries)
-        error = -STOPWATCH.stopwatch_run(array, ctypes.c_size_t(len(array)),
-                                         ctypes.c_int64(period_us * 1000))
-        if error:
-            raise OSError(error, os.strerror(error))
+        time_in_c(STOPWATCH.stopwatch_run, samples=array, period_us=period_us)
         return [entry.duration_ns / 1000 for entry in array]
 
 
 def echo_times(process, number, period_us):
-    """In microseconds, for a process that copies its input: the least that any daemon costs."""
-    times = []
-    for _ in range(number):
-        time.sleep(period_us / 1e6)
-        times.append(STOPWATCH.stopwatch_echo(process.stdin.fileno(), process.stdout.fileno()))
-    assert min(times) > 0
+    """In microseconds, for a process that copies its input: a round trip with no work in it."""
+    times = time_in_c(STOPWATCH.stopwatch_echo, process.stdin.fileno(), process.stdout.fileno(),
+                      samples=(ctypes.c_int64 * number)(), period_us=period_us)
     return [time_ns / 1000 for time_ns in times]
 
 

@@ -9,6 +9,7 @@ from statistics import geometric_mean, median
 
 from harness import TOP, wait_for
 from lib import v4l2
+from lib.board import spin_limit
 from lib.traffic import byte_writes
 from measure import Calls, echo_times, percentile
 
@@ -17,6 +18,7 @@ BYTE_US = 9e6 / BUS_HZ
 IMX219_POWER_UP_US = 6200
 ONE = ("exposure",)
 THREE = ("exposure", "analogue_gain", "digital_gain")
+PACES = {"back to back": 0, "2 ms apart": 2000, "60 a second": 1_000_000 // 60}
 REALTIME = dict(realtime_priority=50, lock_memory="true")
 
 _serial = count()
@@ -131,15 +133,11 @@ def control_runs(cameras, names, period_us):
             for camera in cameras]
 
 
-def latency(board, daemon, report):
-    """With CAMSENSOR_ONE_CPU, caller and daemon share a processor, and none has to be woken."""
+def starts(board, daemon, report):
     cold = add_twins(board, daemon, "imx219", autosuspend_ms=0)
     twins = add_twins(board, daemon, "imx219")
     daemon.start()
-    if os.environ.get("CAMSENSOR_ONE_CPU"):
-        for thread in 0, *os.listdir(f"/proc/{daemon.pid}/task"):
-            os.sched_setaffinity(int(thread), {1})
-    time_table(report, "Wall time, in microseconds")
+    time_table(report, "Starts, in microseconds")
 
     runs = [cold_start(camera) for camera in cold]
     mark = board.mark()
@@ -155,16 +153,41 @@ def latency(board, daemon, report):
     ratio = time_row(report, "Stop, change mode, start", payload * BYTE_US, *take_turns(100, *runs))
     report.target("Mode change, median", ratio, 0.25)
 
+
+def without_spinning(run):
+    def wrapped():
+        with spin_limit(0):
+            return run()
+
+    return wrapped
+
+
+def controls(board, daemon, report):
+    """The longer the pause before a call, the deeper the daemon's processor sleeps."""
+    twins = add_twins(board, daemon, "imx219")
+    daemon.start()
+    for camera in twins:
+        camera.subdev().set_format(640, 480)
+        camera.capture(buffers=0).start()
+
+    time_table(report, "Control updates, in microseconds")
+    scale = []
     with subprocess.Popen("cat", stdin=subprocess.PIPE, stdout=subprocess.PIPE) as cat:
-        *samples, echoes = take_turns(20, *control_runs(twins, THREE, 2000),
-                                      *control_runs(twins, ONE, 2000),
-                                      lambda: echo_times(cat, 50, 2000))
-    report.target("Three controls, median",
-                  time_row(report, "Three controls", 5 * BYTE_US, *samples[:2]), 1.0)
-    report.target("One control, median",
-                  time_row(report, "One control", 2 * BYTE_US, *samples[2:]), 2.0)
-    report.table("For scale, in microseconds", "", "Median", "p99")
-    report.row("A byte through `cat` and back", median(echoes), percentile(echoes, 99))
+        for pace, period_us in PACES.items():
+            three = control_runs(twins, THREE, period_us)
+            *samples, sleeping, echoes = take_turns(
+                20, *three, *control_runs(twins, ONE, period_us), without_spinning(three[1]),
+                lambda: echo_times(cat, 51, period_us)[1:])
+            for name, size, limit, pair in (("Three controls", 5, 1.0, samples[:2]),
+                                            ("One control", 2, 2.0, samples[2:])):
+                ratio = time_row(report, f"{name}, {pace}", size * BYTE_US, *pair)
+                report.target(f"{name}, {pace}, median", ratio, limit)
+            scale.append((pace, median(sleeping), median(echoes)))
+
+    report.table("For scale: medians, in microseconds", "Calls",
+                 "Three controls with `spin_us=0`", "A byte through `cat` and back")
+    for row in scale:
+        report.row(*row)
 
 
 @contextmanager

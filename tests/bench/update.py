@@ -2,18 +2,13 @@
 """One control update under the kernel's tracer: what the daemon does, and where the time goes."""
 
 import os
-import re
-from collections import Counter, namedtuple
-from pathlib import Path
+from collections import Counter
 from statistics import median
 
-from harness import run
+from lib.tracing import trace
 from measure import usage
 from scale import add_streaming
 from speed import THREE, updates
-
-TRACING = Path("/sys/kernel/tracing")
-Edge = namedtuple("Edge", "thread time_us name")  # a name is like "enter read"
 
 # The edges of one update, each with the stage that it ends.
 STAGES = {
@@ -23,23 +18,6 @@ STAGES = {
     "enter write": "The daemon makes the reply",
     "caller": "Waking the caller, the stub, and V4L2",
 }
-
-
-def trace(threads, action):
-    """The starts and ends of these threads' system calls during the action."""
-    if not TRACING.is_mount():
-        run("mount", "-t", "tracefs", "tracefs", TRACING)
-    header = Path("/usr/include/x86_64-linux-gnu/asm/unistd_64.h").read_text()
-    names = {number: name for name, number in re.findall(r"__NR_(\w+) (\d+)", header)}
-
-    (TRACING / "trace").write_text("")
-    (TRACING / "set_event_pid").write_text(" ".join(map(str, threads)))
-    (TRACING / "events/raw_syscalls/enable").write_text("1")
-    action()
-    (TRACING / "events/raw_syscalls/enable").write_text("0")
-    return [Edge(int(thread), float(seconds) * 1e6, f"{edge} {names[number]}")
-            for thread, seconds, edge, number in re.findall(
-                r"-(\d+) +\[.* ([\d.]+): sys_(\w+): NR (\d+)", (TRACING / "trace").read_text())]
 
 
 def stage_times(edges):

@@ -96,6 +96,15 @@ def test_the_signal_comes_before_the_reply(daemon, sim0, tmp_path):
     assert changed["Controls"]["exposure"] == changed["ControlInfo"]["exposure"]["maximum"] == 1108
 
 
+def test_a_start_does_not_signal_every_control_anew(daemon, sim0, tmp_path):
+    with Monitor(daemon.bus, tmp_path) as monitor:
+        sim0.call("Start")
+        wait_for(lambda: monitor.messages()[-1][0] == "reply" and
+                 monitor.messages()[-2][0] == "PropertiesChanged")
+        _, (_, changed, _) = monitor.messages()[-2]
+    assert set(changed) == {"State", "Counters"}
+
+
 @pytest.mark.parametrize("method, signature, arguments, error", [
     ("SetMode", "s", ["123x45"], "InvalidArgs: .*123x45"),
     ("SetMode", "s", ["x" * 5000], "LimitsExceeded"),

@@ -118,6 +118,20 @@ START_TEST(one_call_sets_blanking_and_exposure_in_either_order)
 	assert_log("W 015a 0b b8; W 0160 0d c6");
 }
 
+START_TEST(a_request_meets_the_range_that_a_step_has_stored)
+{
+	bench_open(NULL,
+		   HEAD "formats = 'Y8_1X8'; modes = { size = [8, 8]; };"
+			"identify = 'set most = 10'; init = 'set most = 20';"
+			"controls = { exposure = { max = 'most'; }; };",
+		   NULL);
+	ok(set("exposure", 15));
+	ck_assert_int_eq(control("exposure")->value, 10);
+	bench_start();
+	ok(set("exposure", 15));
+	ck_assert_int_eq(control("exposure")->value, 15);
+}
+
 START_TEST(a_shutter_counts_back_from_the_frames_end)
 {
 	bench_open("imx290", NULL, NULL);
@@ -421,6 +435,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, a_board_that_does_not_suit_is_refused_with_both_figures);
 	tcase_add_test(tests, only_the_firmwares_link_frequencies_are_used);
 	tcase_add_test(tests, less_blanking_pulls_the_exposure_down);
+	tcase_add_test(tests, a_request_meets_the_range_that_a_step_has_stored);
 	tcase_add_test(tests, a_shutter_counts_back_from_the_frames_end);
 	tcase_add_test(tests, the_exposure_limit_follows_the_height_when_the_blanking_stays);
 	tcase_add_test(tests, flips_change_the_bayer_order);
