@@ -76,7 +76,9 @@ static int compare_files(const void *left, const void *right)
 {
 	const struct index_file *a = left, *b = right;
 
-	return strcmp(a->name, b->name) ?: (int)b->level - (int)a->level;
+	return strcasecmp(a->name, b->name)	?:
+		       strcmp(a->name, b->name) ?:
+						  (int)b->level - (int)a->level;
 }
 
 int index_add_directory(struct index *index, const char *directory, unsigned int level,
@@ -161,13 +163,37 @@ static bool has_name(const struct index_file *file, const char *name, enum name_
 	return false;
 }
 
+/* The first file whose name sorts after @name, or also the same as it. */
+static size_t bisect(const struct index *index, const char *name, bool or_same)
+{
+	size_t low = 0, high = index->n_files;
+
+	while (low < high) {
+		size_t middle = low + (high - low) / 2;
+		int order = strcasecmp(index->files[middle].name, name);
+
+		if (order > 0 || (order == 0 && or_same))
+			high = middle;
+		else
+			low = middle + 1;
+	}
+	return low;
+}
+
 static struct index_file *find_by_rank(const struct index *index, const char *name,
 				       enum name_rank rank)
 {
 	struct index_file *found = NULL;
+	size_t first = 0, end = index->n_files;
 	unsigned int level = 0;
 
-	for (size_t i = 0; i < index->n_files; i++) {
+	/* Every file may extend another, and a scan for each would grow with the square. */
+	if (rank == NAME_FILE) {
+		first = bisect(index, name, true);
+		end = bisect(index, name, false);
+	}
+
+	for (size_t i = first; i < end; i++) {
 		const struct index_file *named = &index->files[i];
 
 		if (index_is_overridden(index, named))
