@@ -34,6 +34,7 @@ static bool stub_take_event(struct stub *stub, struct camsensor_event *event)
 			memcpy(event->values, request->values,
 			       request->count * sizeof(*request->values));
 		WRITE_ONCE(request->delivered, true);
+		WRITE_ONCE(stub->pace.reader_cpu, raw_smp_processor_id());
 	} else if (stub->done) {
 		event->type = CAMSENSOR_EVENT_DONE;
 		event->generation = stub->done_generation;
@@ -55,7 +56,8 @@ static ssize_t stub_read_now(struct stub *stub, char __user *buffer)
 	struct camsensor_event *event = &stub->buffer.event;
 	ssize_t ret;
 
-	mutex_lock(&stub->buffer_lock);
+	if (mutex_lock_killable(&stub->buffer_lock))
+		return -EINTR;
 	mutex_lock(&stub->lock);
 	stub->stalled = false;
 	ret = stub->gone ? -ENODEV : stub_take_event(stub, event) ? 0 : -EAGAIN;

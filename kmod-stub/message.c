@@ -332,6 +332,7 @@ static int stub_write_state(struct stub *stub, const struct camsensor_message *m
 	}
 	mutex_unlock(&stub->lock);
 
+	/* Its barrier pairs with that of a caller going to sleep. One that spins needs no waking. */
 	if (message->type == CAMSENSOR_MESSAGE_REPLY && wq_has_sleeper(&stub->callers))
 		__wake_up_sync(&stub->callers, TASK_NORMAL);
 	return ret;
@@ -360,7 +361,8 @@ ssize_t stub_write(struct file *file, const char __user *buffer, size_t size, lo
 	if (size < sizeof(*message) || size > CAMSENSOR_MAX_MESSAGE_SIZE)
 		return -EINVAL;
 
-	mutex_lock(&stub->buffer_lock);
+	if (mutex_lock_killable(&stub->buffer_lock))
+		return -EINTR;
 	if (copy_from_user(stub->buffer.message, buffer, min(size, sizeof(stub->buffer.message))))
 		ret = -EFAULT;
 	else if (!message->version || message->version > CAMSENSOR_ABI_VERSION)

@@ -31,22 +31,31 @@ static ktime_t wakeups_after(struct stub *stub, ktime_t start, unsigned int coun
 	return ktime_add_us(start, min_t(u64, time_us, READ_ONCE(spin_us)));
 }
 
-/* Tells whether the request has finished. Only a real-time caller keeps other tasks waiting. */
+static bool has_passed(ktime_t time)
+{
+	return !ktime_before(ktime_get(), time);
+}
+
+/* A real-time caller may keep others waiting, unless the bus's interrupt is one of them. */
+static bool caller_owns_processor(void)
+{
+	return single_task_running() || (rt_task(current) && !IS_ENABLED(CONFIG_PREEMPT_RT));
+}
+
+/* Tells whether the request has finished. */
 bool stub_spin_for_reply(struct stub *stub, const struct stub_request *request)
 {
 	ktime_t delivery_end = wakeups_after(stub, request->sent_at, DELIVERY_WAKEUPS);
 	ktime_t reply_end = wakeups_after(stub, request->sent_at, REPLY_WAKEUPS);
 
-	if (test_bit(request->type, &stub->pace.slow) || !(request->id & (MEASURE_EVERY - 1)))
+	if (test_bit(request->type, &stub->pace.slow) || !(request->id & (MEASURE_EVERY - 1)) ||
+	    READ_ONCE(stub->pace.reader_cpu) == raw_smp_processor_id())
 		return false;
 
-	while (!READ_ONCE(request->finished)) {
-		ktime_t end = READ_ONCE(request->delivered) ? reply_end : delivery_end;
-
-		if (need_resched() || !(single_task_running() || rt_task(current)) ||
-		    ktime_after(ktime_get(), end))
+	while (!READ_ONCE(request->finished))
+		if (need_resched() || !caller_owns_processor() ||
+		    has_passed(READ_ONCE(request->delivered) ? reply_end : delivery_end))
 			return false;
-	}
 	return true;
 }
 
@@ -60,7 +69,7 @@ void stub_spin_for_event(struct stub *stub, const struct wait_queue_entry *wait)
 
 	end = wakeups_after(stub, ktime_get(), EVENT_WAKEUPS);
 	while (!(READ_ONCE(wait->flags) & WQ_FLAG_WOKEN))
-		if (need_resched() || !single_task_running() || ktime_after(ktime_get(), end))
+		if (need_resched() || !single_task_running() || has_passed(end))
 			return;
 }
 
@@ -73,7 +82,7 @@ void stub_spin_learn(struct stub *stub, const struct stub_request *request, bool
 	lockdep_assert_held(&stub->lock);
 
 	/* Queuing for a busy processor is no part of a wake-up. */
-	if (slept && (single_task_running() || rt_task(current)))
+	if (slept && caller_owns_processor())
 		ewma_us_add(&pace->wakeup, min_t(s64, ktime_us_delta(ktime_get(), finished_at),
 						 READ_ONCE(spin_us)));
 

@@ -76,6 +76,7 @@ struct stub_pace {
 	struct ewma_us wakeup; /* how long a caller that slept took to wake */
 	unsigned long slow; /* a bit for each type of request whose last reply was not worth it */
 	ktime_t finished_at; /* the last request */
+	int reader_cpu; /* where the daemon took it: a spinner there would hold the daemon up */
 	u8 runs; /* a bit for each of the last requests that came close behind another */
 };
 
