@@ -65,15 +65,8 @@ static void publish_module(struct view *view, const struct module *module)
 	}
 }
 
-void camera_publish_into(struct camera *camera, struct view *view)
+void camera_fill_view(struct camera *camera, struct view *view)
 {
-	struct shape *shape = camera->new_shape ? shape_new(camera->module, camera->known) : NULL;
-
-	if (shape) {
-		view_clear(view);
-		*view = (struct view){ .shape = shape, .last_error = camera->last_error };
-		camera->new_shape = false;
-	}
 	if (camera->new_error)
 		view->last_error = camera->last_error;
 	camera->new_error = false;
@@ -86,12 +79,20 @@ void camera_publish_into(struct camera *camera, struct view *view)
 		publish_module(view, camera->module);
 	if (camera->known && !camera->new_shape)
 		view_update(view, camera->module);
-	mailbox_publish_view(camera->mailbox);
 }
 
 void camera_publish(struct camera *camera)
 {
-	camera_publish_into(camera, mailbox_edit_view(camera->mailbox));
+	struct shape *shape = camera->new_shape ? shape_new(camera->module, camera->known) : NULL;
+	struct view *view = mailbox_edit_view(camera->mailbox);
+
+	if (shape) {
+		view_clear(view);
+		*view = (struct view){ .shape = shape, .last_error = camera->last_error };
+		camera->new_shape = false;
+	}
+	camera_fill_view(camera, view);
+	mailbox_publish_view(camera->mailbox);
 }
 
 void camera_commit(struct camera *camera)

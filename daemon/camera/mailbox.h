@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * All that passes between the main thread and a camera's: jobs one way, and finished jobs and the
- * view the other. Its lock is held only to copy, so neither thread can stall the other.
+ * view the other. Its lock is held only to copy, and for a reply to the stub, which waits for no
+ * V4L2 caller. So neither thread can stall the other.
  */
 #pragma once
 

@@ -96,8 +96,8 @@ static inline bool camera_is_streaming(const struct camera *camera)
 int camera_fail(struct camera *camera, int code, const struct error *error);
 void camera_save(struct camera *camera);
 void camera_publish(struct camera *camera);
-/* The same, for a caller that has @view from mailbox_edit_view() already. */
-void camera_publish_into(struct camera *camera, struct view *view);
+/* Its part between mailbox_edit_view() and mailbox_publish_view(), but for a new shape. */
+void camera_fill_view(struct camera *camera, struct view *view);
 /* Shows every change to the next daemon, the main thread and V4L2. */
 void camera_commit(struct camera *camera);
 

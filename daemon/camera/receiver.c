@@ -170,6 +170,8 @@ static void answer(struct camera *camera, const struct camsensor_event *request)
 	/* The next daemon gets the controls from the stub, so the hot path need not save them. */
 	if (request->type != CAMSENSOR_EVENT_SET_CONTROLS)
 		camera_save(camera);
+	if (camera->new_shape)
+		camera_publish(camera);
 
 	/* The caller need not wait for the view: until it is written, nobody can read the old one. */
 	view = mailbox_edit_view(camera->mailbox);
@@ -177,7 +179,8 @@ static void answer(struct camera *camera, const struct camsensor_event *request)
 		stub_link_reply(camera->link, request, MIN(r, 0));
 	else
 		stub_device_refuse(camera->stub, request->id, r < 0 ? r : -EIO);
-	camera_publish_into(camera, view);
+	camera_fill_view(camera, view);
+	mailbox_publish_view(camera->mailbox);
 }
 
 void receiver_handle(struct camera *camera, const struct camsensor_event *event)

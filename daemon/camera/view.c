@@ -174,7 +174,7 @@ static bool update_control(void *userdata, size_t index, enum camsensor_entity e
 
 	view->values[index] = control->value;
 	view->ranges[index] = (struct view_range){ control->min, control->max, control->step,
-						   control->def, control->flags };
+						   control->def, control->flags & VIEW_FLAGS };
 	return true;
 }
 

@@ -10,6 +10,8 @@
 #include "camera/module.h"
 
 #define VIEW_NAME_SIZE 64
+/* Those that D-Bus shows. With GRABBED, each start and stop would signal every control anew. */
+#define VIEW_FLAGS (V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_VOLATILE)
 
 enum camera_state {
 	CAMERA_ABSENT,
@@ -56,7 +58,7 @@ struct shape {
 
 struct view_range {
 	int64_t min, max, step, def;
-	uint64_t flags; /* V4L2_CTRL_FLAG_*; wide, to leave no padding */
+	uint64_t flags; /* of VIEW_FLAGS; wide, to leave no padding */
 };
 
 struct camera_counters {

@@ -214,28 +214,32 @@ static uint64_t settle_round(struct sensor *sensor, struct change *change, uint6
 	return failed;
 }
 
-/*
- * The update of every frame leaves the ranges as they are, so nothing need be evaluated. Only a
- * range that rests on a variable which steps store may have gone out of date unseen.
- */
+/* Whether the new requests leave every range as it is, as a frame's exposure and gains do. */
+static bool ranges_stand(const struct sensor *sensor, const struct change *change)
+{
+	for (size_t i = 0; i < sensor->model->n_controls; i++) {
+		uint64_t unsure = change->untaken & DEP_CONTROL(i) ? DEP_STORED | DEP_DRIFTING : 0;
+
+		if (sensor->levels[i].deps & (change->untaken | unsure))
+			return false;
+	}
+	return !change->stale;
+}
+
 static void take_requests(struct sensor *sensor, struct change *change)
 {
-	uint64_t changed = 0;
+	if (ranges_stand(sensor, change)) {
+		for (uint64_t left = change->untaken; left; left &= left - 1) {
+			size_t i = __builtin_ctzll(left);
 
-	for (; change->untaken; change->untaken &= change->untaken - 1) {
-		size_t i = __builtin_ctzll(change->untaken);
-		struct level *level = &sensor->levels[i];
-		int64_t value = wanted_value(&sensor->model->controls[i], level, change->wanted[i]);
-
-		if (change->stale || (level->deps & DEP_STORED)) {
-			change->stale |= DEP_CONTROL(i);
-		} else if (value != level->value) {
-			level->value = value;
-			changed |= DEP_CONTROL(i);
+			sensor->levels[i].value = wanted_value(
+				&sensor->model->controls[i], &sensor->levels[i], change->wanted[i]);
 		}
+		sensor->epoch++;
+	} else {
+		change->stale |= change->untaken;
 	}
-	sensor->epoch++;
-	mark_dependants(sensor, change, changed);
+	change->untaken = 0;
 }
 
 int change_settle(struct sensor *sensor, struct change *change, struct error *error)
@@ -336,18 +340,19 @@ static int update_status(struct sensor *sensor, const struct change *change, uin
 static void name_mode(struct sensor *sensor)
 {
 	const struct selection *selection = &sensor->selection;
-	int length = snprintf(sensor->mode_name, sizeof(sensor->mode_name), "%ux%u",
-			      selection->width, selection->height);
+	bool usual = selection->format == sensor->offers[0].selection.format;
 
-	if (selection->format != sensor->offers[0].selection.format)
-		snprintf(sensor->mode_name + length, sizeof(sensor->mode_name) - length, "-%s",
-			 selection->format->bus->name);
+	for (size_t i = sensor->info.n_modes; i--;) {
+		const struct offer *offer = &sensor->offers[i];
 
-	for (size_t i = 0; i < sensor->info.n_modes; i++)
-		if (sensor->offers[i].selection.mode == selection->mode &&
-		    sensor->offers[i].selection.format == selection->format)
-			string_copy(sensor->mode_name, sizeof(sensor->mode_name),
-				    sensor->offers[i].name);
+		if (offer->selection.mode == selection->mode &&
+		    offer->selection.format == selection->format) {
+			string_copy(sensor->mode_name, sizeof(sensor->mode_name), offer->name);
+			return;
+		}
+	}
+	snprintf(sensor->mode_name, sizeof(sensor->mode_name), "%ux%u%s%s", selection->width,
+		 selection->height, usual ? "" : "-", usual ? "" : selection->format->bus->name);
 }
 
 static int write_changes(struct sensor *sensor, uint64_t changed, struct error *error)

@@ -241,6 +241,8 @@ static int eval_fact(struct sensor *sensor, enum builtin which, int64_t *value, 
 
 	if (which != VAR_LINK_HZ || sensor->model->pll)
 		sensor->deps |= DEP_MODE;
+	if (which == VAR_CROP_LEFT || which == VAR_CROP_TOP)
+		sensor->deps |= DEP_DRIFTING;
 	if (which == VAR_LINE_LENGTH || which == VAR_FRAME_LENGTH)
 		return eval_length(sensor, which == VAR_LINE_LENGTH, value, error);
 
@@ -269,6 +271,8 @@ int eval_symbol(struct sensor *sensor, const struct symbol *symbol, int64_t *val
 		return eval_fact(sensor, symbol->id, value, error);
 	case SYMBOL_CONTROL:
 		sensor->deps |= DEP_CONTROL(symbol->index);
+		if (sensor->model->controls[symbol->index].is_volatile)
+			sensor->deps |= DEP_DRIFTING;
 		*value = sensor->levels[symbol->index].value;
 		return 0;
 	case SYMBOL_STORED:

@@ -16,6 +16,7 @@
 
 #define DEP_CONTROL(index) (UINT64_C(1) << (index))
 #define DEP_CONTROLS (DEP_CONTROL(DESCRIPTION_MAX_CONTROLS) - 1)
+#define DEP_DRIFTING (UINT64_C(1) << 60) /* it changes after the ranges have settled */
 #define DEP_MODE (UINT64_C(1) << 61)
 #define DEP_STORED (UINT64_C(1) << 62)
 #define DEP_CHIP (UINT64_C(1) << 63)

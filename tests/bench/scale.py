@@ -46,7 +46,7 @@ def cameras(board, daemon, report):
     for name, driver in ("In-tree", "intree"), ("camsensor", "stub"):
         rig = add_streaming(board, 16, driver=driver)
         times, lost = {BUS_HZ: [], SLOW_BUS_HZ: []}, Counter()
-        for speed_hz in list(times) * 5:
+        for speed_hz in (BUS_HZ, SLOW_BUS_HZ, SLOW_BUS_HZ, BUS_HZ) * 5:
             rig[0].bus.set_speed(speed_hz)
             samples, missing = update_all(board, rig, 60)
             times[speed_hz] += samples

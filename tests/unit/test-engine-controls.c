@@ -132,6 +132,18 @@ START_TEST(a_request_meets_the_range_that_a_step_has_stored)
 	ck_assert_int_eq(control("exposure")->value, 15);
 }
 
+START_TEST(of_two_that_limit_each_other_the_first_has_its_wish)
+{
+	bench_open(NULL,
+		   HEAD "formats = 'Y8_1X8'; modes = { size = [8, 8]; };"
+			"controls = { exposure = { max = '100 - gain'; };"
+			"gain = { max = '100 - exposure'; }; };",
+		   NULL);
+	ok(set("gain", 80, "exposure", 80));
+	ck_assert_int_eq(control("exposure")->value, 80);
+	ck_assert_int_eq(control("gain")->value, 20);
+}
+
 START_TEST(a_shutter_counts_back_from_the_frames_end)
 {
 	bench_open("imx290", NULL, NULL);
@@ -436,6 +448,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, only_the_firmwares_link_frequencies_are_used);
 	tcase_add_test(tests, less_blanking_pulls_the_exposure_down);
 	tcase_add_test(tests, a_request_meets_the_range_that_a_step_has_stored);
+	tcase_add_test(tests, of_two_that_limit_each_other_the_first_has_its_wish);
 	tcase_add_test(tests, a_shutter_counts_back_from_the_frames_end);
 	tcase_add_test(tests, the_exposure_limit_follows_the_height_when_the_blanking_stays);
 	tcase_add_test(tests, flips_change_the_bayer_order);
