@@ -150,6 +150,27 @@ def test_a_sensor_that_reset_itself_is_restored(board, daemon):
     assert capture.start().frames(2)[-1].stamp == 700
 
 
+def test_a_receiver_that_takes_only_one_sensor_keeps_its_subdev(board, daemon):
+    camera = board.add_camera(late=True)
+    daemon.start()
+    subdev = camera.subdev()
+    subdev.set_format(640, 480)
+    subdev.set(exposure=700)
+    head = 'version = 1; model = "imx219"; extends = "imx219";'
+
+    daemon.write("sensors/imx219.conf", head + 'controls = { knob = { type = "integer"; max = 9; '
+                 'steps = "0x3300 = knob"; }; };')
+    assert daemon.reload(check=False).returncode
+    assert "cannot take a new model or set of controls: reboot" in daemon.log
+    assert "knob" not in daemon.proxy(camera)["Controls"]
+    with camera.capture() as capture:
+        assert capture.frames(2)[-1].stamp == 700
+
+    daemon.write("sensors/imx219.conf", head + "modes = { size = [640, 128]; frame_length = 160; };")
+    daemon.reload()
+    assert subdev.set_format(640, 128)[1:] == (640, 128)
+
+
 def test_a_reload_waits_for_the_stream(board, daemon):
     camera, subdev, capture = stream(board, daemon)
     mark = board.mark()

@@ -64,7 +64,13 @@ static int source_bound(struct v4l2_async_notifier *notifier, struct v4l2_subdev
 
 static int source_complete(struct v4l2_async_notifier *notifier)
 {
-	return v4l2_device_register_subdev_nodes(notifier->v4l2_dev);
+	struct capture *capture = container_of(notifier, struct capture, notifier);
+	int ret = 0;
+
+	/* A real one would not check, and would corrupt its device. */
+	if (capture->late && !WARN_ON(capture->media.devnode))
+		ret = media_device_register(&capture->media);
+	return ret ?: v4l2_device_register_subdev_nodes(notifier->v4l2_dev);
 }
 
 /* Like most receivers, this one does not stop a sensor that is leaving. */
@@ -251,11 +257,12 @@ static int receiver_create(struct object *object, struct args *args)
 		return -ENOMEM;
 	}
 	receiver->capture = capture;
+	capture->late = args_number(args, "late", 0);
 
 	ret = device_add_software_node(dev, node_software(node));
 	if (!ret)
 		ret = capture_register(capture);
-	if (!ret)
+	if (!ret && !capture->late)
 		ret = media_device_register(&capture->media);
 	if (!ret)
 		ret = receiver_listen(capture, dev);
@@ -277,8 +284,8 @@ static void receiver_show(struct object *object, struct seq_file *out)
 	struct capture *capture = container_of(object, struct receiver, object)->capture;
 
 	seq_printf(out, " video=%d media=%d bound=%d running=%d", capture->video.num,
-		   capture->media.devnode->minor, !!READ_ONCE(capture->source),
-		   READ_ONCE(capture->running));
+		   capture->media.devnode ? capture->media.devnode->minor : -1,
+		   !!READ_ONCE(capture->source), READ_ONCE(capture->running));
 	seq_printf(out, " frames=%u lost=%u dropped=%u wrong_size=%u", capture->frames,
 		   capture->lost, capture->dropped, capture->wrong_size);
 }

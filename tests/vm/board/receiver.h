@@ -19,6 +19,7 @@ struct capture {
 	struct video_device video;
 	struct media_pad pad;
 	struct task_struct *sleeper;
+	bool late; /* the media device is registered once the sensor is bound */
 
 	struct mutex lock; /* the queue and the fields down to @running */
 	struct vb2_queue queue;

@@ -98,6 +98,7 @@ class Camera:
     falls       the lines fall when they are let go
     starts_on   the rails are on and the lines high from the start
     lens        "intree" for a DW9714 that lens-focus names; see add_lens() for a plain chip
+    late        the receiver registers its media device once it has the sensor, as unicam does
     properties, endpoint    more firmware properties, or None to leave one out
     Any field of models.Model can be overridden; further options are those of parts.Chip.
 
@@ -107,7 +108,7 @@ class Camera:
 
     def __init__(self, name, model, bus, driver="stub", power="firmware", share=None, falls=False,
                  starts_on=False, lens=None, rotation=180, orientation=EXTERNAL, properties=None,
-                 endpoint=None, **options):
+                 endpoint=None, late=False, **options):
         overrides = {f.name: options.pop(f.name) for f in fields(Model) if f.name in options}
         self.model = replace(MODELS[model], **overrides)
         self.model_name = self.model.sensor or model
@@ -121,7 +122,7 @@ class Camera:
             return
 
         node = self._add_firmware({"rotation": rotation, "orientation": orientation,
-                                   **(properties or {})}, endpoint or {})
+                                   **(properties or {})}, endpoint or {}, late)
         if lens:
             node.add({"lens-focus": self._add_intree_lens()})
         self._add_client(node)
@@ -182,7 +183,7 @@ class Camera:
                node=node)
         return node
 
-    def _add_firmware(self, properties, endpoint):
+    def _add_firmware(self, properties, endpoint, late):
         model = self.model
         compatible = [model.compatible] + ["camsensor,stub"] * (self.driver == "stub")
         node = Node(f"{self.name}-node").add(
@@ -198,7 +199,8 @@ class Camera:
                    "pclk-sample": 1}
         source.add({"remote-endpoint": sink, **bus, **endpoint})
         sink.add({"remote-endpoint": source})
-        self.receiver = Receiver(f"{self.name}-receiver", node=receiver_node, chip=self.chip)
+        self.receiver = Receiver(f"{self.name}-receiver", node=receiver_node, chip=self.chip,
+                                 late=int(late))
         return node
 
     def _add_client(self, node):
