@@ -3,7 +3,6 @@
 
 import os
 import random
-import signal
 import threading
 import time
 from contextlib import contextmanager
@@ -112,7 +111,7 @@ def test_the_watchdog_replaces_a_hung_daemon_and_a_stuck_camera(board, daemon):
         controls = { hang = { type = "button"; steps = "delay 9s"; }; };''')
     with unit_override("WatchdogSec=2s\nWatchdogSignal=SIGKILL"):
         camera, subdev, capture = stream(board, daemon)
-        daemon.wait_restarted(daemon.kill(signal.SIGSTOP))
+        daemon.wait_restarted(daemon.freeze())
 
         pid = daemon.pid
         with pytest.raises(TimeoutError):
@@ -166,7 +165,8 @@ def test_a_receiver_that_takes_only_one_sensor_keeps_its_subdev(board, daemon):
     with camera.capture() as capture:
         assert capture.frames(2)[-1].stamp == 700
 
-    daemon.write("sensors/imx219.conf", head + "modes = { size = [640, 128]; frame_length = 160; };")
+    daemon.write("sensors/imx219.conf",
+                 head + "modes = { size = [640, 128]; frame_length = 160; };")
     daemon.reload()
     assert subdev.set_format(640, 128)[1:] == (640, 128)
 

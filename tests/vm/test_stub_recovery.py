@@ -45,7 +45,7 @@ def test_suspend_with_a_stopped_daemon(board, camera, daemon):
     """It misses both SUSPEND and RESUME, and has to learn from the stub that the sensor slept."""
     camera.subdev().set(exposure=321)
     with camera.capture() as capture:
-        daemon.kill(signal.SIGSTOP)
+        daemon.freeze()
         board.suspend()
         assert not camera.chip.streaming
         daemon.kill(signal.SIGCONT)
@@ -57,7 +57,7 @@ def test_stopped_daemon_catches_up(camera, daemon):
     sensor = camera.subdev()
     sensor.set(exposure=321)
     with camera.capture():
-        daemon.kill(signal.SIGSTOP)
+        daemon.freeze()
         abi.refused(errno.ETIMEDOUT, sensor.set, exposure=99)
     assert camera.chip.streaming
 

@@ -34,10 +34,11 @@ def test_an_update_is_three_system_calls_and_no_allocation(daemon, camera):
     def update():
         for i in range(number):
             sensor.set(exposure=100 + i, analogue_gain=1 + i, digital_gain=300 + i)
+        assert daemon.proxy(camera)["Controls"]["exposure"] == 100 + i
 
     edges = trace([thread, daemon.pid], update, ALLOCATORS)
     made = Counter(edge.name for edge in edges if edge.thread == thread)
-    # The main thread allocates for its signals, which shows that the probes work.
+    # The main thread allocates for that D-Bus call, which shows that the probes work.
     assert any(edge.name == "call malloc" for edge in edges)
     assert not any(made[f"call {name}"] for name in ALLOCATORS)
 
@@ -62,7 +63,7 @@ def test_real_time_caller_sleeps_while_the_daemon_is_silent(daemon, camera):
     with spin_limit(1_000_000):
         for exposure in range(10, 20):  # quick replies, which are worth spinning for
             sensor.set(exposure=exposure)
-        daemon.kill(signal.SIGSTOP)
+        daemon.freeze()
         caller = os.fork()
         if not caller:
             try:

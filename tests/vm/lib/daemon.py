@@ -135,6 +135,13 @@ class Daemon:
         os.kill(pid, how)
         return pid
 
+    def freeze(self):
+        """SIGSTOP reaches one thread, and the others go on until that one has run."""
+        pid = self.kill(signal.SIGSTOP)
+        wait_for(lambda: all("T (stopped)" in status.read_text()
+                             for status in Path(f"/proc/{pid}/task").glob("*/status")))
+        return pid
+
     def wait_restarted(self, old_pid, timeout_s=30):
         def owner():
             bus = "org.freedesktop.DBus"
