@@ -20,15 +20,23 @@ struct search {
 	int parent; /* the adapter that the mux sits on */
 };
 
-static int adapter_load(const char *link, struct adapter *adapter)
+/* Enough to match it by. Resolving the link costs several times as much. */
+static int adapter_peek(const char *link, struct adapter *adapter)
+{
+	*adapter = ADAPTER_NONE;
+	string_copy(adapter->directory, sizeof(adapter->directory), link);
+	adapter->number = (int)strtol(basename(link) + strlen("i2c-"), NULL, 10);
+	return sysfs_read(link, "name", adapter->name, sizeof(adapter->name));
+}
+
+/* The name is read again after the inode, since the number may have changed hands meanwhile. */
+static int adapter_resolve(const char *link, struct adapter *adapter)
 {
 	struct stat status;
 
-	*adapter = ADAPTER_NONE;
 	if (!realpath(link, adapter->directory) || stat(adapter->directory, &status) < 0)
 		return -errno;
 	adapter->inode = status.st_ino;
-	adapter->number = (int)strtol(basename(link) + strlen("i2c-"), NULL, 10);
 	return sysfs_read(link, "name", adapter->name, sizeof(adapter->name));
 }
 
@@ -110,7 +118,10 @@ static int search_run(const struct search *search,
 		return -ENOLINK;
 
 	for (size_t i = 0; i < found.gl_pathc; i++) {
-		if (adapter_load(found.gl_pathv[i], &candidate) < 0 || !matches(search, &candidate))
+		const char *link = found.gl_pathv[i];
+
+		if (adapter_peek(link, &candidate) < 0 || !matches(search, &candidate) ||
+		    adapter_resolve(link, &candidate) < 0 || !matches(search, &candidate))
 			continue;
 		r = r == -ENOLINK ? 0 : -ENOTUNIQ;
 		*adapter = candidate;
