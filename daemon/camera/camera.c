@@ -365,10 +365,11 @@ struct mailbox *camera_mailbox(const struct camera *camera)
 
 bool camera_is_stuck(struct camera *camera)
 {
-	unsigned int before = camera->activity_seen;
+	unsigned int before = camera->activity_seen[0], now = camera->activity;
 
-	camera->activity_seen = camera->activity;
-	return before == camera->activity_seen && before % 2;
+	camera->activity_seen[0] = camera->activity_seen[1];
+	camera->activity_seen[1] = now;
+	return now == before && now % 2;
 }
 
 bool camera_lost_stub(const struct camera *camera)

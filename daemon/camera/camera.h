@@ -41,7 +41,10 @@ void camera_free(struct camera *camera);
 const char *camera_name(const struct camera *camera);
 struct mailbox *camera_mailbox(const struct camera *camera);
 
-/* Whether the thread has been in one and the same piece of work since the last call. */
+/*
+ * Whether the thread has been in one and the same piece of work since the last call but one. A
+ * single interval is too short: under load, slow turns of two cameras would add up to a hang.
+ */
 bool camera_is_stuck(struct camera *camera);
 /* After the .ended hook: whether it ended because its stub was unbound. */
 bool camera_lost_stub(const struct camera *camera);

@@ -40,7 +40,7 @@ struct camera {
 	bool spawned;
 	atomic_int ending;
 	atomic_uint activity; /* odd while the thread works */
-	unsigned int activity_seen;
+	unsigned int activity_seen[2]; /* by the last two calls of camera_is_stuck() */
 
 	/* Held by the thread but while it sleeps; only its group's other cameras also take it. */
 	pthread_mutex_t work;

@@ -122,6 +122,17 @@ def test_the_watchdog_replaces_a_hung_daemon_and_a_stuck_camera(board, daemon):
         assert capture.frames(3)[-1].stamp == 9 and camera.receiver.lost == 0
 
 
+def test_the_watchdog_bears_with_slow_work(board, daemon):
+    daemon.write("sensors/imx219.conf", '''version = 1; model = "imx219"; extends = "imx219";
+        controls = { dawdle = { type = "button"; steps = "delay 1.5s"; }; };''')
+    with unit_override("WatchdogSec=3s"):
+        camera, _, _ = stream(board, daemon)
+        pid = daemon.pid
+        for _ in range(4):
+            daemon.proxy(camera).SetControls({"dawdle": 1})
+        assert daemon.pid == pid and "its thread is stuck" not in daemon.log
+
+
 def test_a_late_reply_is_undone(board, daemon):
     daemon.write("sensors/imx219.conf", '''version = 1; model = "imx219"; extends = "imx219";
         stream_on = "delay 2.2s; mode_select 1";''')
