@@ -29,6 +29,18 @@ def test_the_board_has_every_shipped_sensor():
     assert sensors == {model.sensor or name for name, model in MODELS.items()}
 
 
+def ov5640_speed(width, code):
+    """Linux halves the pixel rate above a link of 490 MHz, and names one rate for all formats."""
+    if code == "BGR888_1X24" and width >= 720:
+        return 0.5
+    return 2 if code.startswith("S") else 1
+
+
+def rate_by_controls(subdev, width, height):
+    return subdev.get("pixel_rate") / (width + subdev.get("horizontal_blanking")) / \
+        (height + subdev.get("vertical_blanking"))
+
+
 @pytest.mark.parametrize("model", MODELS)
 def test_capture(cameras, model):
     camera = cameras[0][model]
@@ -42,8 +54,13 @@ def test_capture(cameras, model):
         assert subdev.set_format(width, height, code)[1:] == (width, height)
         with camera.capture(buffers=2) as capture:
             rate = frame_rate(capture.frames(2))
-            assert rate == pytest.approx(proxy["FrameRate"], camera.model.rate_tolerance), \
-                (width, height, code)
+            expected = [proxy["FrameRate"]]
+            if model == "ov5640":
+                expected = [expected[0] * ov5640_speed(width, code),
+                            rate_by_controls(subdev, width, height)]
+            for value in expected:
+                assert rate == pytest.approx(value, camera.model.rate_tolerance), \
+                    (width, height, code)
         assert not camera.chip.streaming
     assert camera.receiver.lost == 0
 
