@@ -78,3 +78,8 @@ class Monitor:
         lines = self.output.read_text().split("\n")[:-1]
         return [(message.get("member", "reply"), plain(message["payload"]))
                 for message in map(json.loads, lines)]
+
+    def changes(self):
+        """Every property that was signalled, with its latest value."""
+        return {name: value for member, arguments in self.messages()
+                if member == "PropertiesChanged" for name, value in arguments[1].items()}

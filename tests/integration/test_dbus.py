@@ -99,10 +99,8 @@ def test_the_signal_comes_before_the_reply(daemon, sim0, tmp_path):
 def test_a_start_does_not_signal_every_control_anew(daemon, sim0, tmp_path):
     with Monitor(daemon.bus, tmp_path) as monitor:
         sim0.call("Start")
-        wait_for(lambda: monitor.messages()[-1][0] == "reply" and
-                 monitor.messages()[-2][0] == "PropertiesChanged")
-        _, (_, changed, _) = monitor.messages()[-2]
-    assert set(changed) == {"State", "Counters"}
+        wait_for(lambda: monitor.changes().get("State") == "streaming")
+        assert set(monitor.changes()) == {"State", "Counters"}
 
 
 @pytest.mark.parametrize("method, signature, arguments, error", [
