@@ -75,10 +75,9 @@ static int read_names(struct index_file *file, struct error *error)
 static int compare_files(const void *left, const void *right)
 {
 	const struct index_file *a = left, *b = right;
+	int order = strcasecmp(a->name, b->name) ?: strcmp(a->name, b->name);
 
-	return strcasecmp(a->name, b->name)	?:
-		       strcmp(a->name, b->name) ?:
-						  (int)b->level - (int)a->level;
+	return order ?: (int)b->level - (int)a->level;
 }
 
 int index_add_directory(struct index *index, const char *directory, unsigned int level,
