@@ -3,11 +3,13 @@
  * Plans on a bus with the limits and faults of real adapters. The kernel's own side, from i2c-dev
  * to libgpiod, is tested in the VM.
  */
+#include "base/clock.h"
 #include "hw/device.h"
 #include "unit.h"
 
 #define SENSOR 0x10
 #define EEPROM 0x50
+#define EEPROM_WRITE_CYCLE_US 5000
 
 enum {
 	AVDD,
@@ -29,7 +31,8 @@ static struct wire {
 	unsigned int n_faults;
 
 	uint8_t registers[0x10000], eeprom[512];
-	unsigned int cursor, busy;
+	unsigned int cursor;
+	uint64_t ready_at_us;
 	unsigned int transfers, messages, eeprom_writes;
 	char power[128];
 } wire;
@@ -46,10 +49,9 @@ static int wire_eeprom(struct i2c_msg *msg)
 {
 	uint8_t *block = &wire.eeprom[msg->addr == EEPROM ? 0 : 256];
 
-	if (wire.busy) {
-		wire.busy--;
+	/* By the clock, as a chip does it: a stalled test gets fewer polls before its deadline. */
+	if (clock_now_us() < wire.ready_at_us)
 		return -ENXIO;
-	}
 	if (msg->flags & I2C_M_RD) {
 		for (unsigned int i = 0; i < msg->len; i++)
 			msg->buf[i] = block[wire.cursor++ % 256];
@@ -59,8 +61,10 @@ static int wire_eeprom(struct i2c_msg *msg)
 	wire.cursor = msg->buf[0];
 	for (unsigned int i = 1; i < msg->len && !wire.write_protected; i++)
 		block[(wire.cursor & ~15U) | ((wire.cursor + i - 1) & 15)] = msg->buf[i];
-	wire.eeprom_writes += msg->len > 1;
-	wire.busy = msg->len > 1 ? 2 : 0;
+	if (msg->len > 1) {
+		wire.eeprom_writes++;
+		wire.ready_at_us = clock_now_us() + EEPROM_WRITE_CYCLE_US;
+	}
 	return 0;
 }
 
