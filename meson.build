@@ -37,8 +37,7 @@ dep_systemd = dependency('libsystemd', version : '>= 247')
 dep_threads = dependency('threads')
 dep_udev = dependency('libudev')
 
-includes = include_directories('daemon', 'include')
-
+subdir('lib')
 subdir('daemon')
 subdir('tools')
 subdir('conf.d')

@@ -6,7 +6,7 @@
 #include <systemd/sd-daemon.h>
 
 #include "base/log.h"
-#include "config/data-dir.h"
+#include "conf/data-dir.h"
 #include "dbus/service.h"
 
 #define EXIT_USAGE 2

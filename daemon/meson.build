@@ -1,22 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0-only
 
-# Each layer adds its files. The daemon, the tool and the tests link what they use.
-core_sources = []
-subdir('base')
-subdir('config')
-subdir('sensor')
-subdir('hw')
-subdir('sim')
-subdir('stub')
-subdir('camera')
-subdir('dbus')
+# Each folder may include only lib/ and the folders before it.
+daemon_layers = []
+foreach layer : ['sim', 'v4l2', 'camera', 'manager', 'dbus']
+        subdir(layer)
+        daemon_layers += static_library(layer, layer_sources, dependencies : dep_lib)
+endforeach
 
-core_deps = [dep_config, dep_gpiod, dep_i2c, dep_m, dep_systemd, dep_threads, dep_udev]
-core = static_library('camsensor', core_sources,
-                      include_directories : includes,
-                      dependencies : core_deps)
-dep_core = declare_dependency(link_with : core,
-                              include_directories : includes,
-                              dependencies : core_deps)
+dep_daemon = declare_dependency(link_with : daemon_layers,
+                                include_directories : include_directories('.'),
+                                dependencies : dep_lib)
 
-executable('camsensord', 'main.c', dependencies : dep_core, install : true, install_dir : sbindir)
+executable('camsensord', 'main.c',
+           dependencies : dep_daemon,
+           install : true,
+           install_dir : sbindir)

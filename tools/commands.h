@@ -2,7 +2,7 @@
 /* The commands of camsensorctl. Each is defined in the file of its group, and listed in main.c. */
 #pragma once
 
-#include "cli.h"
+#include "cli/cli.h"
 
 extern const struct command command_list, command_status, command_modes;
 extern const struct command command_set_mode, command_crop, command_sync;

@@ -2,9 +2,9 @@
 /* camsensorctl: takes the global options, finds the command and runs it. */
 #include <systemd/sd-bus.h>
 
-#include "config/data-dir.h"
+#include "base/suggest.h"
 #include "commands.h"
-#include "config/suggest.h"
+#include "conf/data-dir.h"
 
 /* clang-format off */
 /* In the order of --help. An entry with no command is a heading. */

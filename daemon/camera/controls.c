@@ -2,9 +2,9 @@
 /* The controls of all of a module's chips in one namespace, by name and in a person's units. */
 #include <math.h>
 
+#include "base/suggest.h"
 #include "base/text.h"
 #include "camera/private.h"
-#include "config/suggest.h"
 
 /* What one call sets on one chip. */
 struct batch {

@@ -5,7 +5,7 @@
 
 #include "base/clock.h"
 #include "camera/mailbox.h"
-#include "stub/device.h"
+#include "hw/stub.h"
 
 /*
  * After the main thread has seen a change, it looks again this much later instead of being woken.

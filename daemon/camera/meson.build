@@ -1,19 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0-only
-core_sources += files(
-        'access.c',
-        'attach.c',
+layer_sources = files(
+        'bringup.c',
         'camera.c',
         'controls.c',
         'group.c',
-        'inventory.c',
+        'lifecycle.c',
         'mailbox.c',
-        'manager.c',
         'module.c',
-        'receiver.c',
         'settings.c',
-        'setup.c',
         'store.c',
         'stream.c',
         'tracer.c',
+        'v4l2.c',
         'view.c',
 )

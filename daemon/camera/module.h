@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "camera/setup.h"
+#include "board/resolve.h"
 #include "camsensor-abi.h"
 #include "hw/device.h"
 

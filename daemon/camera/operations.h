@@ -11,9 +11,9 @@
  */
 #pragma once
 
+#include "board/quantity.h"
 #include "camera/mailbox.h"
-#include "config/quantity.h"
-#include "hw/doctor.h"
+#include "doctor/doctor.h"
 #include "sim/chip.h"
 
 /* -ENOMEDIUM, with the reason, unless the sensor has been found, and so has modes and controls. */

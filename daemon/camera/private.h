@@ -21,7 +21,7 @@
 #include "camera/operations.h"
 #include "camera/store.h"
 #include "camera/tracer.h"
-#include "stub/link.h"
+#include "v4l2/link.h"
 
 /* Who needs the sensor. Requests only change these; camera_settle() makes the chip follow. */
 enum want {

@@ -7,7 +7,7 @@
 
 #include <systemd/sd-bus.h>
 
-#include "camera/manager.h"
+#include "manager/manager.h"
 
 #define BUS_NAME "io.camsensor1"
 #define BUS_ROOT "/io/camsensor1"

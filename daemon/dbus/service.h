@@ -2,7 +2,7 @@
 /* The daemon on the bus: the connection, the Manager object, and a Camera object for each camera. */
 #pragma once
 
-#include "camera/manager.h"
+#include "manager/manager.h"
 
 struct service;
 

@@ -9,7 +9,7 @@
  */
 #pragma once
 
-#include "config/camera-file.h"
+#include "board/camera-file.h"
 #include "hw/port.h"
 
 struct sim_chip;

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-core_sources += files(
+layer_sources = files(
         'chip.c',
         'loopback.c',
         'registers.c',

@@ -4,7 +4,7 @@
 
 #include <linux/i2c.h>
 
-#include "sensor/description.h"
+#include "description/description.h"
 
 #define REGISTERS_MAX_PAGES 256
 

@@ -2,7 +2,7 @@
 /* All that decides a simulated frame, worked out from the chip's registers. */
 #pragma once
 
-#include "sensor/sensor.h"
+#include "engine/sensor.h"
 
 #define VIEW_MAX_PIXELS (UINT32_C(1) << 26)
 

@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "config/description.h"
-#include "sensor/check.h"
+#include "description/load.h"
+#include "engine/check.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Any bytes as a camera file: it is read, or refused with a message that names the file. */
+#include "board/camera-file.h"
 #include "camsensor-abi.h"
-#include "config/camera-file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Any bytes as a vendor's file: read, listed and made into a description, which must parse. */
 #include "base/text.h"
-#include "config/conf.h"
+#include "conf/conf.h"
 #include "import/draft.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -6,8 +6,8 @@
  */
 #include <sys/socket.h>
 
-#include "config/catalogue.h"
-#include "stub/link.h"
+#include "description/catalogue.h"
+#include "v4l2/link.h"
 
 #define HEADER_SIZE offsetof(struct camsensor_event, values)
 #define MAX_EVENTS 16

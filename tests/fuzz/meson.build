@@ -10,5 +10,5 @@ foreach source : run_command('find', '.', '-name', 'fuzz-*.c', check : true).std
                    c_args : ['-DSOURCE_DIR="@0@"'.format(meson.project_source_root()),
                              '-Wno-missing-prototypes'],
                    link_args : '-fsanitize=fuzzer',
-                   dependencies : [dep_core, dep_import])
+                   dependencies : [dep_daemon, dep_import])
 endforeach

@@ -10,8 +10,8 @@
  */
 #include <json-c/json.h>
 
-#include "config/catalogue.h"
-#include "sensor/sensor.h"
+#include "description/catalogue.h"
+#include "engine/sensor.h"
 
 #define MAX_WORDS 64
 

@@ -22,8 +22,8 @@ def build(directory):
     cc = ["cc", "-O1", "-I", directory]
     subprocess.run(cc + ["-include", HERE / "kernel-shim.h", "-c", drivers / "ccs-pll.c"],
                    cwd=directory, check=True)
-    subprocess.run(cc + ["-I", drivers, "-I", ROOT / "daemon", "-I", ROOT / "tests/unit",
-                         HERE / "compare.c", ROOT / "daemon/sensor/pll.c", "ccs-pll.o",
+    subprocess.run(cc + ["-I", drivers, "-I", ROOT / "lib", "-I", ROOT / "tests/unit",
+                         HERE / "compare.c", ROOT / "lib/engine/pll.c", "ccs-pll.o",
                          "-o", "compare"], cwd=directory, check=True)
     return directory / "compare"
 

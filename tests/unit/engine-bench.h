@@ -6,8 +6,8 @@
  */
 #pragma once
 
-#include "config/description.h"
-#include "sensor/check.h"
+#include "description/load.h"
+#include "engine/check.h"
 #include "unit.h"
 
 struct bench {

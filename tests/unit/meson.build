@@ -19,19 +19,19 @@ foreach name : [
              executable('test-' + name, 'test-@0@.c'.format(name),
                         c_args : unit_args,
                         link_with : unit_main,
-                        dependencies : [dep_core, dep_check]),
+                        dependencies : [dep_daemon, dep_check]),
              timeout : 300)
 endforeach
 
 engine_bench = static_library('engine-bench', 'engine-bench.c',
                               c_args : unit_args,
-                              dependencies : [dep_core, dep_check])
+                              dependencies : [dep_daemon, dep_check])
 
 foreach name : ['description', 'engine-controls', 'engine-geometry', 'engine-plans']
         test(name,
              executable('test-' + name, 'test-@0@.c'.format(name),
                         c_args : unit_args,
                         link_with : [unit_main, engine_bench],
-                        dependencies : [dep_core, dep_check]),
+                        dependencies : [dep_daemon, dep_check]),
              timeout : 300)
 endforeach

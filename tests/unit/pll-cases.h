@@ -6,7 +6,7 @@
 #pragma once
 
 #include "base/macro.h"
-#include "sensor/pll.h"
+#include "engine/pll.h"
 
 #define MHZ UINT64_C(1000000)
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Camera files: what they say, what is refused in them, and how they meet the firmware. */
+#include "board/camera-file.h"
+#include "board/quantity.h"
 #include "camsensor-abi.h"
-#include "config/camera-file.h"
-#include "config/quantity.h"
 #include "unit.h"
 
 #define HEAD "version = 1; i2c = { bus = 1; address = 0x10; };\n"

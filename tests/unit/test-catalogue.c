@@ -3,9 +3,9 @@
 #include <ftw.h>
 #include <sys/stat.h>
 
+#include "board/camera-file.h"
 #include "camsensor-abi.h"
-#include "config/camera-file.h"
-#include "config/catalogue.h"
+#include "description/catalogue.h"
 #include "unit.h"
 
 #define _cleanup_item_ _cleanup_(catalogue_item_unrefp)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Configuration files as people save and mistype them: the right value, or the right line. */
-#include "config/conf.h"
-#include "config/suggest.h"
+#include "base/suggest.h"
+#include "conf/conf.h"
 #include "unit.h"
 
 #define _cleanup_conf_ _cleanup_(conf_freep)

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The shipped descriptions, run by the engine on the simulated chip, and the pictures they give. */
-#include "config/catalogue.h"
+#include "description/catalogue.h"
 #include "hw/device.h"
 #include "sim/chip.h"
 #include "unit.h"

@@ -3,9 +3,9 @@
 #include <linux/media-bus-format.h>
 #include <sys/socket.h>
 
-#include "config/catalogue.h"
-#include "stub/link.h"
+#include "description/catalogue.h"
 #include "unit.h"
+#include "v4l2/link.h"
 
 static struct catalogue_item *item;
 static struct stub_device *device;

@@ -2,9 +2,9 @@
 /* camsensorctl export: puts a description on a board, offline, and runs one of the exporters. */
 #include <ctype.h>
 
+#include "cli/offline.h"
 #include "commands.h"
 #include "export/export.h"
-#include "offline.h"
 
 static const struct {
 	const char *name;

@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "cli.h"
-#include "config/camera-file.h"
+#include "board/camera-file.h"
+#include "cli/cli.h"
 
 struct export_job {
 	struct cli *cli;

@@ -2,12 +2,12 @@
 /* camsensorctl import: chooses the tables, reports what was not read, and prints the result. */
 #include <strings.h>
 
+#include "base/suggest.h"
+#include "board/quantity.h"
+#include "cli/offline.h"
 #include "commands.h"
-#include "config/quantity.h"
-#include "config/suggest.h"
 #include "import/draft.h"
 #include "import/reader.h"
-#include "offline.h"
 
 #define CHOICES_MAX 256
 

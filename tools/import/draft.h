@@ -5,8 +5,8 @@
  */
 #pragma once
 
+#include "description/description.h"
 #include "import/family.h"
-#include "sensor/description.h"
 
 #define DRAFT_CONTROLS_MAX 8
 

@@ -27,6 +27,6 @@ importers = static_library('importers', files(
         'table.c',
         'tegra.c',
         'traffic.c',
-), include_directories : include_directories('..'), dependencies : dep_core)
+), include_directories : include_directories('..'), dependencies : dep_lib)
 dep_import = declare_dependency(link_with : importers,
                                 include_directories : include_directories('..'))

@@ -1,0 +1,348 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Requests go to the engine, and the difference that they make goes back to the stub. */
+#include "base/clock.h"
+#include "v4l2/link.h"
+
+struct stub_link {
+	struct stub_device *device;
+	const struct stub_view *view;
+	struct camsensor_message *message; /* with room for every control */
+	uint64_t generation, announced_generation, frame_generation;
+
+	/* What the stub holds, unless it is in doubt. */
+	struct camsensor_state state;
+	struct camsensor_control controls[CAMSENSOR_MAX_CONTROLS];
+	bool described, in_doubt;
+	bool overtaken; /* the engine holds a change that its caller was told had failed */
+
+	/* The answers to a TRY and to GET_CONTROL, which are not part of the engine's state. */
+	struct camsensor_format tried;
+	int64_t measured;
+};
+
+static struct sensor *link_sensor(const struct stub_link *link)
+{
+	return link->view->entities[CAMSENSOR_ENTITY_SENSOR].chip;
+}
+
+int stub_link_new(struct stub_device *device, const struct stub_view *view, struct stub_link **link)
+{
+	_cleanup_(stub_link_freep) struct stub_link *new = calloc(1, sizeof(*new));
+
+	if (!new)
+		return -ENOMEM;
+
+	new->message = calloc(1, sizeof(*new->message) + sizeof(new->controls));
+	if (!new->message)
+		return -ENOMEM;
+
+	new->device = device;
+	new->view = view;
+	new->in_doubt = true;
+	/* Above any of an earlier daemon's, whose DONE may still be on its way. */
+	new->generation = clock_now_us();
+	*link = TAKE_PTR(new);
+	return 0;
+}
+
+void stub_link_free(struct stub_link *link)
+{
+	if (!link)
+		return;
+
+	free(link->message);
+	free(link);
+}
+
+uint64_t stub_link_generation(const struct stub_link *link)
+{
+	return link->announced_generation;
+}
+
+static void link_note_state(struct stub_link *link, const struct camsensor_state *state)
+{
+	const struct camsensor_format *old = &link->state.format, *new = &state->format;
+
+	if (old->code &&
+	    (old->code != new->code || old->width != new->width || old->height != new->height))
+		link->frame_generation = link->generation;
+	link->state = *state;
+}
+
+int stub_link_describe(struct stub_link *link, struct error *error)
+{
+	_cleanup_free_ struct camsensor_message *message = NULL;
+	size_t size;
+	int r;
+
+	r = translate_description(link->view, &message, &size, error);
+	if (r < 0)
+		return r;
+
+	message->generation = ++link->generation;
+	r = stub_device_send(link->device, message, size);
+	link->in_doubt = r < 0;
+	if (r == -EBUSY)
+		return error_set(error, r, "the controls cannot be replaced while streaming");
+	if (r == -EPERM)
+		return error_set(
+			error, r,
+			"this receiver cannot take a new model or set of controls: reboot");
+	if (r < 0)
+		return error_set(error, r, "the stub refuses the description of %s: %s%s",
+				 sensor_info(link_sensor(link))->model, strerror(-r),
+				 r == -EINVAL ? "; the kernel's log has the cause" : "");
+
+	link->described = true;
+	link->announced_generation = link->generation;
+	link_note_state(link, &message->state);
+	translate_controls(link->view, link->controls);
+	return 0;
+}
+
+/* Fills the message with what the stub lacks, and tells whether that is anything. */
+static bool link_collect(struct stub_link *link, const struct camsensor_value *measured)
+{
+	struct camsensor_message *message = link->message;
+	size_t count = translate_controls(link->view, message->controls);
+	bool changed = link->in_doubt;
+
+	*message = (struct camsensor_message){ .version = CAMSENSOR_ABI_VERSION };
+	for (size_t i = 0; i < count; i++) {
+		struct camsensor_control control = message->controls[i];
+
+		if (measured && measured->entity == control.entity && measured->id == control.id)
+			control.value = CLAMP(link->measured, control.minimum, control.maximum);
+		if (!link->in_doubt && !memcmp(&control, &link->controls[i], sizeof(control)))
+			continue;
+		link->controls[i] = control;
+		message->controls[message->count++] = control;
+	}
+
+	translate_state(link_sensor(link), &message->state);
+	changed |=
+		message->count || memcmp(&message->state, &link->state, sizeof(link->state)) != 0;
+	link->generation += changed;
+	message->generation = link->generation;
+	link_note_state(link, &message->state);
+	return changed;
+}
+
+static int link_send(struct stub_link *link, enum camsensor_message_type type, uint64_t id)
+{
+	struct camsensor_message *message = link->message;
+	int r;
+
+	message->type = type;
+	message->id = id;
+	r = stub_device_send(link->device, message,
+			     sizeof(*message) + message->count * sizeof(message->controls[0]));
+	link->in_doubt = r < 0;
+	link->overtaken = r == -ESTALE;
+	return r;
+}
+
+int stub_link_update(struct stub_link *link, struct error *error)
+{
+	int r;
+
+	if (!link->described || link->overtaken || !link_collect(link, NULL))
+		return 0;
+
+	r = link_send(link, CAMSENSOR_MESSAGE_UPDATE, 0);
+	if (r < 0)
+		return error_set(error, r, "the stub refuses an update: %s", strerror(-r));
+
+	link->announced_generation = link->generation;
+	return 1;
+}
+
+static int link_reply_try(struct stub_link *link, uint64_t id)
+{
+	struct camsensor_message message = {
+		.version = CAMSENSOR_ABI_VERSION,
+		.type = CAMSENSOR_MESSAGE_REPLY,
+		.id = id,
+		.state.format = link->tried,
+	};
+
+	return stub_device_send(link->device, &message, sizeof(message));
+}
+
+int stub_link_reply(struct stub_link *link, const struct camsensor_event *request, int code)
+{
+	int r;
+
+	/* A stop that fails still ends stopped, and that changes the controls' flags. */
+	if (code < 0) {
+		stub_link_update(link, NULL);
+		return stub_device_refuse(link->device, request->id, code);
+	}
+	if (request->type == CAMSENSOR_EVENT_TRY_FORMAT ||
+	    request->type == CAMSENSOR_EVENT_TRY_CROP)
+		return link_reply_try(link, request->id);
+
+	link_collect(link, request->type == CAMSENSOR_EVENT_GET_CONTROL ? request->values : NULL);
+	r = link_send(link, CAMSENSOR_MESSAGE_REPLY, request->id);
+	if (r == -EINVAL) /* do not leave the caller to wait for its deadline */
+		stub_device_refuse(link->device, request->id, -EIO);
+	return r;
+}
+
+static int link_apply_geometry(struct stub_link *link, const struct camsensor_event *request,
+			       struct error *error)
+{
+	struct sensor_format format = translate_to_format(&request->format);
+	struct sensor *sensor = link_sensor(link);
+	int r;
+
+	switch (request->type) {
+	case CAMSENSOR_EVENT_SET_FORMAT:
+		format.crop = (struct sensor_rect){};
+		return sensor_set_format(sensor, &format, true, error);
+	case CAMSENSOR_EVENT_SET_CROP:
+		format.code = sensor_status(sensor)->code;
+		format.width = sensor_status(sensor)->mode.width;
+		format.height = sensor_status(sensor)->mode.height;
+		return sensor_set_crop(sensor, &format, true, error);
+	case CAMSENSOR_EVENT_TRY_FORMAT:
+		r = sensor_set_format(sensor, &format, false, error);
+		break;
+	default:
+		r = sensor_set_crop(sensor, &format, false, error);
+	}
+
+	link->tried = translate_from_format(sensor, &format);
+	return r;
+}
+
+static int link_apply_controls(struct stub_link *link, const struct camsensor_event *request,
+			       struct error *error)
+{
+	struct sensor *chip = link->view->entities[request->values[0].entity].chip;
+	struct control_value values[CAMSENSOR_MAX_CONTROLS];
+
+	if (!chip)
+		return error_set(error, -ENODEV, "the lens or flash has gone");
+	if (request->type == CAMSENSOR_EVENT_GET_CONTROL)
+		return sensor_get_control(chip, request->values[0].id, &link->measured, error);
+
+	for (size_t i = 0; i < request->count; i++) {
+		values[i].id = request->values[i].id;
+		values[i].value = request->values[i].value;
+	}
+	return sensor_set_controls(chip, values, request->count, error);
+}
+
+static int set_interval(struct sensor *sensor, struct camsensor_interval wish, struct error *error)
+{
+	struct sensor_interval interval = { wish.numerator, wish.denominator };
+
+	/* V4L2 says that zero asks for a nominal interval, and never fails. */
+	if (!interval.numerator || !interval.denominator)
+		return 0;
+	return sensor_set_interval(sensor, &interval, true, error);
+}
+
+int stub_link_apply(struct stub_link *link, const struct camsensor_event *request,
+		    struct error *error)
+{
+	switch (request->type) {
+	case CAMSENSOR_EVENT_SET_FORMAT:
+	case CAMSENSOR_EVENT_SET_CROP:
+	case CAMSENSOR_EVENT_TRY_FORMAT:
+	case CAMSENSOR_EVENT_TRY_CROP:
+		return link_apply_geometry(link, request, error);
+	case CAMSENSOR_EVENT_SET_INTERVAL:
+		return set_interval(link_sensor(link), request->format.interval, error);
+	case CAMSENSOR_EVENT_SET_CONTROLS:
+	case CAMSENSOR_EVENT_GET_CONTROL:
+		return link_apply_controls(link, request, error);
+	case CAMSENSOR_EVENT_STREAM_ON:
+		if (request->generation < link->frame_generation)
+			return error_set(error, -EPIPE, "the mode changed as the receiver started");
+		return 0;
+	default:
+		return 0;
+	}
+}
+
+static int follow_geometry(struct sensor *sensor, const struct camsensor_format *wish,
+			   struct error *error)
+{
+	const struct sensor_status *status = sensor_status(sensor);
+	struct sensor_format format = translate_to_format(wish);
+	bool same = status->mode.width == format.width && status->mode.height == format.height;
+	bool same_code = false;
+	int r = 0;
+
+	for (size_t i = 0; i < CAMSENSOR_FLIPS; i++)
+		same_code |= status->mode.codes[i] == format.code;
+
+	if (sensor_info(sensor)->free_geometry &&
+	    memcmp(&status->mode.crop, &format.crop, sizeof(format.crop)) != 0) {
+		struct sensor_format cropped = format;
+
+		r = sensor_set_crop(sensor, &cropped, true, error);
+		same = false;
+	}
+	if (r >= 0 && !(same && same_code))
+		r = sensor_set_format(sensor, &format, true, error);
+	if (r >= 0 && status->mode.n_intervals)
+		r = set_interval(sensor, wish->interval, error);
+	return r;
+}
+
+/* Whether a control is another name for a standard one's quantity. */
+static bool is_alias(uint32_t id)
+{
+	return (id >= SENSOR_CID_FRAME_LENGTH && id <= SENSOR_CID_COARSE_TIME_SHORT) ||
+	       (id >= SENSOR_CID_TOTAL_GAIN && id <= SENSOR_CID_FRAME_RATE);
+}
+
+static int follow_controls(struct sensor *chip, uint32_t entity,
+			   const struct camsensor_snapshot *snapshot, bool aliases,
+			   struct error *error)
+{
+	struct control_value values[CAMSENSOR_MAX_CONTROLS];
+	size_t count = 0;
+
+	for (size_t i = 0; i < snapshot->count; i++) {
+		const struct camsensor_value *value = &snapshot->values[i];
+		const struct control *control = sensor_control(chip, value->id);
+
+		if (value->entity != entity || !control || control->value == value->value ||
+		    control->flags & (V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_VOLATILE) ||
+		    control->type == V4L2_CTRL_TYPE_BUTTON ||
+		    control->type == V4L2_CTRL_TYPE_STRING || (!aliases && is_alias(value->id)))
+			continue;
+		values[count++] = (struct control_value){ value->id, value->value };
+	}
+	return count ? sensor_set_controls(chip, values, count, error) : 0;
+}
+
+int stub_link_follow(struct stub_link *link, const struct camsensor_snapshot *snapshot,
+		     struct error *error)
+{
+	int first;
+
+	link->in_doubt = true;
+	link->overtaken = false;
+	if (!(snapshot->flags & CAMSENSOR_SNAPSHOT_DESCRIBED))
+		return 0;
+
+	link->state.format = snapshot->format;
+	first = follow_geometry(link_sensor(link), &snapshot->format, error);
+
+	for (uint32_t entity = 0; entity < CAMSENSOR_ENTITIES; entity++) {
+		struct sensor *chip = link->view->entities[entity].chip;
+		struct error *report = first < 0 ? NULL : error;
+		int r = chip ? follow_controls(chip, entity, snapshot, true, report) : 0;
+
+		if (r == -EINVAL)
+			r = follow_controls(chip, entity, snapshot, false, report);
+		if (first >= 0)
+			first = r;
+	}
+	return MIN(first, 0);
+}

@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-2.0-only
+layer_sources = files(
+        'arena.c',
+        'clock.c',
+        'error.c',
+        'log.c',
+        'suggest.c',
+        'text.c',
+)

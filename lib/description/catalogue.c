@@ -1,0 +1,350 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Loads descriptions on demand, with the files that they extend, and shares them while in use. */
+#include "description/catalogue.h"
+
+#include <pthread.h>
+#include <sys/stat.h>
+
+#include "base/digest.h"
+#include "board/camera-file.h"
+#include "camsensor-abi.h"
+#include "description/catalogue-index.h"
+#include "description/load.h"
+
+struct catalogue {
+	struct index index;
+	/* The index in the two orders that callers count through. */
+	const char **errors;
+	size_t n_errors;
+	const char **names[DESCRIPTION_FLASH + 1];
+	size_t n_names[DESCRIPTION_FLASH + 1];
+};
+
+struct loaded {
+	struct catalogue_item item;
+	struct description *description;
+	unsigned int references;
+	struct index_file *file; /* NULL once the catalogue has gone */
+};
+
+/* A file and those that it extends, in that order. */
+struct chain {
+	struct conf *layers[DESCRIPTION_MAX_LAYERS];
+	struct stat identities[DESCRIPTION_MAX_LAYERS];
+	size_t n_layers;
+};
+
+/* Guards the counts and the links between files and items, which may outlive any catalogue. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+
+static int make_lists(struct catalogue *catalogue, struct error *error)
+{
+	const struct index *index = &catalogue->index;
+
+	catalogue->errors = calloc(index->n_files + 1, sizeof(char *));
+	if (!catalogue->errors)
+		return error_oom(error);
+	for (size_t kind = 0; kind < ARRAY_SIZE(catalogue->names); kind++) {
+		catalogue->names[kind] = calloc(index->n_files + 1, sizeof(char *));
+		if (!catalogue->names[kind])
+			return error_oom(error);
+	}
+
+	for (size_t i = 0; i < index->n_files; i++) {
+		const struct index_file *file = &index->files[i];
+
+		if (file->error) {
+			catalogue->errors[catalogue->n_errors++] = file->error;
+		} else if (!index_is_overridden(index, file)) {
+			int kind = index_kind(index, file);
+
+			catalogue->names[kind][catalogue->n_names[kind]++] = file->name;
+		}
+	}
+	return 0;
+}
+
+int catalogue_new(const char *data_dir, const char *config_dir, struct catalogue **ret,
+		  struct error *error)
+{
+	_cleanup_(catalogue_freep) struct catalogue *catalogue = calloc(1, sizeof(*catalogue));
+	int r = 0;
+
+	if (!catalogue)
+		return error_oom(error);
+	if (data_dir)
+		r = index_add_directory(&catalogue->index, data_dir, 0, error);
+	if (r == 0 && config_dir && !(data_dir && streq(data_dir, config_dir)))
+		r = index_add_directory(&catalogue->index, config_dir, 1, error);
+	if (r == 0)
+		r = make_lists(catalogue, error);
+	if (r < 0)
+		return r;
+
+	*ret = TAKE_PTR(catalogue);
+	return 0;
+}
+
+struct catalogue *catalogue_free(struct catalogue *catalogue)
+{
+	if (!catalogue)
+		return NULL;
+
+	pthread_mutex_lock(&lock);
+	for (size_t i = 0; i < catalogue->index.n_files; i++)
+		if (catalogue->index.files[i].loaded)
+			catalogue->index.files[i].loaded->file = NULL;
+	pthread_mutex_unlock(&lock);
+
+	for (size_t kind = 0; kind < ARRAY_SIZE(catalogue->names); kind++)
+		free(catalogue->names[kind]);
+	free(catalogue->errors);
+	index_clear(&catalogue->index);
+	free(catalogue);
+	return NULL;
+}
+
+const char *catalogue_error(const struct catalogue *catalogue, size_t index)
+{
+	return index < catalogue->n_errors ? catalogue->errors[index] : NULL;
+}
+
+const char *catalogue_name(const struct catalogue *catalogue, enum description_kind kind,
+			   size_t index)
+{
+	return index < catalogue->n_names[kind] ? catalogue->names[kind][index] : NULL;
+}
+
+static int not_found(const struct catalogue *catalogue, const char *name, struct error *error)
+{
+	const char *nearest = index_suggest(&catalogue->index, name);
+
+	error_format(error, "there is no description of '%s'", name);
+	if (nearest && !streq(nearest, name))
+		error_append(error, "; did you mean '%s'?", nearest);
+	return -ENOENT;
+}
+
+static void chain_clear(struct chain *chain)
+{
+	while (chain->n_layers > 0)
+		conf_free(chain->layers[--chain->n_layers]);
+}
+
+static bool chain_has(const struct chain *chain, const char *path)
+{
+	struct stat identity;
+
+	if (stat(path, &identity) < 0)
+		return false;
+	for (size_t i = 0; i < chain->n_layers; i++)
+		if (chain->identities[i].st_dev == identity.st_dev &&
+		    chain->identities[i].st_ino == identity.st_ino)
+			return true;
+	return false;
+}
+
+static bool find_beside(const struct chain *chain, const struct conf_node *extends,
+			char path[PATH_MAX])
+{
+	const char *slash = strrchr(extends->file, '/');
+	int length = slash ? (int)(slash + 1 - extends->file) : 0;
+
+	return !strchr(extends->string, '/') &&
+	       snprintf(path, PATH_MAX, "%.*s%s.conf", length, extends->file, extends->string) <
+		       PATH_MAX &&
+	       access(path, F_OK) == 0 && !chain_has(chain, path);
+}
+
+/* The highest file of that name that is not in the chain yet, so a file can extend its own name. */
+static int find_base(const struct catalogue *catalogue, const struct chain *chain,
+		     const struct conf_node *extends, char path[PATH_MAX], struct error *error)
+{
+	const struct index *index = &catalogue->index;
+	const struct index_file *file;
+
+	file = index_find(index, extends->string, NAME_FILE, NAME_WITHOUT_VENDOR);
+	if (!file) {
+		not_found(catalogue, extends->string, error);
+		error_prepend(error, "%s:%u: ", extends->file, extends->line);
+		return -EINVAL;
+	}
+	while (file && chain_has(chain, file->path))
+		file = index_below(index, file);
+	if (!file)
+		return conf_error(extends, error, "extending '%s' leads back to this file",
+				  extends->string);
+	string_copy(path, PATH_MAX, file->path);
+	return 0;
+}
+
+static int chain_load(const struct catalogue *catalogue, const char *first, bool beside,
+		      struct chain *chain, struct error *error)
+{
+	char path[PATH_MAX], name[CATALOGUE_NAME_SIZE];
+	int r;
+
+	string_copy(path, sizeof(path), first);
+	for (;;) {
+		const struct conf_node *extends;
+
+		r = conf_load_file(path, &chain->layers[chain->n_layers], error);
+		if (r < 0)
+			return r;
+		extends = conf_member(conf_root(chain->layers[chain->n_layers++]), "extends");
+		if (stat(path, &chain->identities[chain->n_layers - 1]) < 0)
+			return error_at(error, -errno, path, 0, "%s", strerror(errno));
+
+		r = conf_as_text(extends, name, sizeof(name), error);
+		if (r <= 0)
+			return r;
+		if (chain->n_layers == DESCRIPTION_MAX_LAYERS)
+			return conf_error(extends, error, "more than %d files extend each other",
+					  DESCRIPTION_MAX_LAYERS);
+
+		beside = beside && find_beside(chain, extends, path);
+		r = beside ? 0 : find_base(catalogue, chain, extends, path, error);
+		if (r < 0)
+			return r;
+	}
+}
+
+static int load(const struct catalogue *catalogue, const char *path, bool beside,
+		struct loaded **ret, struct error *error)
+{
+	_cleanup_free_ struct loaded *loaded = calloc(1, sizeof(*loaded));
+	_cleanup_(chain_clear) struct chain chain = {};
+	const struct conf *base_first[DESCRIPTION_MAX_LAYERS];
+	uint64_t digest = DIGEST_INIT;
+	int r;
+
+	if (!loaded)
+		return error_oom(error);
+	r = chain_load(catalogue, path, beside, &chain, error);
+	if (r < 0)
+		return r;
+
+	for (size_t i = 0; i < chain.n_layers; i++) {
+		const struct conf *layer = chain.layers[chain.n_layers - 1 - i];
+		const char *file = conf_root(layer)->file;
+
+		base_first[i] = layer;
+		digest = digest_bytes(digest_u64(digest, conf_text_digest(layer)), file,
+				      strlen(file));
+	}
+	r = description_load(base_first, chain.n_layers, &loaded->description, error);
+	if (r < 0)
+		return r;
+
+	loaded->item = (struct catalogue_item){ loaded->description, digest };
+	loaded->references = 1;
+	*ret = TAKE_PTR(loaded);
+	return 0;
+}
+
+int catalogue_get(struct catalogue *catalogue, const char *name, struct catalogue_item **ret,
+		  struct error *error)
+{
+	struct index_file *file =
+		index_find(&catalogue->index, name, NAME_FILE, NAME_WITHOUT_VENDOR);
+	int r = 0;
+
+	if (!file)
+		return not_found(catalogue, name, error);
+	if (file->error)
+		return error_set(error, -EINVAL, "%s", file->error);
+
+	pthread_mutex_lock(&lock);
+	if (file->loaded)
+		file->loaded->references++;
+	else
+		r = load(catalogue, file->path, false, &file->loaded, error);
+	if (r == 0) {
+		file->loaded->file = file;
+		*ret = &file->loaded->item;
+	}
+	pthread_mutex_unlock(&lock);
+	return r;
+}
+
+int catalogue_load_file(const struct catalogue *catalogue, const char *path,
+			struct catalogue_item **ret, struct error *error)
+{
+	struct loaded *loaded = NULL;
+	int r;
+
+	r = load(catalogue, path, true, &loaded, error);
+	if (r < 0)
+		return r;
+	*ret = &loaded->item;
+	return 0;
+}
+
+struct catalogue_item *catalogue_item_unref(struct catalogue_item *item)
+{
+	struct loaded *loaded = (struct loaded *)item;
+	bool last;
+
+	if (!item)
+		return NULL;
+
+	pthread_mutex_lock(&lock);
+	last = --loaded->references == 0;
+	if (last && loaded->file)
+		loaded->file->loaded = NULL;
+	pthread_mutex_unlock(&lock);
+
+	if (last) {
+		description_free(loaded->description);
+		free(loaded);
+	}
+	return NULL;
+}
+
+/* The firmware's compatible strings, then its ACPI id; NULL after the last. */
+static const char *firmware_id(const struct camsensor_firmware *firmware, size_t i)
+{
+	if (i < CAMSENSOR_MAX_COMPATIBLES)
+		return firmware->compatibles[i];
+	return i == CAMSENSOR_MAX_COMPATIBLES ? firmware->acpi_id : NULL;
+}
+
+const char *catalogue_match(const struct catalogue *catalogue,
+			    const struct camsensor_firmware *firmware)
+{
+	const char *id;
+
+	for (size_t i = 0; (id = firmware_id(firmware, i)); i++)
+		if (index_find(&catalogue->index, id, NAME_COMPATIBLE, NAME_COMPATIBLE))
+			return id;
+	return NULL;
+}
+
+int catalogue_check_firmware(const struct catalogue *catalogue, const struct camera_file *file,
+			     const struct description *description,
+			     const struct camsensor_firmware *firmware, struct error *error)
+{
+	const char *known = catalogue_match(catalogue, firmware), *id;
+
+	/* A description that lists no compatible string claims nothing about the chip. */
+	if (!known || file->detect || file->n_candidates != 1 || description->n_compatibles == 0)
+		return 0;
+	for (size_t i = 0; (id = firmware_id(firmware, i)); i++)
+		if (*catalogue_variant(description, id))
+			return 0;
+	return error_at(error, -EINVAL, file->path, file->lines.model,
+			"'model' is \"%s\", but the firmware says \"%s\"",
+			file->candidates[0].model, known);
+}
+
+const char *catalogue_variant(const struct description *description, const char *name)
+{
+	for (size_t i = 0; i < description->n_compatibles; i++) {
+		const char *compatible = description->compatibles[i];
+		const char *comma = strchr(compatible, ',');
+
+		if (!strcasecmp(compatible, name) || (comma && !strcasecmp(comma + 1, name)))
+			return compatible;
+	}
+	return "";
+}

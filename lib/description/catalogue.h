@@ -1,0 +1,69 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/*
+ * The descriptions on this system. It keeps a small index of their names; a description itself is
+ * in memory only while someone holds it. To reload, make a new catalogue and compare digests.
+ * Everything here is safe from any thread.
+ */
+#pragma once
+
+#include "description/description.h"
+
+struct catalogue;
+struct camera_file;
+struct camsensor_firmware;
+
+/* A shared, counted reference to a description. It may outlive its catalogue. */
+struct catalogue_item {
+	const struct description *description;
+	uint64_t digest; /* of the text of the file and of those that it extends */
+};
+
+/*
+ * Indexes @data_dir/sensors and @config_dir/sensors, whose files override those of the same name.
+ * Either may be NULL or missing. A broken file fails only those who ask for it, and is never passed
+ * over for the file that it overrides.
+ */
+int catalogue_new(const char *data_dir, const char *config_dir, struct catalogue **ret,
+		  struct error *error);
+struct catalogue *catalogue_free(struct catalogue *catalogue);
+DEFINE_CLEANUP(struct catalogue *, catalogue_free)
+
+/* What could not be indexed, each as "FILE:LINE: cause"; NULL after the last. */
+const char *catalogue_error(const struct catalogue *catalogue, size_t index);
+
+/* The names of the files of one kind, sorted; NULL after the last. */
+const char *catalogue_name(const struct catalogue *catalogue, enum description_kind kind,
+			   size_t index);
+
+/*
+ * @name is a file's name without ".conf", a model, an alias, a compatible string or ACPI id, or a
+ * compatible string without its vendor. -ENOENT, with the nearest name, if there is none.
+ */
+int catalogue_get(struct catalogue *catalogue, const char *name, struct catalogue_item **ret,
+		  struct error *error);
+
+/* The first of the firmware's compatible strings, or its ACPI id, that a file lists; or NULL. */
+const char *catalogue_match(const struct catalogue *catalogue,
+			    const struct camsensor_firmware *firmware);
+
+/*
+ * Refuses @description if @file names it as its only model while the firmware names another chip
+ * that the catalogue knows.
+ */
+int catalogue_check_firmware(const struct catalogue *catalogue, const struct camera_file *file,
+			     const struct description *description,
+			     const struct camsensor_firmware *firmware, struct error *error);
+
+/* Loads a file from anywhere. What it extends is sought beside it, then in the catalogue. */
+int catalogue_load_file(const struct catalogue *catalogue, const char *path,
+			struct catalogue_item **ret, struct error *error);
+
+/*
+ * For sensor_board.compatible: the compatible string of @description that @name is, with or
+ * without its vendor. It picks a variant, such as "ov9281". Empty if there is none.
+ */
+const char *catalogue_variant(const struct description *description, const char *name);
+
+struct catalogue_item *
+catalogue_item_unref(struct catalogue_item *item); /* takes and returns NULL */
+DEFINE_CLEANUP(struct catalogue_item *, catalogue_item_unref)

@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Chains of groups, and the kinds of value that a description has: names, expressions and steps. */
+#include <inttypes.h>
+
+#include "description/load-private.h"
+
+#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+#define DIGITS "0123456789"
+
+const struct conf_node *chain_get(const struct chain *chain, const char *key)
+{
+	for (size_t i = chain->count; i--;) {
+		const struct conf_node *member = conf_member(chain->nodes[i], key);
+
+		if (member)
+			return member;
+	}
+	return NULL;
+}
+
+int chain_append(struct loader *loader, struct chain *chain, const struct conf_node *node)
+{
+	if (chain->count == CHAIN_MAX)
+		return conf_error(node, loader->error, "this builds on more than %d others",
+				  CHAIN_MAX - 1);
+	chain->nodes[chain->count++] = node;
+	return 0;
+}
+
+int chain_check_keys(struct loader *loader, const struct chain *chain, const char *const *keys)
+{
+	for (size_t i = 0; i < chain->count; i++)
+		TRY(conf_check_keys(chain->nodes[i], keys, loader->error));
+	return 0;
+}
+
+int chain_enter(struct loader *loader, const struct chain *chain, const char *key,
+		const char *const *keys, struct chain *ret)
+{
+	*ret = (struct chain){};
+	for (size_t i = 0; i < chain->count; i++) {
+		const struct conf_node *member = conf_member(chain->nodes[i], key);
+
+		if (!member)
+			continue;
+		TRY(conf_as_group(member, loader->error));
+		ret->nodes[ret->count++] = member;
+	}
+	return keys ? chain_check_keys(loader, ret, keys) : 0;
+}
+
+size_t chain_count_members(const struct chain *chain)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < chain->count; i++)
+		count += chain->nodes[i]->n_children;
+	return count;
+}
+
+const struct conf_node *chain_next(const struct chain *chain, struct chain_cursor *cursor)
+{
+	for (; cursor->layer < chain->count; cursor->layer++, cursor->index = 0) {
+		const struct conf_node *group = chain->nodes[cursor->layer];
+
+		while (cursor->index < group->n_children) {
+			const struct conf_node *member = &group->children[cursor->index++];
+			size_t earlier = 0;
+
+			if (chain->count == 1)
+				return member;
+			while (!conf_member(chain->nodes[earlier], member->name))
+				earlier++;
+			if (earlier == cursor->layer)
+				return chain_get(chain, member->name);
+		}
+	}
+	return NULL;
+}
+
+struct plan_source loader_source(const struct loader *loader, const struct conf_node *node)
+{
+	const struct conf_node *root = node;
+	size_t layer = 0;
+
+	while (root->parent)
+		root = root->parent;
+	while (layer + 1 < loader->root.count && loader->root.nodes[layer] != root)
+		layer++;
+	return (struct plan_source){ "", loader->files[layer], node->line };
+}
+
+int loader_limit(struct loader *loader, const struct conf_node *list, size_t max)
+{
+	if (conf_count(list) > max)
+		return conf_error(list, loader->error, "'%s' has more than %zu items",
+				  conf_label(list), max);
+	return 0;
+}
+
+int loader_check_name(struct loader *loader, const struct conf_node *member)
+{
+	if (member->name[strspn(member->name, LETTERS DIGITS "_")])
+		return conf_error(member, loader->error,
+				  "the name '%s' may only have letters, digits and '_'",
+				  member->name);
+	return 0;
+}
+
+int load_text(struct loader *loader, const struct conf_node *node, size_t size, const char **ret)
+{
+	char buffer[256];
+
+	if (!node)
+		return 0;
+	TRY(conf_as_text(node, buffer, MIN(size, sizeof(buffer)), loader->error));
+	*ret = arena_strdup(&loader->model->arena, buffer);
+	return *ret ? 0 : error_oom(loader->error);
+}
+
+int load_name(struct loader *loader, const struct conf_node *node, const char **ret)
+{
+	TRY(load_text(loader, node, DESCRIPTION_NAME_SIZE, ret));
+	if (node && (*ret)[strspn(*ret, LETTERS DIGITS "_-.+@")])
+		return conf_error(node, loader->error,
+				  "'%s' may only have letters, digits and any of \"_-.+@\"",
+				  conf_label(node));
+	return 0;
+}
+
+static struct parser parser_for(struct loader *loader, const struct conf_node *node,
+				const char *text)
+{
+	struct parser parser = { loader->model, loader->error, loader_source(loader, node) };
+
+	parser_start(&parser, text, strlen(text));
+	return parser;
+}
+
+/* A number is parsed from its text too, so that there is one way to make an expression. */
+static int scalar_text(struct loader *loader, const struct conf_node *node, const char *wanted,
+		       char buffer[static 24], const char **ret)
+{
+	*ret = node->type == CONF_STRING ? node->string : buffer;
+	snprintf(buffer, 24, "%" PRId64, node->integer);
+	if (node->type != CONF_STRING && node->type != CONF_INT && node->type != CONF_BOOL)
+		return conf_error(node, loader->error,
+				  "'%s' must be a whole number, or %s in quotes", conf_label(node),
+				  wanted);
+	return 0;
+}
+
+int load_register(struct loader *loader, const struct conf_node *node, struct reg *reg)
+{
+	struct parser parser;
+	const char *text;
+	char buffer[24];
+
+	TRY(scalar_text(loader, node, "a register", buffer, &text));
+	parser = parser_for(loader, node, text);
+	TRY(parse_register(&parser, reg));
+	return parse_end(&parser);
+}
+
+int load_implied(struct loader *loader, const struct conf_node *place, const char *text,
+		 const struct expr **ret)
+{
+	struct parser parser = parser_for(loader, place, text);
+
+	TRY(parse_expr(&parser, ret));
+	return parse_end(&parser);
+}
+
+int load_expr(struct loader *loader, const struct conf_node *node, const struct expr **ret)
+{
+	const char *text;
+	char buffer[24];
+
+	if (!node)
+		return 0;
+	TRY(scalar_text(loader, node, "an expression", buffer, &text));
+	return load_implied(loader, node, text, ret);
+}
+
+int load_exprs(struct loader *loader, const struct conf_node *node, size_t count, const char *shape,
+	       const struct expr **ret)
+{
+	if (!node)
+		return 0;
+	if (conf_count(node) != count)
+		return conf_error(node, loader->error, "'%s' must be %s", conf_label(node), shape);
+	for (size_t i = 0; i < count; i++)
+		TRY(load_expr(loader, conf_item(node, i), &ret[i]));
+	return 0;
+}
+
+int load_pair(struct loader *loader, const struct conf_node *node, const struct expr **ret)
+{
+	if (conf_count(node) != 1)
+		return load_exprs(loader, node, 2, "one value, or [horizontal, vertical]", ret);
+	TRY(load_expr(loader, conf_item(node, 0), &ret[0]));
+	ret[1] = ret[0];
+	return 0;
+}
+
+int load_steps(struct loader *loader, const struct conf_node *node, const char *name,
+	       struct program *program)
+{
+	_cleanup_(program_parser_clear) struct program_parser builder = {
+		.parser = parser_for(loader, node, ""),
+	};
+	struct conf_line line = {};
+	const char *text;
+
+	TRY(conf_as_string(node, &text, loader->error));
+	builder.parser.source.table = arena_strdup(&loader->model->arena, name);
+	if (!builder.parser.source.table)
+		return error_oom(loader->error);
+
+	while (conf_next_line(node, &line)) {
+		builder.parser.source.line = line.line;
+		TRY(program_parse_line(&builder, line.text, line.length));
+	}
+	builder.parser.source.line = node->line;
+	return program_parse_finish(&builder, program);
+}
+
+int load_program(struct loader *loader, const struct conf_node *node, const char *name,
+		 const struct program **ret)
+{
+	struct program *program;
+
+	if (!node)
+		return 0;
+	TRY_NEW(loader, program, 1);
+	*ret = program;
+	return load_steps(loader, node, name, program);
+}

@@ -1,0 +1,311 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/*
+ * The top level of a description. Each part is loaded after those whose names it may use, except
+ * that variables may be used anywhere, and are checked at the end.
+ */
+#include "base/suggest.h"
+#include "description/load-private.h"
+
+#define TOP_KEYS                                                                                \
+	CONF_WORDS(LAYER_KEYS, "version", "model", "kind", "summary", "aliases", "compatible",  \
+		   "extends", "i2c", "registers", "power_on", "power_off", "identify", "init",  \
+		   "setup", "fields", "stream_on", "stream_off", "hold", "release", "lp11_on",  \
+		   "lp11_off", "sync", "tables", "roles", "links", "pixel_array", "formats",    \
+		   "flips_change_order", "modes", "default_mode", "free", "controls", "lookup", \
+		   "memories", "observe", "simulate", "witness", "thin", "pll")
+
+static int load_identity(struct loader *loader)
+{
+	struct description *description = &loader->model->description;
+	const struct chain *root = &loader->root;
+	int kind = DESCRIPTION_SENSOR;
+	const char *name;
+
+	for (size_t i = 0; i < root->count; i++) {
+		TRY(conf_check_version(root->nodes[i], DESCRIPTION_VERSION, loader->error));
+		loader->files[i] = arena_strdup(&loader->model->arena, root->nodes[i]->file);
+		if (!loader->files[i])
+			return error_oom(loader->error);
+		description->file = loader->files[i];
+	}
+	TRY(chain_check_keys(loader, root, TOP_KEYS));
+
+	if (!chain_get(root, "model"))
+		return error_at(loader->error, -EINVAL, description->file, 1, "'model' is missing");
+	if (conf_member(root->nodes[0], "extends"))
+		return conf_error(conf_member(root->nodes[0], "extends"), loader->error,
+				  "the description that this one extends was not loaded");
+
+	TRY(load_name(loader, chain_get(root, "model"), &description->model));
+	TRY(load_text(loader, chain_get(root, "summary"), SIZE_MAX, &description->summary));
+	conf_for_each_item(alias, chain_get(root, "aliases"))
+		TRY(load_name(loader, alias, &name));
+	TRY(conf_as_enum(chain_get(root, "kind"), CONF_WORDS("sensor", "lens", "flash"), &kind,
+			 loader->error));
+	description->kind = kind;
+	return conf_as_bool(chain_get(root, "thin"), &loader->model->thin, loader->error);
+}
+
+static int load_bytes(struct loader *loader, const struct conf_node *node, uint32_t min_bits,
+		      uint32_t max_bits, uint8_t *bytes)
+{
+	uint32_t bits = 8 * *bytes;
+
+	TRY(conf_as_u32(node, min_bits, max_bits, &bits, loader->error));
+	if (bits % MAX(min_bits, 8))
+		return conf_error(node, loader->error, "'%s' must be a multiple of %u", node->name,
+				  MAX(min_bits, 8));
+	*bytes = bits / 8;
+	return 0;
+}
+
+static int load_i2c(struct loader *loader)
+{
+	struct description *description = &loader->model->description;
+	struct plan_protocol *protocol = &description->protocol;
+	struct error *error = loader->error;
+	const struct conf_node *node;
+	int64_t page_register = -1;
+	uint32_t address = 0;
+	bool words = false;
+	struct chain i2c;
+	int order = 0;
+
+	TRY(chain_enter(loader, &loader->root, "i2c",
+			CONF_WORDS("address", "address_bits", "value_bits", "word_addressed",
+				   "byte_order", "burst", "sccb", "page_register"),
+			&i2c));
+	description->uses_i2c = i2c.count;
+
+	node = chain_get(&i2c, "address");
+	TRY(conf_as_u32(node, 1, 0xff, &address, error));
+	if (address > 0x7f)
+		return conf_error(node, error,
+				  "0x%02x is an 8-bit address; the 7-bit one is 0x%02x", address,
+				  address >> 1);
+	description->i2c_address = address;
+
+	TRY(conf_as_bool(chain_get(&i2c, "word_addressed"), &words, error));
+	protocol->unit_bytes = description->value_bytes = words ? 2 : 1;
+	TRY(load_bytes(loader, chain_get(&i2c, "address_bits"), 0, 16, &protocol->address_bytes));
+	TRY(load_bytes(loader, chain_get(&i2c, "value_bits"), 8 * protocol->unit_bytes, 32,
+		       &description->value_bytes));
+	TRY(conf_as_enum(chain_get(&i2c, "byte_order"), CONF_WORDS("big", "little"), &order,
+			 error));
+	description->little_endian = order;
+
+	TRY(conf_as_bool(chain_get(&i2c, "sccb"), &protocol->sccb, error));
+	protocol->burst = !protocol->sccb && protocol->address_bytes;
+	TRY(conf_as_bool(chain_get(&i2c, "burst"), &protocol->burst, error));
+
+	TRY(conf_as_i64(chain_get(&i2c, "page_register"), 0, (1 << 8 * protocol->address_bytes) - 1,
+			&page_register, error));
+	description->page_register = (int32_t)page_register;
+	return 0;
+}
+
+static int add_name(struct loader *loader, const struct conf_node *node, struct name_index *index,
+		    const char **name, void *item)
+{
+	TRY(loader_check_name(loader, node));
+	*name = arena_strdup(&loader->model->arena, node->name);
+	if (!*name || name_index_add(index, &loader->model->arena, *name, item) < 0)
+		return error_oom(loader->error);
+	return 0;
+}
+
+static int load_registers(struct loader *loader)
+{
+	struct model *model = loader->model;
+	struct chain_cursor cursor = {};
+	const struct conf_node *node;
+	struct reg_name *named;
+	struct reg *witness;
+	struct chain chain;
+
+	TRY(chain_enter(loader, &loader->root, "registers", NULL, &chain));
+	TRY_NEW(loader, named, chain_count_members(&chain));
+	model->description.registers = named;
+
+	for (; (node = chain_next(&chain, &cursor)); named++) {
+		TRY(load_register(loader, node, &named->reg));
+		TRY(add_name(loader, node, &model->register_index, &named->name, named));
+		model->description.n_registers++;
+	}
+
+	node = chain_get(&loader->root, "witness");
+	if (!node)
+		return 0;
+	TRY_NEW(loader, witness, 1);
+	model->witness = witness;
+	return load_register(loader, node, witness);
+}
+
+static int load_lookups(struct loader *loader)
+{
+	struct chain_cursor cursor = {};
+	const struct conf_node *node;
+	struct chain chain;
+
+	TRY(chain_enter(loader, &loader->root, "lookup", NULL, &chain));
+	while ((node = chain_next(&chain, &cursor))) {
+		struct lookup *lookup;
+		int64_t *values;
+
+		TRY_NEW(loader, lookup, 1);
+		TRY_NEW(loader, values, conf_count(node));
+		lookup->values = values;
+		conf_for_each_item(item, node)
+			TRY(conf_as_i64(item, INT64_MIN, INT64_MAX, &values[lookup->count++],
+					loader->error));
+		TRY(add_name(loader, node, &loader->model->lookup_index, &lookup->name, lookup));
+	}
+	return 0;
+}
+
+static int load_compatibles(struct loader *loader)
+{
+	const struct conf_node *list = chain_get(&loader->root, "compatible");
+	struct model *model = loader->model;
+	const char **ids;
+
+	TRY(loader_limit(loader, list, MODEL_MAX_VARIANTS));
+	TRY_NEW(loader, ids, conf_count(list));
+	TRY_NEW(loader, model->variants, conf_count(list));
+	model->description.compatibles = ids;
+
+	conf_for_each_item(item, list) {
+		struct variant *variant = &model->variants[model->n_variants++];
+		const struct conf_node *id = item;
+		struct chain chain = chain_of(item);
+
+		if (item->type == CONF_GROUP) {
+			TRY(conf_check_keys(item, CONF_WORDS(LAYER_KEYS, "id", "model"),
+					    loader->error));
+			TRY(conf_require(item, CONF_WORDS("id"), loader->error));
+			TRY(load_name(loader, conf_member(item, "model"), &variant->model));
+			TRY(load_layer(loader, &chain, "", false, &variant->layer));
+			id = conf_member(item, "id");
+		}
+		TRY(load_text(loader, id, sizeof(((struct sensor_board *)NULL)->compatible),
+			      &variant->compatible));
+		ids[model->description.n_compatibles++] = variant->compatible;
+	}
+	return 0;
+}
+
+static int load_pll(struct loader *loader)
+{
+	/* The options, as in enum pll_option, and then the figures. */
+	const char *keys[PLL_OPTION_COUNT + PLL_NODE_COUNT + 1] = {
+		"dual",		 "odd_pre_div",	    "flexible_op_pix_div",
+		"lane_speed",	 "op_sys_ddr",	    "op_pix_ddr",
+		"vt_lanes",	 "op_lanes",	    "op_bits_per_lane",
+		"fifo_derating", "fifo_overrating",
+	};
+	struct pll_spec *pll;
+	struct chain chain;
+
+	for (size_t i = 0; i < PLL_NODE_COUNT; i++)
+		keys[PLL_OPTION_COUNT + i] = pll_node_name(i);
+	TRY(chain_enter(loader, &loader->root, "pll", keys, &chain));
+	if (!chain.count)
+		return 0;
+
+	TRY_NEW(loader, pll, 1);
+	loader->model->pll = pll;
+	pll->source = loader_source(loader, chain_last(&chain));
+
+	for (size_t i = 0; i <= PLL_NODE_COUNT; i++) {
+		struct symbol *symbol;
+		char name[64];
+
+		snprintf(name, sizeof(name), "pll_%s",
+			 i < PLL_NODE_COUNT ? pll_node_name(i) : "pixel_rate");
+		TRY(model_declare(loader->model, name, strlen(name), SYMBOL_PLL, &pll->source,
+				  &symbol, loader->error));
+		symbol->index = i;
+	}
+	for (size_t i = 0; i < PLL_OPTION_COUNT; i++)
+		TRY(load_expr(loader, chain_get(&chain, keys[i]), &pll->options[i]));
+	for (size_t i = 0; i < PLL_NODE_COUNT; i++)
+		TRY(load_exprs(loader, chain_get(&chain, pll_node_name(i)), 2, "[lowest, highest]",
+			       pll->limits[i]));
+	return 0;
+}
+
+static int load_observe(struct loader *loader)
+{
+	const char *keys[OBSERVED_COUNT + 1] = {};
+	struct chain chain;
+
+	for (size_t i = 0; i < OBSERVED_COUNT; i++)
+		keys[i] = observed_name(i);
+	TRY(chain_enter(loader, &loader->root, "observe", keys, &chain));
+	for (size_t i = 0; i < OBSERVED_COUNT; i++)
+		TRY(load_expr(loader, chain_get(&chain, keys[i]), &loader->model->observe[i]));
+	return 0;
+}
+
+static int check_variables(struct loader *loader)
+{
+	const struct model *model = loader->model;
+
+	for (size_t i = 0; i < model->n_symbols; i++) {
+		const struct symbol *symbol = model->symbols[i];
+		struct suggestion suggestion = { .word = symbol->name };
+
+		if (symbol->kind != SYMBOL_UNKNOWN)
+			continue;
+		for (size_t k = 0; k < model->n_symbols; k++)
+			if (model->symbols[k]->kind != SYMBOL_UNKNOWN)
+				suggestion_offer(&suggestion, model->symbols[k]->name);
+
+		error_format_at(loader->error, symbol->source.file, symbol->source.line,
+				"unknown variable '%s'", symbol->name);
+		if (name_index_find(&model->register_index, symbol->name, strlen(symbol->name)))
+			error_append(loader->error, "; the register's value is reg(%s)",
+				     symbol->name);
+		else if (suggestion.best)
+			error_append(loader->error, "; did you mean '%s'?", suggestion.best);
+		return -EINVAL;
+	}
+	return 0;
+}
+
+static int load_top_layer(struct loader *loader)
+{
+	return load_layer(loader, &loader->root, "", false, &loader->model->top);
+}
+
+int description_load(const struct conf *const *layers, size_t n_layers, struct description **ret,
+		     struct error *error)
+{
+	static int (*const parts[])(struct loader * loader) = {
+		load_identity,	  load_i2c,	   load_registers, load_lookups,  load_pll,
+		load_tables,	  load_sequences,  load_memories,  load_controls, load_top_layer,
+		load_compatibles, load_links,	   load_geometry,  load_observe,  load_roles,
+		load_presets,	  check_variables,
+	};
+	_cleanup_(description_freep) struct description *description = NULL;
+	struct loader loader = { .error = error };
+
+	if (n_layers < 1 || n_layers > DESCRIPTION_MAX_LAYERS)
+		return error_set(error, -EINVAL, "a description is made of 1 to %d files",
+				 DESCRIPTION_MAX_LAYERS);
+	while (loader.root.count < n_layers) {
+		loader.root.nodes[loader.root.count] = conf_root(layers[loader.root.count]);
+		loader.root.count++;
+	}
+
+	loader.model = model_new();
+	if (!loader.model)
+		return error_oom(error);
+	description = &loader.model->description;
+
+	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
+		TRY(parts[i](&loader));
+
+	*ret = TAKE_PTR(description);
+	return 0;
+}

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* One examination, as the doctor's files share it. */
+#pragma once
+
+#include "doctor/doctor.h"
+
+struct exam {
+	const struct doctor_case *patient;
+	struct doctor_report *report;
+	struct hw_device *device;
+	const struct description *description;
+	const struct camera_file *file;
+	struct sensor *sensor;
+	bool mute; /* the chip did not take a write of the power-on sequence */
+	struct error error;
+};
+
+/* Concludes why the chip, with all of its power on, does not answer. */
+void exam_explain_silence(struct exam *exam);
+
+/* True if it has concluded that the chip wants SCCB. */
+bool exam_guess_sccb(struct exam *exam);
+
+/* NULL if @board suits @description; else what is wrong, with the engine's words in @error. */
+const struct doctor_refusal *doctor_judge_board(const struct description *description,
+						struct sensor_board board, struct error *error);

@@ -1,0 +1,409 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* What clients ask of the picture's shape and pace: mode, format, crop and frame interval. */
+#include <math.h>
+
+#include "base/text.h"
+#include "engine/instance.h"
+
+static int wanted_hdr(const struct sensor *sensor)
+{
+	return known_index(sensor, KNOWN_HDR) < 0 ? -1 : (int)known_value(sensor, KNOWN_HDR);
+}
+
+const struct format *geometry_find_format(const struct sensor *sensor, uint32_t code)
+{
+	for (unsigned int other = 0; other < 4; other++)
+		for (size_t i = 0; i < sensor->info.n_modes; i++)
+			if (sensor->modes[i].codes[known_flips(sensor) ^ other] == code)
+				return sensor->offers[i].selection.format;
+	return sensor->offers[0].selection.format;
+}
+
+/* As v4l2_find_nearest_size(): the first that is exact, or else the last that is nearest. */
+const struct offer *geometry_nearest(const struct sensor *sensor, const struct format *format,
+				     uint32_t width, uint32_t height, int hdr)
+{
+	const struct offer *best = sensor->offers;
+	uint64_t least = UINT64_MAX;
+
+	for (size_t i = 0; i < sensor->info.n_modes && least; i++) {
+		const struct selection *selection = &sensor->offers[i].selection;
+		uint64_t distance = llabs((int64_t)selection->width - width) +
+				    llabs((int64_t)selection->height - height);
+
+		if (hdr >= 0 && selection->mode->hdr != hdr)
+			distance += UINT64_C(1) << 40;
+		if (selection->format == format && distance <= least) {
+			best = &sensor->offers[i];
+			least = distance;
+		}
+	}
+	return best;
+}
+
+static int activate(struct sensor *sensor, struct selection selection, struct error *error)
+{
+	const struct selection *active = &sensor->selection;
+	struct selection unmoved = selection;
+	struct change change;
+
+	if (selection_equal(&selection, active))
+		return 0;
+
+	unmoved.crop.left = active->crop.left;
+	unmoved.crop.top = active->crop.top;
+	if (sensor->status.streaming && !selection_equal(&unmoved, active))
+		return error_set(error, -EBUSY,
+				 "cannot change the mode or format of %s while it streams %s",
+				 sensor->info.model, sensor->status.mode.name);
+
+	sensor->plain_width = 0;
+	change_begin(sensor, &change);
+	change_select(sensor, &change, &selection);
+	return change_commit(sensor, &change, error);
+}
+
+/* A listed mode, with what the present selection has of the same. */
+static struct selection from_offer(const struct sensor *sensor, const struct offer *offer)
+{
+	const struct selection *active = &sensor->selection;
+	struct selection selection = offer->selection;
+
+	if (selection.mode == active->mode && selection.format == active->format && !active->moved)
+		return *active;
+	/* Only an interval that was chosen outlasts the mode; the first is just its default. */
+	if (!active->interval)
+		return selection;
+
+	for (size_t i = 0; i < selection.mode->n_intervals; i++)
+		if (!memcmp(&selection.mode->intervals[i],
+			    &active->mode->intervals[active->interval],
+			    sizeof(struct sensor_interval)))
+			selection.interval = i;
+	return selection;
+}
+
+static bool has_size(const struct selection *selection, uint32_t width, uint32_t height)
+{
+	return selection->width == width && selection->height == height;
+}
+
+/* The whole picture binned or scaled to that size, or else that much from its middle. */
+static int fit_exactly(struct sensor *sensor, uint32_t width, uint32_t height,
+		       struct selection *ret, struct error *error)
+{
+	const struct format *format = sensor->offers[0].selection.format;
+	struct sensor_rect crop = sensor->info.default_crop;
+	int r;
+
+	r = free_fit_size(sensor, format, crop, width, height, ret, error);
+	if (r < 0 || has_size(ret, width, height))
+		return r;
+
+	crop = (struct sensor_rect){ crop.left + ((int32_t)crop.width - (int32_t)width) / 2,
+				     crop.top + ((int32_t)crop.height - (int32_t)height) / 2, width,
+				     height };
+	r = free_fit_crop(sensor, &crop, error);
+	return r < 0 ? r : free_fit_size(sensor, format, crop, width, height, ret, error);
+}
+
+static bool parse_size(const char *text, uint32_t *width, uint32_t *height)
+{
+	size_t first = strspn(text, "0123456789");
+	const char *rest = text + first + 1;
+
+	if (!first || first > 5 || text[first] != 'x' || !rest[0] || strlen(rest) > 5 ||
+	    rest[strspn(rest, "0123456789")])
+		return false;
+	*width = strtoul(text, NULL, 10);
+	*height = strtoul(rest, NULL, 10);
+	return true;
+}
+
+static int refuse_mode(const struct sensor *sensor, const char *name, struct error *error)
+{
+	const struct sensor_board *board = &sensor->info.board;
+	char shown[MODE_NAME_SIZE];
+
+	string_copy(shown, sizeof(shown), name);
+	text_make_printable(shown);
+	error_format(error, "%s has no mode '%s'", sensor->info.model, shown);
+
+	for (size_t i = 0; i < sensor->model->n_modes; i++) {
+		const struct mode *mode = &sensor->model->modes[i];
+
+		if (!mode->name || !streq(mode->name, name))
+			continue;
+		error_append(error, " with %u lanes, a clock of %u Hz and these link frequencies",
+			     board->lanes, board->clock_hz);
+		if (mode->when)
+			error_append(error, ": it needs '%s'", mode->when->text);
+		break;
+	}
+
+	for (size_t i = 0; i < sensor->info.n_modes; i++)
+		error_append(error, "%s %s", i ? "," : "; it has", sensor->offers[i].name);
+	return -ENOENT;
+}
+
+int sensor_set_mode(struct sensor *sensor, const char *name, struct error *error)
+{
+	struct selection selection;
+	uint32_t width, height;
+	int r;
+
+	r = sensor_check_ready(sensor, error);
+	if (r < 0)
+		return r;
+	request_begin(sensor);
+
+	for (size_t i = 0; i < sensor->info.n_modes; i++)
+		if (streq(sensor->offers[i].name, name))
+			return activate(sensor, from_offer(sensor, &sensor->offers[i]), error);
+	if (sensor->info.n_modes && streq(sensor->mode_name, name))
+		return 0;
+	if (!parse_size(name, &width, &height))
+		return refuse_mode(sensor, name, error);
+
+	for (size_t i = 0; i < sensor->info.n_modes; i++)
+		if (has_size(&sensor->offers[i].selection, width, height))
+			return activate(sensor, from_offer(sensor, &sensor->offers[i]), error);
+	if (!sensor->info.free_geometry)
+		return refuse_mode(sensor, name, error);
+
+	r = fit_exactly(sensor, width, height, &selection, error);
+	if (r < 0)
+		return r;
+	if (!has_size(&selection, width, height))
+		return error_set(error, -ENOENT, "%s cannot give %ux%u; the nearest is %ux%u",
+				 sensor->info.model, width, height, selection.width,
+				 selection.height);
+	return activate(sensor, selection, error);
+}
+
+static int check_has_modes(const struct sensor *sensor, struct error *error)
+{
+	int r = sensor_check_ready(sensor, error);
+
+	if (r >= 0 && !sensor->info.n_modes)
+		return error_set(error, -EOPNOTSUPP, "%s gives no picture", sensor->info.model);
+	return r;
+}
+
+/* The listed mode that is nearest, and of several with one size the one in use. */
+static struct selection nearest_listed(const struct sensor *sensor, const struct format *format,
+				       uint32_t width, uint32_t height)
+{
+	const struct offer *offer =
+		geometry_nearest(sensor, format, width, height, wanted_hdr(sensor));
+
+	for (size_t i = 0; i < sensor->info.n_modes; i++) {
+		const struct selection *other = &sensor->offers[i].selection;
+
+		if (other->format == format && other->mode == sensor->selection.mode &&
+		    has_size(other, offer->selection.width, offer->selection.height))
+			return from_offer(sensor, &sensor->offers[i]);
+	}
+	return from_offer(sensor, offer);
+}
+
+static bool rect_equal(const struct sensor_rect *a, const struct sensor_rect *b)
+{
+	return !memcmp(a, b, sizeof(*a));
+}
+
+/* A client's crop comes before a listed mode of the size; a listed mode's crop does not. */
+static int fit_format(struct sensor *sensor, const struct sensor_format *wish,
+		      struct selection *ret, struct error *error)
+{
+	const struct format *format = geometry_find_format(sensor, wish->code);
+	const struct selection *active = &sensor->selection;
+	struct selection listed = nearest_listed(sensor, format, wish->width, wish->height);
+	struct sensor_rect crop = wish->crop.width && wish->crop.height ? wish->crop : active->crop;
+	bool exact = has_size(&listed, wish->width, wish->height);
+	bool chosen = active->moved;
+	int r = 0;
+
+	*ret = listed;
+	if (!sensor->info.free_geometry)
+		return 0;
+
+	if (!rect_equal(&crop, &active->crop)) {
+		chosen = true;
+		r = free_fit_crop(sensor, &crop, error);
+	} else if (format == active->format && has_size(active, wish->width, wish->height)) {
+		*ret = *active;
+		return 0;
+	}
+	if (r < 0 || (exact && (!chosen || rect_equal(&crop, &listed.crop))))
+		return r;
+
+	r = free_fit_size(sensor, format, crop, wish->width, wish->height, ret, error);
+	if (r < 0)
+		return r;
+	if (has_size(ret, listed.width, listed.height) ?
+		    rect_equal(&crop, &listed.crop) :
+		    exact && !has_size(ret, wish->width, wish->height))
+		*ret = listed;
+	return 0;
+}
+
+static int fit_crop(struct sensor *sensor, const struct sensor_format *wish, struct selection *ret,
+		    struct error *error)
+{
+	const struct format *format = geometry_find_format(sensor, wish->code);
+	const struct selection *active = &sensor->selection;
+	struct sensor_rect crop = wish->crop;
+	struct selection listed;
+	int r;
+
+	*ret = *active;
+	if (!sensor->info.free_geometry ||
+	    (format == active->format && rect_equal(&crop, &active->crop)))
+		return 0;
+	r = free_fit_crop(sensor, &crop, error);
+	if (r < 0)
+		return r;
+
+	if (format == active->format && crop.width == active->crop.width &&
+	    crop.height == active->crop.height) {
+		ret->crop = crop;
+		ret->moved = true;
+		return 0;
+	}
+
+	listed = nearest_listed(sensor, format, crop.width, crop.height);
+	if (has_size(&listed, crop.width, crop.height) && rect_equal(&listed.crop, &crop)) {
+		*ret = listed;
+		return 0;
+	}
+	return free_fit_size(sensor, format, crop, crop.width, crop.height, ret, error);
+}
+
+static int set_geometry(struct sensor *sensor, struct sensor_format *format, bool from_crop,
+			bool apply, struct error *error)
+{
+	struct sensor_format wish = *format;
+	struct selection selection;
+	int r;
+
+	r = check_has_modes(sensor, error);
+	if (r < 0)
+		return r;
+	request_begin(sensor);
+
+	if (from_crop && !wish.code)
+		wish.code = sensor->status.code;
+	r = (from_crop ? fit_crop : fit_format)(sensor, &wish, &selection, error);
+	if (r >= 0 && apply)
+		r = activate(sensor, selection, error);
+	if (r < 0)
+		return r;
+	if (apply)
+		selection = sensor->selection;
+
+	*format = (struct sensor_format){ 0, selection.width, selection.height, selection.crop };
+	for (size_t i = 0; i < sensor->info.n_modes; i++)
+		if (sensor->offers[i].selection.format == selection.format)
+			format->code = sensor->modes[i].codes[known_flips(sensor)];
+	return 0;
+}
+
+int sensor_set_format(struct sensor *sensor, struct sensor_format *format, bool apply,
+		      struct error *error)
+{
+	return set_geometry(sensor, format, false, apply, error);
+}
+
+int sensor_set_crop(struct sensor *sensor, struct sensor_format *format, bool apply,
+		    struct error *error)
+{
+	return set_geometry(sensor, format, true, apply, error);
+}
+
+static uint32_t nearest_interval(const struct mode *mode, double fps)
+{
+	double least = INFINITY;
+	uint32_t best = 0;
+
+	for (size_t i = 0; i < mode->n_intervals; i++) {
+		const struct sensor_interval *interval = &mode->intervals[i];
+		double distance = fabs((double)interval->denominator / interval->numerator - fps);
+
+		if (distance < least) {
+			least = distance;
+			best = i;
+		}
+	}
+	return best;
+}
+
+/* A listed interval holds only with the mode's own blanking. */
+static int reset_blanking(struct sensor *sensor, struct error *error)
+{
+	const struct control *control = sensor_control(sensor, V4L2_CID_VBLANK);
+	struct control_value blanking = { V4L2_CID_VBLANK };
+
+	if (!control || control->value == control->def)
+		return 0;
+	blanking.value = control->def;
+	return sensor_set_controls(sensor, &blanking, 1, error);
+}
+
+static int set_rate(struct sensor *sensor, double fps, bool apply, struct sensor_interval *interval,
+		    struct error *error)
+{
+	struct selection selection = sensor->selection;
+	struct control_value blanking;
+	int r;
+
+	if (selection.mode->n_intervals) {
+		selection.interval = nearest_interval(selection.mode, fps);
+		*interval = selection.mode->intervals[selection.interval];
+		request_begin(sensor);
+		r = apply ? activate(sensor, selection, error) : 0;
+		return r < 0 || !apply ? r : reset_blanking(sensor, error);
+	}
+
+	*interval = sensor->status.interval;
+	if (sensor_frame_rate_to_control(sensor, fps, &blanking) < 0)
+		return 0;
+
+	blanking.value =
+		level_round(&sensor->levels[known_index(sensor, KNOWN_VBLANK)], blanking.value);
+	r = apply ? sensor_set_controls(sensor, &blanking, 1, error) : 0;
+	*interval = units_interval(sensor->status.line_length, selection.height + blanking.value,
+				   sensor->pixel_rate_hz);
+	return r;
+}
+
+int sensor_set_interval(struct sensor *sensor, struct sensor_interval *interval, bool apply,
+			struct error *error)
+{
+	double fps = sensor->status.mode.fps;
+	int r;
+
+	r = check_has_modes(sensor, error);
+	if (r < 0)
+		return r;
+	/* To V4L2, a zero asks for the nominal interval. */
+	if (interval->numerator && interval->denominator)
+		fps = (double)interval->denominator / interval->numerator;
+	return set_rate(sensor, fps, apply, interval, error);
+}
+
+int sensor_set_frame_rate(struct sensor *sensor, double fps, struct error *error)
+{
+	struct sensor_interval interval;
+	int r;
+
+	r = check_has_modes(sensor, error);
+	if (r < 0)
+		return r;
+	if (!(fps > 0) || isinf(fps))
+		return error_set(error, -EINVAL, "a frame rate must be a number above 0");
+	if (!sensor->status.fps)
+		return error_set(error, -EOPNOTSUPP, "the description of %s gives no timing",
+				 sensor->info.model);
+	return set_rate(sensor, fps, true, &interval, error);
+}

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0-only
+layer_sources = files(
+        'alias-controls.c',
+        'arithmetic.c',
+        'board.c',
+        'check.c',
+        'controls.c',
+        'crop-fit.c',
+        'eval.c',
+        'geometry.c',
+        'modes.c',
+        'observe.c',
+        'plan.c',
+        'pll.c',
+        'power.c',
+        'registers.c',
+        'sensor.c',
+        'serialise.c',
+        'shadow.c',
+        'steps.c',
+        'transaction.c',
+        'units.c',
+)

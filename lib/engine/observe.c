@@ -1,0 +1,94 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* The way back from register values to what they mean, through a description's `observe`. */
+#include "engine/instance.h"
+
+static const struct {
+	const char *name;
+	enum builtin variable;
+	enum known_control control; /* where there is no variable */
+} observables[OBSERVED_COUNT] = {
+	[OBSERVED_STREAMING] = { "streaming", VAR_COUNT, KNOWN_COUNT },
+	[OBSERVED_WIDTH] = { "width", VAR_WIDTH },
+	[OBSERVED_HEIGHT] = { "height", VAR_HEIGHT },
+	[OBSERVED_CROP_LEFT] = { "crop_left", VAR_CROP_LEFT },
+	[OBSERVED_CROP_TOP] = { "crop_top", VAR_CROP_TOP },
+	[OBSERVED_CROP_WIDTH] = { "crop_width", VAR_CROP_WIDTH },
+	[OBSERVED_CROP_HEIGHT] = { "crop_height", VAR_CROP_HEIGHT },
+	[OBSERVED_BIN_X] = { "bin_x", VAR_BIN_X },
+	[OBSERVED_BIN_Y] = { "bin_y", VAR_BIN_Y },
+	[OBSERVED_BITS] = { "bits", VAR_BITS },
+	[OBSERVED_LANES] = { "lanes", VAR_LANES },
+	[OBSERVED_LINE_LENGTH] = { "line_length", VAR_LINE_LENGTH },
+	[OBSERVED_FRAME_LENGTH] = { "frame_length", VAR_FRAME_LENGTH },
+	[OBSERVED_PIXEL_RATE] = { "pixel_rate", VAR_PIXEL_RATE },
+	[OBSERVED_LINK_FREQUENCY] = { "link_hz", VAR_LINK_HZ },
+	[OBSERVED_EXPOSURE] = { "exposure", VAR_COUNT, KNOWN_EXPOSURE },
+	[OBSERVED_ANALOGUE_GAIN] = { "analogue_gain", VAR_COUNT, KNOWN_ANALOGUE_GAIN },
+	[OBSERVED_DIGITAL_GAIN] = { "digital_gain", VAR_COUNT, KNOWN_DIGITAL_GAIN },
+	[OBSERVED_HORIZONTAL_FLIP] = { "horizontal_flip", VAR_COUNT, KNOWN_HFLIP },
+	[OBSERVED_VERTICAL_FLIP] = { "vertical_flip", VAR_COUNT, KNOWN_VFLIP },
+	[OBSERVED_TEST_PATTERN] = { "test_pattern", VAR_COUNT, KNOWN_TEST_PATTERN },
+};
+
+const char *observed_name(enum observed what)
+{
+	return observables[what].name;
+}
+
+int64_t observe_declared(struct sensor *sensor, enum observed what)
+{
+	int64_t value = 0;
+
+	if (what == OBSERVED_STREAMING)
+		return sensor->status.streaming;
+	if (observables[what].variable == VAR_COUNT)
+		return known_value(sensor, observables[what].control);
+	eval_symbol(sensor, sensor->model->symbols[observables[what].variable], &value, NULL);
+	return value;
+}
+
+static int read_shadow(void *userdata, const struct reg *reg, uint8_t *bytes)
+{
+	struct sighting *sighting = userdata;
+	const struct plan_source *source = shadow_get(sighting->sensor, reg, bytes);
+
+	sighting->source = sighting->source ?: source;
+	return source ? 0 : -ENODATA;
+}
+
+static int observe_with(struct sensor *sensor, enum observed what, register_reader read,
+			void *userdata, int64_t *value, struct error *error)
+{
+	int r;
+
+	if (!sensor->model->observe[what])
+		return -ENODATA;
+	sensor->reader = read;
+	sensor->reader_data = userdata;
+	r = eval(sensor, sensor->model->observe[what], value, error);
+	sensor->reader = NULL;
+	return r;
+}
+
+int observe_written(struct sensor *sensor, enum observed what, struct sighting *sighting,
+		    struct error *error)
+{
+	*sighting = (struct sighting){ .sensor = sensor };
+	return observe_with(sensor, what, read_shadow, sighting, &sighting->value, error);
+}
+
+void sensor_observe(struct sensor *sensor, register_reader read, void *userdata,
+		    struct observation *observation)
+{
+	struct sighting sighting = { .sensor = sensor };
+
+	request_begin(sensor);
+	observation->known = 0;
+	for (int i = 0; i < OBSERVED_COUNT; i++) {
+		if (observe_with(sensor, i, read ?: read_shadow, read ? userdata : &sighting,
+				 &observation->value[i], NULL) >= 0)
+			observation->known |= 1U << i;
+		else
+			observation->value[i] = observe_declared(sensor, i);
+	}
+}

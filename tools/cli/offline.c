@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Turns a command line's model or file, and its board options, into an offline sensor. */
+#include "cli/offline.h"
+
+#include <math.h>
+
+static bool has_any(const struct conf_node *root, const char *const *keys)
+{
+	while (*keys && !conf_member(root, *keys))
+		keys++;
+	return *keys;
+}
+
+bool offline_is_camera_file(const struct conf *conf)
+{
+	const struct conf_node *root = conf_root(conf), *simulate = conf_member(root, "simulate");
+
+	if (has_any(root, CONF_WORDS("extends", "kind", "compatible", "registers", "power_on",
+				     "init", "fields", "links", "formats", "modes")))
+		return false;
+	return conf_member(conf_member(root, "i2c"), "bus") ||
+	       (simulate && simulate->type == CONF_BOOL) ||
+	       has_any(root, CONF_WORDS("name", "clock_hz", "lanes", "mode", "lens", "eeprom")) ||
+	       !strstr(root->file, "sensors/");
+}
+
+int offline_parse_hz(struct cli *cli, const char *what, const char *text, uint64_t max,
+		     uint64_t *ret)
+{
+	static const char *const units[] = { "Hz", "kHz", "MHz", "GHz" };
+	char *end;
+	double hz = strtod(text, &end);
+	size_t unit = 0;
+
+	end += strspn(end, " ");
+	for (; *end && unit < ARRAY_SIZE(units) && strcasecmp(end, units[unit]) != 0; unit++)
+		hz *= 1000;
+	if (unit == ARRAY_SIZE(units) || !(hz >= 1000 && hz <= (double)max))
+		return cli_usage(cli, "%s must be a frequency such as 400000 or 24MHz, not '%s'",
+				 what, text);
+	*ret = (uint64_t)llround(hz);
+	return EXIT_OK;
+}
+
+static int apply_options(struct cli *cli, const struct board_options *options,
+			 struct sensor_board *board)
+{
+	uint64_t clock_hz = board->clock_hz;
+
+	if ((options->clock &&
+	     offline_parse_hz(cli, "--clock", options->clock, UINT32_MAX, &clock_hz)) ||
+	    (options->lanes && cli_parse_u32(cli, "--lanes", options->lanes, 1, 8, &board->lanes)))
+		return EXIT_USAGE;
+	board->clock_hz = (uint32_t)clock_hz;
+
+	if (options->link_frequency) {
+		board->n_link_frequencies = 1;
+		if (offline_parse_hz(cli, "--link-frequency", options->link_frequency,
+				     UINT64_C(1) << 40, &board->link_frequencies_hz[0]))
+			return EXIT_USAGE;
+	}
+	if (!options->bus)
+		return EXIT_OK;
+	for (board->bus = SENSOR_BUS_DPHY; camera_bus_types[board->bus]; board->bus++)
+		if (streq(options->bus, camera_bus_types[board->bus]))
+			return EXIT_OK;
+	return cli_usage(cli, "--bus must be csi2-dphy, csi2-cphy, parallel or bt656");
+}
+
+/* Points @name at the description, if it is that of a camera file. */
+static int follow_camera_file(struct cli *cli, const char **name, struct camera_file *file)
+{
+	_cleanup_(conf_freep) struct conf *conf = NULL;
+	struct error error;
+
+	if (conf_load_file(*name, &conf, &error) < 0)
+		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
+	if (!offline_is_camera_file(conf))
+		return EXIT_OK;
+	if (camera_file_parse(conf, file, &error) < 0)
+		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
+	if (file->n_candidates == 0)
+		return cli_fail(cli, EXIT_FAILED, "%s names no model; give the model in its place",
+				*name);
+	*name = file->candidates[0].model;
+	return EXIT_OK;
+}
+
+int offline_load(struct cli *cli, const char *name, const struct board_options *options,
+		 struct offline *offline)
+{
+	struct sensor_board *board = &offline->file.board;
+	int status = EXIT_OK;
+
+	camera_file_init(&offline->file);
+	if (cli_is_path(name))
+		status = follow_camera_file(cli, &name, &offline->file);
+	if (!status)
+		status = apply_options(cli, options, board);
+	if (!status)
+		status = cli_load_description(cli, name, &offline->item);
+	if (!status)
+		string_copy(board->compatible, sizeof(board->compatible),
+			    catalogue_variant(offline->item->description, name));
+	return status;
+}
+
+int offline_make_sensor(struct cli *cli, struct offline *offline, const char *mode)
+{
+	struct error error;
+
+	sensor_free(TAKE_PTR(offline->sensor));
+	if (sensor_new(offline->item->description, &offline->file.board, NULL, NULL,
+		       &offline->sensor, &error) < 0 ||
+	    (mode ? sensor_set_mode(offline->sensor, mode, &error) :
+		    camera_file_apply(&offline->file, offline->sensor, &error)) < 0)
+		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
+	return EXIT_OK;
+}
+
+void offline_clear(struct offline *offline)
+{
+	sensor_free(TAKE_PTR(offline->sensor));
+	offline->item = catalogue_item_unref(offline->item);
+}
