@@ -17,7 +17,11 @@
 #include <linux/ioctl.h>
 #include <linux/types.h>
 
-/* A stub accepts messages of its own version and of every earlier one. */
+/*
+ * A stub accepts messages of its own version and of every earlier one. A new
+ * event, snapshot flag or ioctl keeps the version: a daemon passes over what it
+ * does not know, and a stub answers an unknown ioctl with ENOTTY.
+ */
 #define CAMSENSOR_ABI_VERSION 1
 
 #define CAMSENSOR_NAME_SIZE 32
@@ -98,6 +102,7 @@ enum camsensor_event_type {
 	CAMSENSOR_EVENT_POST_STREAMOFF = 11,
 	CAMSENSOR_EVENT_SUSPEND = 12, /* stop and power down */
 	CAMSENSOR_EVENT_RESUME = 13, /* as RESYNC, then reply */
+	CAMSENSOR_EVENT_POWER_ON = 14, /* see CAMSENSOR_SNAPSHOT_IN_USE */
 
 	/* Notices: the id is 0 and nothing is owed. */
 	CAMSENSOR_EVENT_KICK = 64, /* CAMSENSOR_IOC_KICK was called */
@@ -164,9 +169,9 @@ enum camsensor_message_type {
 	CAMSENSOR_MESSAGE_UPDATE = 2,
 	/*
 	 * Lists every control, and goes on with a struct camsensor_description.
-	 * DONE follows. If entities or controls differ from those registered,
-	 * they are registered anew, which fails with EBUSY while streaming
-	 * and with EPERM under a receiver that would not survive it.
+	 * DONE follows. The first one registers the subdevs, and later ones
+	 * change them in place. DONE has the error EAGAIN while a provider that
+	 * registration needs is missing: send the description again later.
 	 */
 	CAMSENSOR_MESSAGE_DESCRIBE = 3,
 };
@@ -277,6 +282,12 @@ struct camsensor_firmware {
 #define CAMSENSOR_SNAPSHOT_LP11 0x04 /* between PRE_STREAMON and POST_STREAMOFF */
 #define CAMSENSOR_SNAPSHOT_SUSPENDED 0x08 /* stay off until RESUME */
 #define CAMSENSOR_SNAPSHOT_SLEPT 0x10 /* since the last snapshot: registers lost */
+/*
+ * Another driver, such as that of a lens on the sensor's supplies, has resumed
+ * the device through runtime PM, so the sensor must stay powered. It begins
+ * with CAMSENSOR_EVENT_POWER_ON and ends with CAMSENSOR_EVENT_RESYNC.
+ */
+#define CAMSENSOR_SNAPSHOT_IN_USE 0x20
 
 /* What V4L2's users have been told, and so what the sensor has to do. */
 struct camsensor_snapshot {
@@ -320,5 +331,9 @@ struct camsensor_resource {
 #define CAMSENSOR_IOC_ACQUIRE _IOWR(CAMSENSOR_IOC_MAGIC, 3, struct camsensor_resource)
 #define CAMSENSOR_IOC_SET _IOWR(CAMSENSOR_IOC_MAGIC, 4, struct camsensor_resource)
 #define CAMSENSOR_IOC_GET _IOWR(CAMSENSOR_IOC_MAGIC, 5, struct camsensor_resource)
+/* Gives 1 or 0 for CAMSENSOR_SNAPSHOT_IN_USE, without taking a snapshot. */
+#define CAMSENSOR_IOC_GET_IN_USE _IOR(CAMSENSOR_IOC_MAGIC, 6, __u32)
+/* Takes 1 while the sensor streams, for whatever reason: for the privacy LED. */
+#define CAMSENSOR_IOC_SET_STREAMING _IOW(CAMSENSOR_IOC_MAGIC, 7, __u32)
 
 #endif

@@ -83,7 +83,7 @@ const struct camsensor_firmware *stub_device_firmware(const struct stub_device *
 
 static bool type_is_request(uint32_t type)
 {
-	return type >= CAMSENSOR_EVENT_SET_FORMAT && type <= CAMSENSOR_EVENT_RESUME;
+	return type >= CAMSENSOR_EVENT_SET_FORMAT && type <= CAMSENSOR_EVENT_POWER_ON;
 }
 
 static bool type_is_notice(uint32_t type)
@@ -173,6 +173,23 @@ int stub_device_get_state(struct stub_device *device, struct camsensor_snapshot 
 	if (r < 0)
 		return r;
 	return snapshot->count > CAMSENSOR_MAX_CONTROLS ? -EPROTO : 0;
+}
+
+int stub_device_in_use(struct stub_device *device)
+{
+	uint32_t in_use = 0;
+	int r = call(device->fd, CAMSENSOR_IOC_GET_IN_USE, &in_use);
+
+	if (r < 0)
+		return r;
+	return in_use != 0;
+}
+
+int stub_device_set_streaming(struct stub_device *device, bool streaming)
+{
+	uint32_t value = streaming;
+
+	return call(device->fd, CAMSENSOR_IOC_SET_STREAMING, &value);
 }
 
 int stub_device_acquire(struct stub_device *device, enum camsensor_resource_kind kind,

@@ -50,6 +50,18 @@ int stub_device_refuse(struct stub_device *device, uint64_t id, int code);
 int stub_device_get_state(struct stub_device *device, struct camsensor_snapshot *snapshot);
 
 /*
+ * Returns 1 while another driver needs the sensor powered, else 0. A module from before this call
+ * gives -ENOTTY.
+ */
+int stub_device_in_use(struct stub_device *device);
+
+/*
+ * Tells the stub whether the sensor streams, so that the privacy LED also shows a stream that no
+ * receiver asked for. A module from before this call gives -ENOTTY.
+ */
+int stub_device_set_streaming(struct stub_device *device, bool streaming);
+
+/*
  * The clock, regulators and GPIOs of the firmware node; see struct camsensor_resource. @idle is
  * the logical value that a GPIO starts with. Acquiring gives -ENOENT for what the board does not
  * wire and -EAGAIN while its provider is missing. What an earlier daemon acquired keeps its value.
