@@ -35,6 +35,7 @@ dep_m = cc.find_library('m')
 dep_png = dependency('libpng')
 dep_systemd = dependency('libsystemd', version : '>= 247')
 dep_threads = dependency('threads')
+dep_tiff = dependency('libtiff-4')
 dep_udev = dependency('libudev')
 
 subdir('lib')

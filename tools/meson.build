@@ -34,7 +34,7 @@ tool_sources = files(
 )
 
 camsensorctl = executable('camsensorctl', tool_sources,
-                          dependencies : [dep_lib, dep_import, dep_json, dep_png],
+                          dependencies : [dep_lib, dep_import, dep_json, dep_png, dep_tiff],
                           install : true)
 
 install_data('camsensorctl.bash',
