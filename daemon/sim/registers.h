@@ -5,6 +5,7 @@
 #include <linux/i2c.h>
 
 #include "description/description.h"
+#include "engine/plan.h"
 
 #define REGISTERS_MAX_PAGES 256
 

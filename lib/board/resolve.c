@@ -128,6 +128,27 @@ static int add_firmware_candidate(struct setup *setup, struct catalogue *catalog
 	return add_candidate(setup, catalogue, name, NULL, error);
 }
 
+/* Refuses a file that names one chip while the firmware names another that the catalogue knows. */
+static int check_model(const struct setup *setup, const struct catalogue *catalogue,
+		       const struct camsensor_firmware *firmware, struct error *error)
+{
+	const struct description *description = setup->candidates->item->description;
+	const struct camera_file *file = &setup->file;
+	const char *known = catalogue_match(catalogue, firmware);
+
+	/* A description that lists no compatible string claims nothing about the chip. */
+	if (!known || file->n_candidates != 1 || description->n_compatibles == 0)
+		return 0;
+	for (size_t i = 0; i < CAMSENSOR_MAX_COMPATIBLES; i++)
+		if (*catalogue_variant(description, firmware->compatibles[i]))
+			return 0;
+	if (*catalogue_variant(description, firmware->acpi_id))
+		return 0;
+	return error_at(error, -EINVAL, file->path, file->lines.model,
+			"'model' is \"%s\", but the firmware says \"%s\"",
+			file->candidates[0].model, known);
+}
+
 static int add_candidates(struct setup *setup, struct catalogue *catalogue,
 			  const struct camsensor_firmware *firmware, struct error *error)
 {
@@ -145,10 +166,7 @@ static int add_candidates(struct setup *setup, struct catalogue *catalogue,
 			return r;
 	}
 	if (!file->detect)
-		return firmware ? catalogue_check_firmware(catalogue, file,
-							   setup->candidates->item->description,
-							   firmware, error) :
-				  0;
+		return firmware ? check_model(setup, catalogue, firmware, error) : 0;
 
 	/* Those that do not suit this wiring are simply not tried. */
 	for (size_t i = 0; (name = catalogue_name(catalogue, DESCRIPTION_SENSOR, i)); i++)

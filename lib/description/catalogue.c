@@ -6,7 +6,6 @@
 #include <sys/stat.h>
 
 #include "base/digest.h"
-#include "board/camera-file.h"
 #include "camsensor-abi.h"
 #include "description/catalogue-index.h"
 #include "description/load.h"
@@ -318,23 +317,6 @@ const char *catalogue_match(const struct catalogue *catalogue,
 		if (index_find(&catalogue->index, id, NAME_COMPATIBLE, NAME_COMPATIBLE))
 			return id;
 	return NULL;
-}
-
-int catalogue_check_firmware(const struct catalogue *catalogue, const struct camera_file *file,
-			     const struct description *description,
-			     const struct camsensor_firmware *firmware, struct error *error)
-{
-	const char *known = catalogue_match(catalogue, firmware), *id;
-
-	/* A description that lists no compatible string claims nothing about the chip. */
-	if (!known || file->detect || file->n_candidates != 1 || description->n_compatibles == 0)
-		return 0;
-	for (size_t i = 0; (id = firmware_id(firmware, i)); i++)
-		if (*catalogue_variant(description, id))
-			return 0;
-	return error_at(error, -EINVAL, file->path, file->lines.model,
-			"'model' is \"%s\", but the firmware says \"%s\"",
-			file->candidates[0].model, known);
 }
 
 const char *catalogue_variant(const struct description *description, const char *name)

@@ -9,7 +9,6 @@
 #include "description/description.h"
 
 struct catalogue;
-struct camera_file;
 struct camsensor_firmware;
 
 /* A shared, counted reference to a description. It may outlive its catalogue. */
@@ -45,14 +44,6 @@ int catalogue_get(struct catalogue *catalogue, const char *name, struct catalogu
 /* The first of the firmware's compatible strings, or its ACPI id, that a file lists; or NULL. */
 const char *catalogue_match(const struct catalogue *catalogue,
 			    const struct camsensor_firmware *firmware);
-
-/*
- * Refuses @description if @file names it as its only model while the firmware names another chip
- * that the catalogue knows.
- */
-int catalogue_check_firmware(const struct catalogue *catalogue, const struct camera_file *file,
-			     const struct description *description,
-			     const struct camsensor_firmware *firmware, struct error *error);
 
 /* Loads a file from anywhere. What it extends is sought beside it, then in the catalogue. */
 int catalogue_load_file(const struct catalogue *catalogue, const char *path,

@@ -8,10 +8,12 @@
  */
 #pragma once
 
-#include "engine/plan.h"
+#include "base/error.h"
+#include "description/types.h"
 
 #define DESCRIPTION_VERSION 1
 #define DESCRIPTION_NAME_SIZE 32 /* models, modes, roles, controls and menu items, with the NUL */
+#define DESCRIPTION_COMPATIBLE_SIZE 64
 #define DESCRIPTION_MAX_ROLES 16
 #define DESCRIPTION_MAX_MODES 64
 #define DESCRIPTION_MAX_FORMATS 32

@@ -187,8 +187,7 @@ static int load_compatibles(struct loader *loader)
 			TRY(load_layer(loader, &chain, "", false, &variant->layer));
 			id = conf_member(item, "id");
 		}
-		TRY(load_text(loader, id, sizeof(((struct sensor_board *)NULL)->compatible),
-			      &variant->compatible));
+		TRY(load_text(loader, id, DESCRIPTION_COMPATIBLE_SIZE, &variant->compatible));
 		ids[model->description.n_compatibles++] = variant->compatible;
 	}
 	return 0;

@@ -11,5 +11,6 @@ layer_sources = files(
         'parse-expr.c',
         'parse-steps.c',
         'parse.c',
+        'types.c',
         'v4l2-tables.c',
 )

@@ -7,8 +7,7 @@
 #pragma once
 
 #include "base/arena.h"
-#include "engine/pll.h"
-#include "engine/sensor.h"
+#include "description/control.h"
 
 #define MODEL_MAX_SYMBOLS 1024
 #define MODEL_MAX_PARSED 250000

@@ -13,6 +13,8 @@
 #pragma once
 
 #include "description/model.h"
+#include "engine/pll.h"
+#include "engine/sensor.h"
 
 #define DEP_CONTROL(index) (UINT64_C(1) << (index))
 #define DEP_CONTROLS (DEP_CONTROL(DESCRIPTION_MAX_CONTROLS) - 1)

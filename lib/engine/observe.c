@@ -3,37 +3,31 @@
 #include "engine/instance.h"
 
 static const struct {
-	const char *name;
 	enum builtin variable;
 	enum known_control control; /* where there is no variable */
 } observables[OBSERVED_COUNT] = {
-	[OBSERVED_STREAMING] = { "streaming", VAR_COUNT, KNOWN_COUNT },
-	[OBSERVED_WIDTH] = { "width", VAR_WIDTH },
-	[OBSERVED_HEIGHT] = { "height", VAR_HEIGHT },
-	[OBSERVED_CROP_LEFT] = { "crop_left", VAR_CROP_LEFT },
-	[OBSERVED_CROP_TOP] = { "crop_top", VAR_CROP_TOP },
-	[OBSERVED_CROP_WIDTH] = { "crop_width", VAR_CROP_WIDTH },
-	[OBSERVED_CROP_HEIGHT] = { "crop_height", VAR_CROP_HEIGHT },
-	[OBSERVED_BIN_X] = { "bin_x", VAR_BIN_X },
-	[OBSERVED_BIN_Y] = { "bin_y", VAR_BIN_Y },
-	[OBSERVED_BITS] = { "bits", VAR_BITS },
-	[OBSERVED_LANES] = { "lanes", VAR_LANES },
-	[OBSERVED_LINE_LENGTH] = { "line_length", VAR_LINE_LENGTH },
-	[OBSERVED_FRAME_LENGTH] = { "frame_length", VAR_FRAME_LENGTH },
-	[OBSERVED_PIXEL_RATE] = { "pixel_rate", VAR_PIXEL_RATE },
-	[OBSERVED_LINK_FREQUENCY] = { "link_hz", VAR_LINK_HZ },
-	[OBSERVED_EXPOSURE] = { "exposure", VAR_COUNT, KNOWN_EXPOSURE },
-	[OBSERVED_ANALOGUE_GAIN] = { "analogue_gain", VAR_COUNT, KNOWN_ANALOGUE_GAIN },
-	[OBSERVED_DIGITAL_GAIN] = { "digital_gain", VAR_COUNT, KNOWN_DIGITAL_GAIN },
-	[OBSERVED_HORIZONTAL_FLIP] = { "horizontal_flip", VAR_COUNT, KNOWN_HFLIP },
-	[OBSERVED_VERTICAL_FLIP] = { "vertical_flip", VAR_COUNT, KNOWN_VFLIP },
-	[OBSERVED_TEST_PATTERN] = { "test_pattern", VAR_COUNT, KNOWN_TEST_PATTERN },
+	[OBSERVED_STREAMING] = { VAR_COUNT, KNOWN_COUNT },
+	[OBSERVED_WIDTH] = { VAR_WIDTH },
+	[OBSERVED_HEIGHT] = { VAR_HEIGHT },
+	[OBSERVED_CROP_LEFT] = { VAR_CROP_LEFT },
+	[OBSERVED_CROP_TOP] = { VAR_CROP_TOP },
+	[OBSERVED_CROP_WIDTH] = { VAR_CROP_WIDTH },
+	[OBSERVED_CROP_HEIGHT] = { VAR_CROP_HEIGHT },
+	[OBSERVED_BIN_X] = { VAR_BIN_X },
+	[OBSERVED_BIN_Y] = { VAR_BIN_Y },
+	[OBSERVED_BITS] = { VAR_BITS },
+	[OBSERVED_LANES] = { VAR_LANES },
+	[OBSERVED_LINE_LENGTH] = { VAR_LINE_LENGTH },
+	[OBSERVED_FRAME_LENGTH] = { VAR_FRAME_LENGTH },
+	[OBSERVED_PIXEL_RATE] = { VAR_PIXEL_RATE },
+	[OBSERVED_LINK_FREQUENCY] = { VAR_LINK_HZ },
+	[OBSERVED_EXPOSURE] = { VAR_COUNT, KNOWN_EXPOSURE },
+	[OBSERVED_ANALOGUE_GAIN] = { VAR_COUNT, KNOWN_ANALOGUE_GAIN },
+	[OBSERVED_DIGITAL_GAIN] = { VAR_COUNT, KNOWN_DIGITAL_GAIN },
+	[OBSERVED_HORIZONTAL_FLIP] = { VAR_COUNT, KNOWN_HFLIP },
+	[OBSERVED_VERTICAL_FLIP] = { VAR_COUNT, KNOWN_VFLIP },
+	[OBSERVED_TEST_PATTERN] = { VAR_COUNT, KNOWN_TEST_PATTERN },
 };
-
-const char *observed_name(enum observed what)
-{
-	return observables[what].name;
-}
 
 int64_t observe_declared(struct sensor *sensor, enum observed what)
 {

@@ -7,18 +7,11 @@
 #pragma once
 
 #include "base/error.h"
+#include "description/types.h"
 
 #define PLAN_VALUE_MAX 4 /* bytes in one write or poll */
 #define PLAN_READ_MAX 256 /* bytes in one read; a runner may cut it to suit its adapter */
 #define PLAN_ADDRESS_MAX 2 /* bytes in a register address */
-
-/* How a chip frames its registers on I2C. */
-struct plan_protocol {
-	uint8_t address_bytes; /* 1 or 2, sent high byte first; 0 if there are no addresses */
-	uint8_t unit_bytes; /* data bytes at one address: 1, or 2 on a word-addressed chip */
-	bool burst; /* the address advances by itself, so adjacent writes may merge */
-	bool sccb; /* a read needs a STOP after its address */
-};
 
 enum plan_op_kind {
 	PLAN_WRITE, /* .length bytes of .data to .address */
@@ -26,13 +19,6 @@ enum plan_op_kind {
 	PLAN_DELAY, /* at least .time_us */
 	PLAN_POLL, /* read until (bytes & .mask) == .data; -ETIMEDOUT after .time_us */
 	PLAN_ROLE, /* switch description->roles[.role]; skipped if the board does not wire it */
-};
-
-/* Where an operation came from. It lives as long as the description. */
-struct plan_source {
-	const char *table; /* "init", "mode 1920x1080", "fields" */
-	const char *file;
-	unsigned int line;
 };
 
 struct plan_op {

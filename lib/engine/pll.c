@@ -66,23 +66,6 @@ struct search {
 	struct pll_failure *failure;
 };
 
-static const char *const node_names[PLL_NODE_COUNT] = {
-	[PLL_EXT_CLK_HZ] = "ext_clk_freq_hz",	      [PLL_VT_PRE_DIV] = "vt_pre_pll_clk_div",
-	[PLL_VT_IP_CLK_HZ] = "vt_pll_ip_clk_freq_hz", [PLL_VT_MULTIPLIER] = "vt_pll_multiplier",
-	[PLL_VT_OP_CLK_HZ] = "vt_pll_op_clk_freq_hz", [PLL_VT_SYS_DIV] = "vt_sys_clk_div",
-	[PLL_VT_SYS_CLK_HZ] = "vt_sys_clk_freq_hz",   [PLL_VT_PIX_DIV] = "vt_pix_clk_div",
-	[PLL_VT_PIX_CLK_HZ] = "vt_pix_clk_freq_hz",   [PLL_OP_PRE_DIV] = "op_pre_pll_clk_div",
-	[PLL_OP_IP_CLK_HZ] = "op_pll_ip_clk_freq_hz", [PLL_OP_MULTIPLIER] = "op_pll_multiplier",
-	[PLL_OP_OP_CLK_HZ] = "op_pll_op_clk_freq_hz", [PLL_OP_SYS_DIV] = "op_sys_clk_div",
-	[PLL_OP_SYS_CLK_HZ] = "op_sys_clk_freq_hz",   [PLL_OP_PIX_DIV] = "op_pix_clk_div",
-	[PLL_OP_PIX_CLK_HZ] = "op_pix_clk_freq_hz",
-};
-
-const char *pll_node_name(enum pll_node node)
-{
-	return node_names[node];
-}
-
 static uint64_t lesser(uint64_t a, uint64_t b)
 {
 	return a < b ? a : b;
@@ -351,7 +334,7 @@ static bool check_fixed(struct search *s, enum pll_node node, uint64_t num, uint
 	s->failure->node = node;
 	snprintf(s->failure->message, sizeof(s->failure->message),
 		 "%s would be %" PRIu64 ", outside the sensor's limits of %" PRIu64 " to %" PRIu64,
-		 node_names[node], num / den, limit->min, limit->max);
+		 pll_node_name(node), num / den, limit->min, limit->max);
 	return false;
 }
 
@@ -413,10 +396,10 @@ static void explain_search(const struct search *s)
 
 	if (f->cause == PLL_CAUSE_LIMIT)
 		snprintf(f->message + n, left, " with %s within %" PRIu64 " to %" PRIu64,
-			 node_names[f->node], s->limit[f->node].min, s->limit[f->node].max);
+			 pll_node_name(f->node), s->limit[f->node].min, s->limit[f->node].max);
 	else if (f->cause == PLL_CAUSE_INEXACT)
 		snprintf(f->message + n, left, " exactly: %s would be no whole number",
-			 node_names[f->node]);
+			 pll_node_name(f->node));
 	else
 		snprintf(f->message + n, left,
 			 " with the array as %s as the link's %" PRIu64

@@ -11,38 +11,12 @@
  */
 #pragma once
 
-#include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
+
+#include "description/types.h"
 
 /* Larger dividers are never tried, which bounds the search whatever the limits say. */
 #define PLL_DIVIDER_MAX 255
-
-/* Every figure in the tree. Each has a range as input and a value as output. */
-enum pll_node {
-	PLL_EXT_CLK_HZ,
-
-	PLL_VT_PRE_DIV,
-	PLL_VT_IP_CLK_HZ,
-	PLL_VT_MULTIPLIER,
-	PLL_VT_OP_CLK_HZ,
-	PLL_VT_SYS_DIV,
-	PLL_VT_SYS_CLK_HZ,
-	PLL_VT_PIX_DIV,
-	PLL_VT_PIX_CLK_HZ,
-
-	/* With a single PLL these four have no limits, and repeat the vt values. */
-	PLL_OP_PRE_DIV,
-	PLL_OP_IP_CLK_HZ,
-	PLL_OP_MULTIPLIER,
-	PLL_OP_OP_CLK_HZ,
-	PLL_OP_SYS_DIV,
-	PLL_OP_SYS_CLK_HZ,
-	PLL_OP_PIX_DIV,
-	PLL_OP_PIX_CLK_HZ,
-
-	PLL_NODE_COUNT,
-};
 
 /* Both ends are included. */
 struct pll_range {
@@ -115,6 +89,3 @@ struct pll_failure {
  */
 int pll_calculate(const struct pll_limits *limits, const struct pll_request *request,
 		  struct pll_result *result, struct pll_failure *failure);
-
-/* The specification's name with a unit: "vt_pre_pll_clk_div", "op_sys_clk_freq_hz". */
-const char *pll_node_name(enum pll_node node);

@@ -16,16 +16,9 @@
 #pragma once
 
 #include "description/control.h"
+#include "engine/plan.h"
 
 struct sensor;
-
-enum sensor_bus {
-	SENSOR_BUS_ANY, /* not known: the description's first */
-	SENSOR_BUS_DPHY,
-	SENSOR_BUS_CPHY,
-	SENSOR_BUS_PARALLEL,
-	SENSOR_BUS_BT656,
-};
 
 /* Controls beyond an in-tree driver's, which a camera file switches on. */
 enum sensor_extra {
@@ -39,7 +32,7 @@ enum sensor_extra {
 
 /* Zero means "not known" throughout, and then the description's first choice applies. */
 struct sensor_board {
-	char compatible[64]; /* the one that matched, which may pick a variant */
+	char compatible[DESCRIPTION_COMPATIBLE_SIZE]; /* the one that matched; picks a variant */
 	uint32_t clock_hz; /* matches a description's to within 1% */
 	enum sensor_bus bus;
 	uint32_t lanes;
@@ -56,10 +49,6 @@ struct sensor_board {
 struct sensor_rect {
 	int32_t left, top;
 	uint32_t width, height;
-};
-
-struct sensor_interval {
-	uint32_t numerator, denominator; /* seconds */
 };
 
 /* A size in one format. A description's mode gives one for each format that it allows. */
@@ -83,13 +72,6 @@ struct sensor_mode {
 	double fps, min_fps, max_fps; /* the default and the range; 0 if unknown */
 	struct sensor_interval intervals[DESCRIPTION_MAX_INTERVALS]; /* if it has no blanking */
 	size_t n_intervals;
-};
-
-enum sensor_sync {
-	SENSOR_SYNC_OFF,
-	SENSOR_SYNC_SOURCE,
-	SENSOR_SYNC_SINK,
-	SENSOR_SYNC_EXTERNAL,
 };
 
 /* What is fixed once the sensor is ready. */
@@ -183,9 +165,6 @@ struct sensor_format {
 	uint32_t width, height;
 	struct sensor_rect crop;
 };
-
-/* As in "SRGGB10_1X10". Never NULL. */
-const char *sensor_code_name(uint32_t code);
 
 /* By name, or "WIDTHxHEIGHT", which may be any size that a free geometry gives exactly. */
 int sensor_set_mode(struct sensor *sensor, const char *name, struct error *error);
@@ -283,31 +262,6 @@ int sensor_restore(struct sensor *sensor, const void *state, size_t size, bool a
 
 /* Observation: what a set of register values means. */
 
-enum observed {
-	OBSERVED_STREAMING,
-	OBSERVED_WIDTH,
-	OBSERVED_HEIGHT,
-	OBSERVED_CROP_LEFT, /* in the coordinates of sensor_info.native */
-	OBSERVED_CROP_TOP,
-	OBSERVED_CROP_WIDTH,
-	OBSERVED_CROP_HEIGHT,
-	OBSERVED_BIN_X,
-	OBSERVED_BIN_Y,
-	OBSERVED_BITS,
-	OBSERVED_LANES,
-	OBSERVED_LINE_LENGTH,
-	OBSERVED_FRAME_LENGTH,
-	OBSERVED_PIXEL_RATE,
-	OBSERVED_LINK_FREQUENCY,
-	OBSERVED_EXPOSURE, /* this and the rest: as the value of the control */
-	OBSERVED_ANALOGUE_GAIN,
-	OBSERVED_DIGITAL_GAIN,
-	OBSERVED_HORIZONTAL_FLIP,
-	OBSERVED_VERTICAL_FLIP,
-	OBSERVED_TEST_PATTERN,
-	OBSERVED_COUNT,
-};
-
 struct observation {
 	int64_t value[OBSERVED_COUNT];
 	uint32_t known; /* 1 << enum observed: from registers. The others are @sensor's own. */
@@ -319,9 +273,6 @@ typedef int (*register_reader)(void *userdata, const struct reg *reg, uint8_t *b
 /* Evaluates the description's `observe`. Without @read, over what @sensor has written. */
 void sensor_observe(struct sensor *sensor, register_reader read, void *userdata,
 		    struct observation *observation);
-
-/* The key in `observe`: "line_length". */
-const char *observed_name(enum observed what);
 
 /* A variable's present value, such as "pll_vt_pll_multiplier". -ENOENT if there is none. */
 int sensor_get_variable(struct sensor *sensor, const char *name, int64_t *value);

@@ -3,7 +3,6 @@
 #include <ftw.h>
 #include <sys/stat.h>
 
-#include "board/camera-file.h"
 #include "camsensor-abi.h"
 #include "description/catalogue.h"
 #include "unit.h"
@@ -165,23 +164,12 @@ START_TEST(a_loose_file_finds_its_base_beside_it_or_installed)
 	ck_assert_uint_eq(item->description->n_compatibles, 2);
 }
 
-START_TEST(a_model_must_not_contradict_the_firmware)
+START_TEST(the_firmware_matches_by_its_first_known_compatible)
 {
 	const struct camsensor_firmware firmware = { .compatibles = { "x,y", "acme,x1b" } };
-	struct camera_file file = { .path = "f", .candidates = { { "x2" } }, .n_candidates = 1 };
-	_cleanup_item_ struct catalogue_item *x1 = NULL, *x2 = NULL;
-	struct error error;
 
-	put("data/sensors/x2.conf", LENS "model = \"x2\"; compatible = \"acme,x2\";");
 	scan();
-	x1 = get("x1");
-	x2 = get("x2");
 	ck_assert_str_eq(catalogue_match(catalogue, &firmware), "acme,x1b");
-	ck_assert_int_eq(
-		catalogue_check_firmware(catalogue, &file, x1->description, &firmware, NULL), 0);
-	ck_assert_int_lt(
-		catalogue_check_firmware(catalogue, &file, x2->description, &firmware, &error), 0);
-	ck_assert_contains(error.text, "\"x2\", but the firmware says \"acme,x1b\"");
 }
 
 void unit_add_tests(TCase *tests)
@@ -194,5 +182,5 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, a_broken_file_fails_alone_and_is_not_passed_over);
 	tcase_add_test(tests, circles_and_missing_bases_are_refused);
 	tcase_add_test(tests, a_loose_file_finds_its_base_beside_it_or_installed);
-	tcase_add_test(tests, a_model_must_not_contradict_the_firmware);
+	tcase_add_test(tests, the_firmware_matches_by_its_first_known_compatible);
 }

@@ -2,6 +2,7 @@
 /* registers: a live sensor's registers, by the names and widths that its description gives them. */
 #include "cli/client.h"
 #include "commands.h"
+#include "engine/plan.h"
 
 #define ACCESS_MAX_BYTES 4096 /* the daemon's limit for one call */
 #define MAX_ARGUMENTS 256

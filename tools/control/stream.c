@@ -127,35 +127,6 @@ static int run_start_or_stop(struct cli *cli, int argc, char **argv)
 	return status ?: show_result(&camera);
 }
 
-static int run_reload(struct cli *cli, int argc, char **argv)
-{
-	_cleanup_json_ json_object *cameras = NULL;
-	json_object *pending;
-	int status;
-
-	status = cli_parse_options(cli, &argc, argv, NULL);
-	if (!status && argc > 1)
-		return cli_usage(cli, "too many arguments");
-	if (!status)
-		status = client_reload(cli, NULL);
-	if (!status)
-		status = client_list(cli, &cameras);
-	if (status)
-		return status;
-
-	pending = json_object_new_array();
-	for (size_t i = 0; i < json_count(cameras); i++) {
-		const char *name = json_string(json_item(cameras, i), "Name");
-
-		if (!json_bool(json_item(cameras, i), "ReloadPending"))
-			continue;
-		cli_print(cli, "%s is streaming, and takes its changes when it stops\n", name);
-		json_append(pending, json_text(name));
-	}
-	cli_print_json(cli, json_wrap("pending", pending));
-	return EXIT_OK;
-}
-
 const struct command command_set_mode = {
 	"set-mode",
 	"[CAMERA] MODE [--format FORMAT]\n[CAMERA] --format FORMAT",
@@ -197,12 +168,4 @@ const struct command command_stop = {
 	"Withdraw a start",
 	"The sensor goes on streaming for as long as a V4L2 receiver wants it to.\n",
 	run_start_or_stop,
-};
-
-const struct command command_reload = {
-	"reload",
-	"",
-	"Make the daemon read its files again",
-	"A camera whose file is refused keeps its last good state. Needs root.\n",
-	run_reload,
 };

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * watch: the edit-and-try loop of bring-up. It watches directories, not files, since most editors
- * save by putting a new file in the old one's place.
+ * reload, and watch: the edit-and-try loop of bring-up. watch looks at directories, not files,
+ * since most editors save by putting a new file in the old one's place.
  */
 #include <libgen.h>
 #include <sys/inotify.h>
@@ -199,6 +199,43 @@ static int run_watch(struct cli *cli, int argc, char **argv)
 		status = reload(&watcher);
 	return status;
 }
+
+static int run_reload(struct cli *cli, int argc, char **argv)
+{
+	_cleanup_json_ json_object *cameras = NULL;
+	json_object *pending;
+	int status;
+
+	status = cli_parse_options(cli, &argc, argv, NULL);
+	if (!status && argc > 1)
+		return cli_usage(cli, "too many arguments");
+	if (!status)
+		status = client_reload(cli, NULL);
+	if (!status)
+		status = client_list(cli, &cameras);
+	if (status)
+		return status;
+
+	pending = json_object_new_array();
+	for (size_t i = 0; i < json_count(cameras); i++) {
+		const char *name = json_string(json_item(cameras, i), "Name");
+
+		if (!json_bool(json_item(cameras, i), "ReloadPending"))
+			continue;
+		cli_print(cli, "%s is streaming, and takes its changes when it stops\n", name);
+		json_append(pending, json_text(name));
+	}
+	cli_print_json(cli, json_wrap("pending", pending));
+	return EXIT_OK;
+}
+
+const struct command command_reload = {
+	"reload",
+	"",
+	"Make the daemon read its files again",
+	"A camera whose file is refused keeps its last good state. Needs root.\n",
+	run_reload,
+};
 
 const struct command command_watch = {
 	"watch",
