@@ -12,6 +12,7 @@ tool_sources = files(
         'cli/files.c',
         'cli/format.c',
         'cli/interrupt.c',
+        'cli/machine.c',
         'cli/offline.c',
         'cli/options.c',
         'cli/output.c',

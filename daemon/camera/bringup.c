@@ -202,7 +202,7 @@ int camera_diagnose(struct camera *camera, const struct description *const *know
 		    struct doctor_report *report, struct error *error)
 {
 	if (!camera->module) {
-		doctor_refuse(report, camera->refusal, &camera->last_error);
+		doctor_refuse(report, &camera->last_error);
 		return 0;
 	}
 	if (camera->suspended)

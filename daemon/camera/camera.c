@@ -276,7 +276,6 @@ int camera_new(sd_event *loop, const struct camera_config *config, struct camera
 	string_copy(camera->name, sizeof(camera->name), config->name);
 	camera->stub = config->stub;
 	camera->setup = config->setup;
-	camera->refusal = config->refusal;
 	camera->new_shape = true;
 	if (!camera->setup)
 		camera->last_error = *config->error;

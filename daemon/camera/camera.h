@@ -15,7 +15,6 @@ struct camera_config {
 	struct setup
 		*setup; /* taken over. If NULL, the camera is absent for the reason in .error. */
 	const struct error *error;
-	const struct doctor_refusal *refusal; /* what Diagnose then says */
 	struct mailbox_hooks hooks;
 };
 

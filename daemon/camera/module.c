@@ -182,17 +182,17 @@ int module_read_eeprom(struct module *module, struct error *error)
 
 static int check_eeprom_id(struct module *module, struct error *error)
 {
-	const struct camera_candidate *wish = module->candidate->wish;
+	const struct camera_candidate *listed = module->candidate->listed;
 	const struct camera_file *file = &module->setup->file;
 	int r = module_read_eeprom(module, error);
 
-	if (!wish || !wish->eeprom_id_size) {
+	if (!listed || !listed->eeprom_id_size) {
 		if (r < 0)
 			log_debug(file->name, "the EEPROM does not answer: %s", error->text);
 		return 0;
 	}
-	if (r >= 0 && !camera_candidate_matches(wish, module->eeprom, file->eeprom.size))
-		return error_at(error, -ENODEV, file->path, wish->line,
+	if (r >= 0 && !camera_candidate_matches(listed, module->eeprom, file->eeprom.size))
+		return error_at(error, -ENODEV, file->path, listed->line,
 				"the EEPROM does not hold this id");
 	return r;
 }

@@ -71,7 +71,6 @@ struct camera {
 	struct tracer tracer;
 	struct camera_counters counters; /* without those of the present module */
 	struct error last_error;
-	const struct doctor_refusal *refusal; /* why it has no setup */
 	bool new_shape, new_error;
 };
 

@@ -9,7 +9,6 @@
 #include "dbus/call.h"
 
 /* Doctor holds them all in memory at once. */
-#define MAX_KNOWN_SENSORS 256
 
 struct bytes_call {
 	struct call call;
@@ -208,26 +207,15 @@ DEFINE_METHOD(on_snapshot, struct picture_call, NULL, run_snapshot, write_snapsh
 
 struct diagnose_call {
 	struct call call;
-	struct catalogue_item *items[MAX_KNOWN_SENSORS];
-	const struct description *known[MAX_KNOWN_SENSORS];
-	size_t count;
+	struct known_sensors known;
 	struct doctor_report report;
 };
 
 static int load_known_sensors(struct call *call, struct object *object, struct error *error)
 {
 	struct catalogue *catalogue = manager_inventory(object->manager)->catalogue;
-	struct diagnose_call *diagnose = (struct diagnose_call *)call;
-	const char *name;
 
-	for (size_t i = 0;
-	     i < MAX_KNOWN_SENSORS && (name = catalogue_name(catalogue, DESCRIPTION_SENSOR, i));
-	     i++) {
-		struct catalogue_item **item = &diagnose->items[diagnose->count];
-
-		if (catalogue_get(catalogue, name, item, NULL) >= 0)
-			diagnose->known[diagnose->count++] = (*item)->description;
-	}
+	known_sensors_load(&((struct diagnose_call *)call)->known, catalogue);
 	return 0;
 }
 
@@ -235,7 +223,8 @@ static int run_diagnose(struct camera *camera, struct call *call, struct error *
 {
 	struct diagnose_call *diagnose = (struct diagnose_call *)call;
 
-	return camera_diagnose(camera, diagnose->known, diagnose->count, &diagnose->report, error);
+	return camera_diagnose(camera, diagnose->known.descriptions, diagnose->known.count,
+			       &diagnose->report, error);
 }
 
 static int write_diagnosis(struct call *call, sd_bus_message *reply)
@@ -255,10 +244,7 @@ static int write_diagnosis(struct call *call, sd_bus_message *reply)
 
 static void clear_diagnosis(struct call *call)
 {
-	struct diagnose_call *diagnose = (struct diagnose_call *)call;
-
-	for (size_t i = 0; i < diagnose->count; i++)
-		catalogue_item_unref(diagnose->items[i]);
+	known_sensors_clear(&((struct diagnose_call *)call)->known);
 }
 
 DEFINE_METHOD(on_diagnose, struct diagnose_call, load_known_sensors, run_diagnose, write_diagnosis,

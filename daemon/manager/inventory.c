@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/log.h"
 #include "conf/conf-dir.h"
-#include "hw/device.h"
 #include "manager/inventory.h"
 
 void inventory_clear(struct inventory *inventory)
@@ -130,29 +129,4 @@ int inventory_load(struct inventory *inventory, const struct inventory_sources *
 	*inventory = fresh;
 	fresh = old;
 	return 0;
-}
-
-static bool candidate_is_at(struct catalogue *catalogue, const struct camera_file *file,
-			    const struct camera_candidate *candidate, unsigned int address)
-{
-	_cleanup_(catalogue_item_unrefp) struct catalogue_item *item = NULL;
-
-	/* With its description broken, nothing says that it is anywhere else. */
-	if (catalogue_get(catalogue, candidate->model, &item, NULL) < 0)
-		return !candidate->address || candidate->address == address;
-	return camera_file_address(file, candidate, item->description) == address;
-}
-
-bool inventory_file_is_at(const struct inventory *inventory, const struct camera_file *file,
-			  unsigned int adapter, unsigned int address)
-{
-	if (file->simulate || hw_bus_find(&file->sensor.bus, NULL) != (int)adapter)
-		return false;
-	if (file->sensor.address)
-		return file->sensor.address == address;
-
-	for (size_t i = 0; i < file->n_candidates; i++)
-		if (candidate_is_at(inventory->catalogue, file, &file->candidates[i], address))
-			return true;
-	return file->detect || !file->n_candidates;
 }

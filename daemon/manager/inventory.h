@@ -32,7 +32,3 @@ void inventory_clear(struct inventory *inventory);
 
 /* Logs @text and adds it to the errors, unless it is there already. */
 void inventory_refuse(struct inventory *inventory, const char *text);
-
-/* Whether @file is about the stub at this place. */
-bool inventory_file_is_at(const struct inventory *inventory, const struct camera_file *file,
-			  unsigned int adapter, unsigned int address);

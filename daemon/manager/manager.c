@@ -207,10 +207,6 @@ static void manager_add_camera(struct manager *manager, const struct camera_file
 
 	*slot = (struct slot){ manager->slots, manager, .stub = stub, .wanted = true };
 	config.setup = manager_make_setup(manager, file, stub, &reason);
-	if (!config.setup)
-		config.refusal =
-			doctor_judge_files(file, stub ? stub_device_firmware(stub->device) : NULL,
-					   manager->inventory.catalogue);
 	if (camera_new(manager->loop, &config, &slot->camera, &error) < 0)
 		log_error(file->name, "%s", error.text);
 	else
@@ -248,16 +244,23 @@ static void manager_want(struct manager *manager, const struct camera_file *file
 
 static struct stub *manager_pair(struct manager *manager, const struct camera_file *file)
 {
+	int adapter = hw_bus_find(&file->sensor.bus, NULL);
+	unsigned int lowest = UINT_MAX;
+	struct stub *best = NULL;
+
 	for (struct stub *stub = manager->stubs; stub; stub = stub->next) {
 		const struct camsensor_firmware *firmware = stub_device_firmware(stub->device);
 
-		if (!stub->paired && inventory_file_is_at(&manager->inventory, file,
-							  firmware->adapter, firmware->address)) {
-			stub->paired = true;
-			return stub;
-		}
+		if (stub->paired || (int)firmware->adapter != adapter ||
+		    firmware->address > lowest ||
+		    !resolve_is_at(file, manager->inventory.catalogue, firmware->address))
+			continue;
+		lowest = firmware->address;
+		best = stub;
 	}
-	return NULL;
+	if (best)
+		best->paired = true;
+	return best;
 }
 
 static void slot_spawn(struct slot *slot)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A bump allocator, and a hash table with linear probing that grows within it. */
 #include "base/arena.h"
+#include "base/digest.h"
 
 #define BLOCK_BYTES 8192
 
@@ -69,11 +70,7 @@ void arena_clear(struct arena *arena)
 
 uint64_t name_hash(const char *name, size_t length)
 {
-	uint64_t hash = UINT64_C(0xcbf29ce484222325);
-
-	for (size_t i = 0; i < length; i++)
-		hash = (hash ^ (unsigned char)name[i]) * UINT64_C(0x100000001b3);
-	return hash;
+	return digest_bytes(DIGEST_INIT, name, length);
 }
 
 static struct name_entry *find_entry(const struct name_index *index, const char *name,

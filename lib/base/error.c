@@ -29,19 +29,29 @@ void error_format(struct error *error, const char *format, ...)
 	*error = fresh;
 }
 
-void error_vformat_at(struct error *error, const char *file, unsigned int line, const char *format,
-		      va_list args)
+void error_place(struct error *error, const char *file, unsigned int line)
 {
-	struct error fresh;
-
 	if (!error)
 		return;
 
 	if (line)
-		error_format(&fresh, "%s:%u: ", file, line);
+		error_prepend(error, "%s:%u: ", file, line);
 	else
-		error_format(&fresh, "%s: ", file);
+		error_prepend(error, "%s: ", file);
+	error->file_length = MIN(strlen(file), strlen(error->text));
+	error->line = line;
+}
+
+void error_vformat_at(struct error *error, const char *file, unsigned int line, const char *format,
+		      va_list args)
+{
+	struct error fresh = { "" };
+
+	if (!error)
+		return;
+
 	append(&fresh, format, args);
+	error_place(&fresh, file, line);
 	*error = fresh;
 }
 
@@ -66,7 +76,9 @@ void error_prepend(struct error *error, const char *format, ...)
 	va_start(args, format);
 	append(&prefix, format, args);
 	va_end(args);
-	error_format(error, "%s%s", prefix.text, error->text);
+	error_append(&prefix, "%s", error->text);
+	prefix.cause = error->cause;
+	*error = prefix;
 }
 
 void error_append(struct error *error, const char *format, ...)

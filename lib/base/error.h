@@ -9,8 +9,23 @@
 
 #include "base/macro.h"
 
+/* What is wrong with a camera's files, for a caller that acts on it. */
+enum error_cause {
+	CAUSE_OTHER,
+	CAUSE_BUS_TYPE, /* this and the next three: the board's figure is refused */
+	CAUSE_CLOCK,
+	CAUSE_LANES,
+	CAUSE_LINK_FREQUENCY,
+	CAUSE_NO_MODEL, /* only the firmware could name the model, and there is no stub */
+};
+
+/* A new message starts with no cause and no place. */
 struct error {
 	char text[1024];
+	enum error_cause cause;
+	unsigned int
+		file_length; /* the file's name is this many bytes of .text; 0 if there is none */
+	unsigned int line; /* 0 if the message is about the whole file */
 };
 
 /* These return @code, so that a failure is one statement: return error_set(error, -EINVAL, ...). */
@@ -35,6 +50,18 @@ void error_vformat_at(struct error *error, const char *file, unsigned int line, 
 		code_;                                           \
 	})
 
-/* Add context to a message that is already set. The caller supplies the separator. */
+/* Gives the message that is set a @cause, and returns @code. */
+static inline int error_because(struct error *error, enum error_cause cause, int code)
+{
+	if (error)
+		error->cause = cause;
+	return code;
+}
+
+/*
+ * These add context to a message that is already set, and keep its cause. error_place() puts
+ * "FILE:LINE: " before it. error_prepend() leaves it with no place, and adds no separator.
+ */
+void error_place(struct error *error, const char *file, unsigned int line);
 void error_prepend(struct error *error, const char *format, ...) _printf_(2, 3);
 void error_append(struct error *error, const char *format, ...) _printf_(2, 3);

@@ -2,6 +2,7 @@
 /* Small helpers that every layer uses: arithmetic, strings and scope-bound cleanup. */
 #pragma once
 
+#include <assert.h>
 #include <errno.h>
 #include <stdbool.h>
 #include <stddef.h>

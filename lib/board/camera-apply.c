@@ -7,7 +7,7 @@
 /* Puts the place in the file before the engine's message. */
 static int blame(const struct camera_file *file, unsigned int line, int code, struct error *error)
 {
-	error_prepend(error, "%s:%u: ", file->path, line);
+	error_place(error, file->path, line);
 	return code;
 }
 
@@ -19,22 +19,23 @@ static int apply_controls(const struct camera_file *file, struct sensor *sensor,
 	int r;
 
 	for (size_t i = 0; i < file->n_controls; i++) {
-		const struct camera_control *wish = &file->controls[i];
-		const struct control *control = sensor_find_control(sensor, wish->name);
+		const struct camera_control *setting = &file->controls[i];
+		const struct control *control = sensor_find_control(sensor, setting->name);
 
 		if (!control)
 			continue;
 		values[count].id = control->id;
-		r = quantity_to_value(&(struct quantity){ wish->unit, wish->amount, wish->value },
-				      sensor, control, &values[count++].value, error);
+		r = quantity_to_value(
+			&(struct quantity){ setting->unit, setting->amount, setting->value },
+			sensor, control, &values[count++].value, error);
 		if (r < 0)
-			return blame(file, wish->line, r, error);
+			return blame(file, setting->line, r, error);
 
 		/* Setting one more each time finds the line at fault, yet order does not matter. */
 		memcpy(achieved, values, count * sizeof(values[0]));
 		r = sensor_set_controls(sensor, achieved, count, error);
 		if (r < 0)
-			return blame(file, wish->line, r, error);
+			return blame(file, setting->line, r, error);
 	}
 	return 0;
 }
@@ -58,22 +59,22 @@ int camera_file_apply(const struct camera_file *file, struct sensor *sensor, str
 	return apply_controls(file, sensor, error);
 }
 
-static int check_control(const struct camera_file *file, const struct camera_control *wish,
+static int check_control(const struct camera_file *file, const struct camera_control *setting,
 			 struct sensor *const *sensors, size_t n_sensors, struct error *error)
 {
-	struct suggestion suggestion = { .word = wish->name };
+	struct suggestion suggestion = { .word = setting->name };
 
 	for (size_t i = 0; i < n_sensors; i++) {
 		const struct sensor_info *info = sensors[i] ? sensor_info(sensors[i]) : NULL;
 
 		for (size_t j = 0; info && j < info->n_controls; j++) {
-			if (streq(info->controls[j].name, wish->name))
+			if (streq(info->controls[j].name, setting->name))
 				return 0;
 			suggestion_offer(&suggestion, info->controls[j].name);
 		}
 	}
-	error_format_at(error, file->path, wish->line, "this camera has no control '%s'",
-			wish->name);
+	error_format_at(error, file->path, setting->line, "this camera has no control '%s'",
+			setting->name);
 	if (suggestion.best)
 		error_append(error, "; did you mean '%s'?", suggestion.best);
 	return -EINVAL;

@@ -34,8 +34,24 @@ static int merge_number(const struct camera_file *file, unsigned int line, const
 	if (*ours && theirs && *ours != theirs)
 		return contradiction(file, line, error, "'%s' is %u, but the firmware says %u", key,
 				     *ours, theirs);
-	*ours = theirs ?: *ours;
+	if (theirs)
+		*ours = theirs;
 	return 0;
+}
+
+/* The firmware has one number for the lanes of CSI-2 and the width of a parallel bus. */
+static int merge_lanes(const struct camera_file *file, uint32_t theirs, struct sensor_board *board,
+		       struct error *error)
+{
+	const struct camera_lines *lines = &file->lines;
+
+	if (board->bus < SENSOR_BUS_PARALLEL)
+		return merge_number(file, lines->lanes, "lanes", &board->lanes, theirs, error);
+	if (board->lanes)
+		return contradiction(file, lines->lanes, error,
+				     "'lanes' is %u, but the firmware says that the bus is \"%s\"",
+				     board->lanes, camera_bus_types[board->bus]);
+	return merge_number(file, lines->bus_width, "bus_width", &board->bus_width, theirs, error);
 }
 
 /* The firmware's flags count only if it describes the bus at all. */
@@ -60,20 +76,9 @@ static int merge_bus(const struct camera_file *file, const struct camsensor_firm
 		return contradiction(file, lines->bus_type, error,
 				     "'bus_type' is \"%s\", but the firmware says \"%s\"",
 				     camera_bus_types[board->bus], camera_bus_types[bus]);
-	board->bus = bus ?: board->bus;
-
-	if (board->bus >= SENSOR_BUS_PARALLEL && board->lanes)
-		return contradiction(file, lines->lanes, error,
-				     "'lanes' is %u, but the firmware says that the bus is \"%s\"",
-				     board->lanes, camera_bus_types[board->bus]);
-	if (board->bus >= SENSOR_BUS_PARALLEL ?
-		    merge_number(file, lines->bus_width, "bus_width", &board->bus_width,
-				 firmware->lanes, error) :
-		    merge_number(file, lines->lanes, "lanes", &board->lanes, firmware->lanes,
-				 error))
-		return -EINVAL;
 	if (!bus)
 		return 0;
+	board->bus = bus;
 
 	if (merge_flag(file, lines->noncontinuous_clock, "noncontinuous_clock",
 		       &board->noncontinuous_clock, flags & CAMSENSOR_FIRMWARE_NONCONTINUOUS_CLOCK,
@@ -189,11 +194,16 @@ int camera_file_merge(struct camera_file *file, const struct camsensor_firmware 
 {
 	struct sensor_board board = file->board;
 
-	if (check_device(file, firmware, error) < 0 ||
-	    merge_bus(file, firmware, &board, error) < 0 ||
-	    merge_clock(file, firmware->clock_hz, &board, error) < 0 ||
-	    merge_frequencies(file, firmware, &board, error) < 0)
+	if (check_device(file, firmware, error) < 0)
 		return -EINVAL;
+	if (merge_bus(file, firmware, &board, error) < 0)
+		return error_because(error, CAUSE_BUS_TYPE, -EINVAL);
+	if (merge_lanes(file, firmware->lanes, &board, error) < 0)
+		return error_because(error, CAUSE_LANES, -EINVAL);
+	if (merge_clock(file, firmware->clock_hz, &board, error) < 0)
+		return error_because(error, CAUSE_CLOCK, -EINVAL);
+	if (merge_frequencies(file, firmware, &board, error) < 0)
+		return error_because(error, CAUSE_LINK_FREQUENCY, -EINVAL);
 
 	file->board = board;
 	default_adapter(&file->sensor, firmware->adapter);

@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * All that the files say about one camera, loaded and checked as far as can be without the chip.
- * The main thread makes it and hands it to the camera's, which so never reads a file itself.
+ * The resolver: do a camera file, the firmware and the descriptions make a camera? The daemon,
+ * check, explain and doctor all ask here, so that they give one answer.
+ *
+ * The answer is a setup: all that the files say about one camera, loaded and checked as far as can
+ * be without the chip. A camera's thread is handed one, and so never reads a file itself.
  */
 #pragma once
 
@@ -11,9 +14,10 @@
 /* A sensor that may be on the connector. */
 struct setup_candidate {
 	struct catalogue_item *item;
-	const struct camera_candidate *wish; /* NULL unless the camera file names it */
+	const struct camera_candidate *listed; /* its entry in `model`; NULL if it has none */
 	struct sensor_board board;
 	uint16_t address;
+	bool needs_chip; /* its modes come from the chip, so the file's settings are not checked yet */
 };
 
 struct setup {
@@ -24,8 +28,18 @@ struct setup {
 	uint64_t digest; /* of the camera file and of every description */
 };
 
-/* @firmware is NULL for a camera with no stub. */
+/*
+ * Gives a setup, or a refusal: @error then has a cause, and the file and line to correct.
+ * @firmware is NULL for a camera with no stub.
+ */
 int setup_new(const struct camera_file *file, const struct camsensor_firmware *firmware,
 	      struct catalogue *catalogue, struct setup **ret, struct error *error);
 void setup_free(struct setup *setup);
 DEFINE_CLEANUP(struct setup *, setup_free)
+
+/*
+ * Whether @file may be about the stub at @address on the file's bus. Of several such stubs, a file
+ * takes the lowest that no earlier file has taken.
+ */
+bool resolve_is_at(const struct camera_file *file, struct catalogue *catalogue,
+		   unsigned int address);

@@ -62,8 +62,7 @@ static int read_names(struct index_file *file, struct error *error)
 	root = conf_root(conf);
 
 	if (conf_check_version(root, DESCRIPTION_VERSION, error) < 0 ||
-	    conf_get_enum(root, "kind", CONF_WORDS("sensor", "lens", "flash"), &file->kind, error) <
-		    0 ||
+	    conf_get_enum(root, "kind", description_kinds, &file->kind, error) < 0 ||
 	    conf_get_text(root, "extends", file->extends, sizeof(file->extends), error) < 0 ||
 	    add_names(file, conf_member(root, "model"), NAME_MODEL, error) < 0 ||
 	    add_names(file, conf_member(root, "aliases"), NAME_ALIAS, error) < 0 ||
@@ -107,9 +106,10 @@ int index_add_directory(struct index *index, const char *directory, unsigned int
 			return r;
 		if (read_names(file, &cause) == 0)
 			continue;
-		file->error = strdup(cause.text);
+		file->error = malloc(sizeof(cause));
 		if (!file->error)
 			return error_oom(error);
+		*file->error = cause;
 	}
 	qsort(files, index->n_files, sizeof(*files), compare_files);
 	return 0;

@@ -25,7 +25,7 @@ struct index_file {
 	char *path;
 	char name[CATALOGUE_NAME_SIZE];
 	unsigned int level; /* of its directory; the higher overrides */
-	char *error; /* why it could not be indexed, or NULL */
+	struct error *error; /* why it could not be indexed, or NULL */
 	int kind; /* enum description_kind; -1 if that is left to what it extends */
 	char extends[CATALOGUE_NAME_SIZE];
 	struct index_name *names;

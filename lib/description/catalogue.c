@@ -53,7 +53,7 @@ static int make_lists(struct catalogue *catalogue, struct error *error)
 		const struct index_file *file = &index->files[i];
 
 		if (file->error) {
-			catalogue->errors[catalogue->n_errors++] = file->error;
+			catalogue->errors[catalogue->n_errors++] = file->error->text;
 		} else if (!index_is_overridden(index, file)) {
 			int kind = index_kind(index, file);
 
@@ -165,7 +165,7 @@ static int find_base(const struct catalogue *catalogue, const struct chain *chai
 	file = index_find(index, extends->string, NAME_FILE, NAME_WITHOUT_VENDOR);
 	if (!file) {
 		not_found(catalogue, extends->string, error);
-		error_prepend(error, "%s:%u: ", extends->file, extends->line);
+		error_place(error, extends->file, extends->line);
 		return -EINVAL;
 	}
 	while (file && chain_has(chain, file->path))
@@ -250,8 +250,11 @@ int catalogue_get(struct catalogue *catalogue, const char *name, struct catalogu
 
 	if (!file)
 		return not_found(catalogue, name, error);
-	if (file->error)
-		return error_set(error, -EINVAL, "%s", file->error);
+	if (file->error) {
+		if (error)
+			*error = *file->error;
+		return -EINVAL;
+	}
 
 	pthread_mutex_lock(&lock);
 	if (file->loaded)

@@ -29,6 +29,9 @@ enum description_kind {
 	DESCRIPTION_FLASH,
 };
 
+/* "sensor", "lens" and "flash", and then NULL. */
+extern const char *const description_kinds[];
+
 enum role_kind {
 	ROLE_SUPPLY,
 	ROLE_LINE,

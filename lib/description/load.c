@@ -40,8 +40,7 @@ static int load_identity(struct loader *loader)
 	TRY(load_text(loader, chain_get(root, "summary"), SIZE_MAX, &description->summary));
 	conf_for_each_item(alias, chain_get(root, "aliases"))
 		TRY(load_name(loader, alias, &name));
-	TRY(conf_as_enum(chain_get(root, "kind"), CONF_WORDS("sensor", "lens", "flash"), &kind,
-			 loader->error));
+	TRY(conf_as_enum(chain_get(root, "kind"), description_kinds, &kind, loader->error));
 	description->kind = kind;
 	return conf_as_bool(chain_get(root, "thin"), &loader->model->thin, loader->error);
 }

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include "description/types.h"
+#include "description/description.h"
+
+const char *const description_kinds[] = { "sensor", "lens", "flash", NULL };
 
 static const char *const observed_names[OBSERVED_COUNT] = {
 	[OBSERVED_STREAMING] = "streaming",

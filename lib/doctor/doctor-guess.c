@@ -5,11 +5,9 @@
  */
 #include "base/clock.h"
 #include "doctor/doctor-private.h"
-#include "doctor/probe.h"
-#include "hw/device-private.h"
+#include "hw/probe.h"
 
 #define LONG_WAIT_MS 200
-#define LINE_SETTLE_MS 50
 
 /* Only a guess, since not every GPIO controller reads its outputs back truly. */
 static bool guess_stuck(struct exam *exam)
@@ -35,7 +33,7 @@ static bool guess_stuck(struct exam *exam)
 static bool guess_address(struct exam *exam)
 {
 	const struct description *description = exam->description;
-	uint16_t address = exam->device->config.address;
+	uint16_t address = exam->config->address;
 	struct error hint;
 
 	if (camera_address_hint(address, description, &hint)) {
@@ -73,7 +71,7 @@ bool exam_guess_sccb(struct exam *exam)
 static bool guess_delay(struct exam *exam)
 {
 	clock_sleep_us(LONG_WAIT_MS * US_PER_MS);
-	if (probe_answers(exam->device) < 0) {
+	if (probe_answers(exam->device, NULL) < 0) {
 		doctor_note(exam->report, false, "still no answer after %d ms more", LONG_WAIT_MS);
 		return false;
 	}
@@ -88,24 +86,24 @@ static bool guess_polarity(struct exam *exam)
 {
 	struct hw_device *device = exam->device;
 
-	for (size_t i = 0; !exam->patient->powered && i < exam->description->n_roles; i++) {
+	for (size_t i = 0; !exam->subject->powered && i < exam->description->n_roles; i++) {
 		const struct role *role = &exam->description->roles[i];
-		const struct camera_role *wiring = camera_chip_role(device->chip, role->name);
+		const struct camera_role *wiring =
+			camera_chip_role(&exam->file->sensor, role->name);
 		bool in_file = wiring && wiring->kind == CAMERA_ROLE_GPIO;
 		struct hw_role_state state;
 		int r;
 
 		hw_device_get_role(device, i, &state);
-		if (!state.wired || (role->kind != ROLE_LINE && !in_file) ||
-		    power_set(&device->power, i, !state.on, NULL) < 0)
+		if (!state.wired || (role->kind != ROLE_LINE && !in_file))
 			continue;
-		clock_sleep_us(LINE_SETTLE_MS * US_PER_MS);
-		r = probe_answers(device);
-		power_set(&device->power, i, state.on, NULL);
-
-		doctor_note(exam->report, !r, "%s with %s the other way round",
-			    r ? "no answer" : "the chip answers", role->name);
+		r = probe_answers_inverted(device, i);
 		if (r < 0)
+			continue;
+
+		doctor_note(exam->report, r, "%s with %s the other way round",
+			    r ? "the chip answers" : "no answer", role->name);
+		if (!r)
 			continue;
 		doctor_conclude(exam->report, "polarity", "%s has the wrong polarity. Change %s.",
 				role->name,
@@ -118,22 +116,21 @@ static bool guess_polarity(struct exam *exam)
 
 static bool guess_other_module(struct exam *exam)
 {
-	const struct doctor_case *patient = exam->patient;
+	const struct doctor_case *subject = exam->subject;
 
-	for (size_t i = 0; i < patient->n_known; i++) {
-		uint16_t address = patient->known[i]->i2c_address;
+	for (size_t i = 0; i < subject->n_known; i++) {
+		uint16_t address = subject->known[i]->i2c_address;
 
-		if (address == exam->device->config.address ||
-		    !probe_stranger(exam->device, address))
+		if (address == exam->config->address || !probe_stranger(exam->device, address))
 			continue;
 		doctor_conclude(
 			exam->report, "other-address",
 			"Another module may be fitted: a chip answers at 0x%02x, the usual address of",
 			address);
-		for (size_t j = i; j < patient->n_known; j++)
-			if (patient->known[j]->i2c_address == address)
+		for (size_t j = i; j < subject->n_known; j++)
+			if (subject->known[j]->i2c_address == address)
 				error_append(&exam->report->advice, "%s %s", j == i ? "" : ",",
-					     patient->known[j]->model);
+					     subject->known[j]->model);
 		error_append(&exam->report->advice, ".");
 		return true;
 	}

@@ -5,9 +5,10 @@
 #include "doctor/doctor.h"
 
 struct exam {
-	const struct doctor_case *patient;
+	const struct doctor_case *subject;
 	struct doctor_report *report;
 	struct hw_device *device;
+	const struct hw_config *config;
 	const struct description *description;
 	const struct camera_file *file;
 	struct sensor *sensor;
@@ -20,7 +21,3 @@ void exam_explain_silence(struct exam *exam);
 
 /* True if it has concluded that the chip wants SCCB. */
 bool exam_guess_sccb(struct exam *exam);
-
-/* NULL if @board suits @description; else what is wrong, with the engine's words in @error. */
-const struct doctor_refusal *doctor_judge_board(const struct description *description,
-						struct sensor_board board, struct error *error);

@@ -5,8 +5,27 @@
 #include <inttypes.h>
 
 #include "doctor/doctor-private.h"
-#include "doctor/probe.h"
-#include "hw/device-private.h"
+#include "hw/probe.h"
+
+void known_sensors_load(struct known_sensors *known, struct catalogue *catalogue)
+{
+	const char *name;
+
+	for (size_t i = 0; known->count < DOCTOR_MAX_KNOWN &&
+			   (name = catalogue_name(catalogue, DESCRIPTION_SENSOR, i));
+	     i++) {
+		if (catalogue_get(catalogue, name, &known->items[known->count], NULL) < 0)
+			continue;
+		known->descriptions[known->count] = known->items[known->count]->description;
+		known->count++;
+	}
+}
+
+void known_sensors_clear(struct known_sensors *known)
+{
+	while (known->count)
+		catalogue_item_unref(known->items[--known->count]);
+}
 
 void doctor_note(struct doctor_report *report, bool passed, const char *format, ...)
 {
@@ -33,6 +52,34 @@ void doctor_conclude(struct doctor_report *report, const char *cause, const char
 	va_end(args);
 }
 
+void doctor_refuse(struct doctor_report *report, const struct error *refusal)
+{
+	doctor_note(report, false, "%s", refusal->text);
+
+	switch (refusal->cause) {
+	case CAUSE_CLOCK:
+		doctor_conclude(
+			report, "clock",
+			"Give the sensor a clock that the description has a link for, and the same in "
+			"the firmware and the camera file. Another rate needs other PLL settings.");
+		break;
+	case CAUSE_LANES:
+		doctor_conclude(
+			report, "lanes",
+			"Give the number of lanes that the board wires, and the same in the firmware "
+			"and the camera file. The description needs a link for it.");
+		break;
+	case CAUSE_LINK_FREQUENCY:
+		doctor_conclude(
+			report, "link-frequency",
+			"List a link frequency that the description has and the firmware allows. It "
+			"is half of a lane's bit rate.");
+		break;
+	default:
+		doctor_conclude(report, "file", "Correct the file, and run camsensorctl reload.");
+	}
+}
+
 /* Each examination returns whether to go on; this ends one that has failed with exam->error. */
 static bool fail(struct exam *exam, const char *cause, const char *advice)
 {
@@ -47,9 +94,7 @@ static bool examine_board(struct exam *exam)
 
 	if (sensor_new(exam->description, board, hw_device_run, exam->device, &exam->sensor,
 		       &exam->error) < 0) {
-		doctor_refuse(exam->report,
-			      doctor_judge_board(exam->description, *board, &exam->error),
-			      &exam->error);
+		doctor_refuse(exam->report, &exam->error);
 		return false;
 	}
 	doctor_note(exam->report, true, "%s suits the board's clock and link",
@@ -62,14 +107,16 @@ static const char permission_advice[] = "Run this as root.";
 static bool examine_bus(struct exam *exam)
 {
 	struct hw_device *device = exam->device;
+	const char *name;
+	bool smbus_only;
 	int r;
 
-	if (device->config.port) {
+	if (exam->config->port) {
 		doctor_note(exam->report, true, "the chip and its bus are simulated");
 		return true;
 	}
 
-	if (!exam->patient->powered)
+	if (!exam->subject->powered)
 		hw_device_disconnect(device);
 	r = hw_device_connect_bus(device, &exam->error);
 	if (r == -EBUSY)
@@ -84,15 +131,14 @@ static bool examine_bus(struct exam *exam)
 			"Compare the bus in the camera file with what i2cdetect -l lists, and check "
 			"that the controller is enabled and has its driver.");
 
-	r = adapter_open(&device->adapter, &exam->error);
+	r = probe_open_adapter(device, &name, &smbus_only, &exam->error);
 	if (r == -EACCES || r == -EPERM)
 		return fail(exam, "permission", permission_advice);
 	if (r < 0)
 		return fail(exam, "no-i2c-dev", "Run modprobe i2c-dev.");
 
-	doctor_note(exam->report, true, "i2c-%d (%s) is open%s", device->adapter.number,
-		    device->adapter.name,
-		    device->adapter.funcs & I2C_FUNC_I2C ? "" : "; it only speaks SMBus");
+	doctor_note(exam->report, true, "i2c-%d (%s) is open%s", hw_device_adapter(device), name,
+		    smbus_only ? "; it only speaks SMBus" : "");
 	return true;
 }
 
@@ -167,7 +213,7 @@ static bool examine_power(struct exam *exam)
 {
 	int r;
 
-	if (exam->patient->powered) {
+	if (exam->subject->powered) {
 		for (size_t i = 0; i < exam->description->n_roles; i++)
 			note_role(exam, i);
 		return true;
@@ -187,12 +233,14 @@ static bool examine_power(struct exam *exam)
 static bool examine_clock(struct exam *exam)
 {
 	for (size_t i = 0; i < exam->description->n_roles; i++) {
+		_cleanup_(sensor_freep) struct sensor *trial = NULL;
 		struct sensor_board board = exam->file->board;
 		struct hw_role_state state;
 
 		hw_device_get_role(exam->device, i, &state);
 		board.clock_hz = MIN(state.rate_hz, UINT32_MAX);
-		if (board.clock_hz && doctor_judge_board(exam->description, board, &exam->error)) {
+		if (board.clock_hz &&
+		    sensor_new(exam->description, &board, NULL, NULL, &trial, &exam->error) < 0) {
 			error_prepend(&exam->error,
 				      "the clock runs at %" PRIu64 " Hz: ", state.rate_hz);
 			return fail(exam, "clock",
@@ -204,8 +252,7 @@ static bool examine_clock(struct exam *exam)
 
 static bool examine_answer(struct exam *exam)
 {
-	struct hw_device *device = exam->device;
-	int r = probe_answers(device);
+	int r = probe_answers(exam->device, &exam->error);
 
 	if (!r && exam->mute) {
 		doctor_conclude(
@@ -215,12 +262,10 @@ static bool examine_answer(struct exam *exam)
 		return false;
 	}
 	if (!r) {
-		doctor_note(exam->report, true, "a chip answers at 0x%02x", device->config.address);
+		doctor_note(exam->report, true, "a chip answers at 0x%02x", exam->config->address);
 		return true;
 	}
 
-	error_format(&exam->error, "reading");
-	hw_device_blame_bus(device, device->config.address, r, &exam->error);
 	if (r == -ETIMEDOUT || r == -EAGAIN || r == -EBUSY)
 		return fail(exam, "bus-stuck",
 			    "The bus itself does not work. Look for SDA or SCL held low, missing "
@@ -238,7 +283,7 @@ static bool examine_id(struct exam *exam)
 	const struct description *other;
 
 	/* Identification may write, which a running sensor has to be spared. */
-	if (exam->patient->powered)
+	if (exam->subject->powered)
 		return true;
 
 	if (!sensor_identify(exam->sensor, &exam->error)) {
@@ -252,18 +297,17 @@ static bool examine_id(struct exam *exam)
 	doctor_note(exam->report, false, "%s", exam->error.text);
 	if (exam_guess_sccb(exam))
 		return false;
-	other = probe_recognise(exam->device, exam->patient->known, exam->patient->n_known);
+	other = probe_recognise(exam->device, exam->subject->known, exam->subject->n_known);
 	if (other)
 		doctor_conclude(exam->report, "other-chip",
 				"The chip at 0x%02x has the id of %s, not of %s. Change the model.",
-				exam->device->config.address, other->model,
-				exam->description->model);
+				exam->config->address, other->model, exam->description->model);
 	else
 		doctor_conclude(
 			exam->report, "unknown-chip",
 			"The chip at 0x%02x has no id that a description knows. Check the address, "
 			"and the id register and its width in the data sheet.",
-			exam->device->config.address);
+			exam->config->address);
 	return false;
 }
 
@@ -271,7 +315,7 @@ static bool examine_start(struct exam *exam)
 {
 	int r;
 
-	if (exam->patient->powered)
+	if (exam->subject->powered)
 		return true;
 
 	if (sensor_start(exam->sensor, &exam->error) < 0)
@@ -296,49 +340,48 @@ static bool examine_start(struct exam *exam)
 
 static bool examine_stub(struct exam *exam)
 {
-	const struct hw_device *device = exam->device;
-
-	if (device->config.port)
+	if (exam->config->port)
 		return true;
-	if (device->config.stub) {
+	if (exam->config->stub) {
 		doctor_note(exam->report, true, "the stub is bound");
 		return true;
 	}
 
-	error_format(&exam->error, "no stub is bound to %d-%04x", device->adapter.number,
-		     device->config.address);
+	error_format(&exam->error, "no stub is bound to %d-%04x", hw_device_adapter(exam->device),
+		     exam->config->address);
 	return fail(exam, "no-stub",
 		    "The sensor works, but only over D-Bus. For V4L2 and libcamera, run modprobe "
 		    "camsensor-stub, and give the sensor's firmware node the compatible string "
 		    "\"camsensor,stub\".");
 }
 
-void doctor_run(const struct doctor_case *patient, struct doctor_report *report)
+void doctor_run(const struct doctor_case *subject, struct doctor_report *report)
 {
 	static bool (*const examinations[])(struct exam *) = {
 		examine_board,	examine_bus, examine_wiring, examine_power, examine_clock,
 		examine_answer, examine_id,  examine_start,  examine_stub,
 	};
-	struct hw_device *device = patient->device;
-	struct hw_counters counters = device->counters;
+	struct hw_device *device = subject->device;
+	struct hw_counters counters = *hw_device_counters(device);
+	const struct hw_config *config = hw_device_config(device);
 	struct exam exam = {
-		.patient = patient,
+		.subject = subject,
 		.report = report,
 		.device = device,
-		.description = device->config.description,
-		.file = device->config.file,
+		.config = config,
+		.description = config->description,
+		.file = config->file,
 	};
 
 	*report = (struct doctor_report){ .cause = "" };
 	for (size_t i = 0; i < ARRAY_SIZE(examinations) && examinations[i](&exam); i++)
 		;
 
-	if (!patient->powered) {
+	if (!subject->powered) {
 		if (exam.sensor)
 			sensor_power_off(exam.sensor, &exam.error);
 		hw_device_off(device, NULL);
 	}
 	sensor_free(exam.sensor);
-	/* Failures that were provoked say nothing about the camera's health. */
-	device->counters = counters;
+	probe_restore_counters(device, &counters);
 }

@@ -5,12 +5,22 @@
  */
 #pragma once
 
+#include "description/catalogue.h"
 #include "hw/device.h"
 
 #define DOCTOR_MAX_STEPS 64
+#define DOCTOR_MAX_KNOWN 256
 #define DOCTOR_TEXT_SIZE 512
 
-struct catalogue;
+/* Every sensor of a catalogue that loads. A zeroed one is empty. */
+struct known_sensors {
+	struct catalogue_item *items[DOCTOR_MAX_KNOWN];
+	const struct description *descriptions[DOCTOR_MAX_KNOWN];
+	size_t count;
+};
+
+void known_sensors_load(struct known_sensors *known, struct catalogue *catalogue);
+void known_sensors_clear(struct known_sensors *known);
 
 struct doctor_case {
 	struct hw_device *device; /* the sensor's; it need not be able to connect */
@@ -38,18 +48,8 @@ void doctor_note(struct doctor_report *report, bool passed, const char *format, 
 void doctor_conclude(struct doctor_report *report, const char *cause, const char *format, ...)
 	_printf_(3, 4);
 
-struct doctor_refusal {
-	const char *cause, *advice;
-};
-
-/* For a camera whose files were refused, so that it has no device: why. The result is static. */
-const struct doctor_refusal *doctor_judge_files(const struct camera_file *file,
-						const struct camsensor_firmware *firmware,
-						struct catalogue *catalogue);
-
-/* Reports @error as the failed step. With no @refusal, the cause is simply a file. */
-void doctor_refuse(struct doctor_report *report, const struct doctor_refusal *refusal,
-		   const struct error *error);
+/* Reports a refusal of a camera's files as the failed step, and concludes from its cause. */
+void doctor_refuse(struct doctor_report *report, const struct error *refusal);
 
 /* Blocks for a few power sequences at most. Whatever goes wrong is in @report. */
-void doctor_run(const struct doctor_case *patient, struct doctor_report *report);
+void doctor_run(const struct doctor_case *subject, struct doctor_report *report);

@@ -1,7 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
 layer_sources = files(
-        'doctor-files.c',
         'doctor-guess.c',
         'doctor.c',
-        'probe.c',
 )

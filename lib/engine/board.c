@@ -140,6 +140,12 @@ static int refuse(const struct sensor *sensor, enum mismatch what, struct error 
 		[MISMATCH_LANES] = "number of lanes is",
 		[MISMATCH_FREQUENCY] = "link frequencies are",
 	};
+	static const enum error_cause causes[] = {
+		[MISMATCH_BUS] = CAUSE_BUS_TYPE,
+		[MISMATCH_CLOCK] = CAUSE_CLOCK,
+		[MISMATCH_LANES] = CAUSE_LANES,
+		[MISMATCH_FREQUENCY] = CAUSE_LINK_FREQUENCY,
+	};
 	const struct sensor_board *board = &sensor->info.board;
 	const struct model *model = sensor->model;
 	struct choices wanted = {}, supported = {};
@@ -162,10 +168,11 @@ static int refuse(const struct sensor *sensor, enum mismatch what, struct error 
 			list_choices(&model->links[i], what, &supported);
 	}
 
-	return error_in(error, -EINVAL, &model->links[0].layer.source,
-			"the board's %s %s, but %s supports only %s%s", subjects[what],
-			wanted.text + 2, sensor->info.model, supported.text + 2,
-			what > MISMATCH_CLOCK ? " with this wiring and clock" : "");
+	error_in(error, -EINVAL, &model->links[0].layer.source,
+		 "the board's %s %s, but %s supports only %s%s", subjects[what], wanted.text + 2,
+		 sensor->info.model, supported.text + 2,
+		 what > MISMATCH_CLOCK ? " with this wiring and clock" : "");
+	return error_because(error, causes[what], -EINVAL);
 }
 
 int board_match(struct sensor *sensor, struct error *error)

@@ -6,6 +6,7 @@
  */
 #include <inttypes.h>
 
+#include "base/digest.h"
 #include "engine/check.h"
 #include "engine/instance.h"
 
@@ -45,8 +46,9 @@ uint64_t link_load_bps(const struct sensor_mode *mode)
 /* Reports checker->error, unless its line has had a finding of this @kind. */
 static void report(struct checker *checker, bool warning, unsigned int kind)
 {
-	const char *text = checker->error.text, *cause = strstr(text, ": ");
-	uint64_t key = name_hash(text, cause ? (size_t)(cause - text) : strlen(text)) + kind;
+	const struct error *finding = &checker->error;
+	uint64_t place = digest_u64(name_hash(finding->text, finding->file_length), finding->line);
+	uint64_t key = digest_u64(place, kind);
 
 	for (size_t i = 0; i < checker->n_seen; i++)
 		if (checker->seen[i] == key)
@@ -57,7 +59,7 @@ static void report(struct checker *checker, bool warning, unsigned int kind)
 	checker->seen[checker->n_seen++] = key;
 	checker->n_errors += !warning;
 	if (checker->report)
-		checker->report(checker->userdata, warning, text);
+		checker->report(checker->userdata, warning, finding);
 }
 
 static void report_in_mode(struct checker *checker, bool warning, unsigned int kind)

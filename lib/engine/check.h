@@ -7,8 +7,8 @@
 
 #include "engine/sensor.h"
 
-/* @message is "FILE:LINE: cause". A warning is a doubt, which need not be a mistake. */
-typedef void (*check_reporter)(void *userdata, bool warning, const char *message);
+/* @finding has a file and a line. A warning is a doubt, which need not be a mistake. */
+typedef void (*check_reporter)(void *userdata, bool warning, const struct error *finding);
 
 /* Reports each faulty line once. Returns the number of errors, or -ENOMEM. */
 int description_check(const struct description *description, check_reporter report, void *userdata);

@@ -142,11 +142,14 @@ static int solve_pll(struct sensor *sensor, struct error *error)
 	};
 	sensor->deps |= DEP_MODE;
 	sensor->fuel -= 2000;
-	if (pll_calculate(&limits, &request, &sensor->pll, &failure) < 0)
-		return error_in(error, -EDOM, &spec->source,
-				"no PLL setting gives %" PRId64 " Hz: %s", link_hz,
-				failure.message);
-	return 0;
+	if (pll_calculate(&limits, &request, &sensor->pll, &failure) >= 0)
+		return 0;
+
+	error_in(error, -EDOM, &spec->source, "no PLL setting gives %" PRId64 " Hz: %s", link_hz,
+		 failure.message);
+	if (failure.cause == PLL_CAUSE_LIMIT && failure.node == PLL_EXT_CLK_HZ)
+		return error_because(error, CAUSE_CLOCK, -EDOM);
+	return error_because(error, CAUSE_LINK_FREQUENCY, -EDOM);
 }
 
 int eval_pll(struct sensor *sensor, struct error *error)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The inside of a device, for the files of this layer that implement device.h and doctor.h. */
+/* The inside of a device, for the files of this layer that implement device.h and probe.h. */
 #pragma once
 
 #include "hw/bus.h"
@@ -20,11 +20,6 @@ struct hw_device {
 	struct hw_trace trace;
 	struct hw_counters counters;
 };
-
-/* The first half of connecting, whose failures the doctor tells from those of the roles. */
-int hw_device_connect_bus(struct hw_device *device, struct error *error);
-
-int hw_device_wake(struct hw_device *device, struct error *error);
 
 static inline struct bus_target hw_device_target(const struct hw_device *device)
 {

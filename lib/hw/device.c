@@ -99,7 +99,7 @@ int hw_device_connect_bus(struct hw_device *device, struct error *error)
 	if (r < 0) {
 		device->adapter = ADAPTER_NONE;
 		if (*file->path)
-			error_prepend(error, "%s: ", file->path);
+			error_place(error, file->path, 0);
 	}
 	return r;
 }

@@ -48,6 +48,12 @@ const struct hw_config *hw_device_config(const struct hw_device *device);
 /* Finds the adapter, claims the address, and takes each wired role at its idle state. */
 int hw_device_connect(struct hw_device *device, struct error *error);
 
+/* The first half of connecting, whose failures the doctor tells from those of the roles. */
+int hw_device_connect_bus(struct hw_device *device, struct error *error);
+
+/* Connects, opens the adapter and switches on the stub's power domain. */
+int hw_device_wake(struct hw_device *device, struct error *error);
+
 /*
  * In place of the first connect, after a restart: takes each role as it is, with no glitch and no
  * I2C. Returns 1 if the chip kept its power, or 0 if it may not have; the device is awake either
@@ -97,6 +103,9 @@ struct hw_role_state {
 
 /* Of description->roles[@role]. Nothing is wired before the device has connected. */
 void hw_device_get_role(struct hw_device *device, size_t role, struct hw_role_state *state);
+
+/* "on" or "off"; for a line, "asserted" or "released". */
+const char *role_state_name(const struct role *role, bool on);
 
 struct hw_counters {
 	uint64_t transfers; /* system calls that reached the bus */

@@ -7,6 +7,7 @@ layer_sources = files(
         'eeprom.c',
         'gpio.c',
         'power.c',
+        'probe.c',
         'rail.c',
         'resource.c',
         'run.c',

@@ -84,7 +84,7 @@ static int connect_role(struct power *power, size_t index, bool adopt, struct er
 	if (r < 0)
 		error_prepend(error, "%s: ", role->name);
 	if (r < 0 && wiring)
-		error_prepend(error, "%s:%u: ", power->config->file->path, wiring->line);
+		error_place(error, power->config->file->path, wiring->line);
 	return r;
 }
 

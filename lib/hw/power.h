@@ -37,6 +37,3 @@ void power_get(struct power *power, size_t role, struct hw_role_state *state);
 
 /* Appends "; power: avdd on, reset released, dvdd not wired". */
 void power_describe(struct power *power, struct error *error);
-
-/* "on" or "off"; for a line, "asserted" or "released". */
-const char *role_state_name(const struct role *role, bool on);

@@ -176,3 +176,15 @@ void stub_monitor_free(struct stub_monitor *monitor)
 	udev_unref(monitor->udev);
 	free(monitor);
 }
+
+int stub_read_firmware(const char *node, struct camsensor_firmware *firmware)
+{
+	_cleanup_fclose_ FILE *file = NULL;
+	char path[PATH_MAX];
+
+	snprintf(path, sizeof(path), "/sys/class/camsensor/%s/firmware", basename(node));
+	file = fopen(path, "re");
+	if (!file)
+		return -errno;
+	return fread(firmware, sizeof(*firmware), 1, file) == 1 ? 0 : -EIO;
+}

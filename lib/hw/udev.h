@@ -5,6 +5,7 @@
 #include <systemd/sd-event.h>
 
 #include "base/error.h"
+#include "camsensor-abi.h"
 
 enum stub_monitor_kind {
 	STUB_MONITOR_STUB,
@@ -35,3 +36,6 @@ DEFINE_CLEANUP(struct stub_monitor *, stub_monitor_free)
 
 /* Reports the stubs that exist now, before it returns. */
 int stub_monitor_enumerate(struct stub_monitor *monitor, struct error *error);
+
+/* What the firmware says of the stub at @node, from sysfs: the daemon may have the node open. */
+int stub_read_firmware(const char *node, struct camsensor_firmware *firmware);

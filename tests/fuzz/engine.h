@@ -10,10 +10,10 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static inline void insist_on_place(void *userdata, bool warning, const char *message)
+static inline void insist_on_place(void *userdata, bool warning, const struct error *error)
 {
-	if (strncmp(message, "f.conf:", strlen("f.conf:")) != 0) {
-		fprintf(stderr, "no place in: %s\n", message);
+	if (error->file_length != strlen("f.conf")) {
+		fprintf(stderr, "no place in: %s\n", error->text);
 		abort();
 	}
 }
@@ -65,7 +65,7 @@ static inline void fuzz_text(const void *text, size_t size)
 	/* Every other text also extends itself. */
 	layers[0] = layers[1] = conf;
 	if (description_load(layers, 1 + size % 2, &description, &error) < 0) {
-		insist_on_place(NULL, false, error.text);
+		insist_on_place(NULL, false, &error);
 		return;
 	}
 	description_check(description, insist_on_place, NULL);

@@ -6,12 +6,12 @@
 
 static char findings[8192];
 
-static void collect(void *userdata, bool warning, const char *message)
+static void collect(void *userdata, bool warning, const struct error *finding)
 {
 	size_t used = strlen(findings);
 
 	snprintf(findings + used, sizeof(findings) - used, "%s%s\n", warning ? "warning " : "",
-		 message);
+		 finding->text);
 }
 
 static int check(const char *base, const char *text)

@@ -5,141 +5,88 @@
 #include "board/resolve.h"
 #include "conf/conf-dir.h"
 #include "hw/stub.h"
-#include "hw/udev.h"
 
-#define MAX_KNOWN 256
-
-struct known {
-	struct catalogue_item *items[MAX_KNOWN];
-	const struct description *descriptions[MAX_KNOWN];
-	size_t count;
-};
-
-static struct patient *patients_add(struct patients *patients)
+/* Adds a zeroed one. */
+static struct target *targets_add(struct targets *targets)
 {
-	struct patient *grown = reallocarray(patients->items, patients->count + 1, sizeof(*grown));
+	struct target *grown = reallocarray(targets->items, targets->count + 1, sizeof(*grown));
 
 	if (!grown)
 		return NULL;
-	patients->items = grown;
-	return memset(&grown[patients->count++], 0, sizeof(*grown));
+	targets->items = grown;
+	return memset(&grown[targets->count++], 0, sizeof(*grown));
 }
 
-void patients_clear(struct patients *patients)
+void targets_clear(struct targets *targets)
 {
-	free(patients->items);
-	*patients = (struct patients){};
+	free(targets->items);
+	*targets = (struct targets){};
 }
 
-static void add_stub(const struct stub_monitor_event *event, void *patients)
+static void target_set_stub(struct target *target, const struct machine_stub *stub)
 {
-	struct patient *patient = patients_add(patients);
-
-	if (!patient)
-		return;
-	snprintf(patient->device, sizeof(patient->device), "%u-%04x", event->adapter,
-		 event->address);
-	string_copy(patient->name, sizeof(patient->name), patient->device);
-	string_copy(patient->stub, sizeof(patient->stub), event->node);
+	target->stub = *stub;
+	snprintf(target->device, sizeof(target->device), "%u-%04x", stub->adapter, stub->address);
 }
 
-/* Where udev cannot be asked, as in a container, there are no stubs. */
-static void add_stubs(struct patients *patients)
+static int add_file(struct cli *cli, struct machine *machine, const char *path,
+		    struct targets *targets)
 {
-	_cleanup_(sd_event_unrefp) sd_event *loop = NULL;
-	_cleanup_(stub_monitor_freep) struct stub_monitor *monitor = NULL;
-	struct error ignored;
+	struct target *target = targets_add(targets);
+	const struct machine_stub *stub = NULL;
+	int r;
 
-	if (sd_event_new(&loop) >= 0 &&
-	    stub_monitor_new(loop, add_stub, patients, &monitor, &ignored) >= 0)
-		stub_monitor_enumerate(monitor, &ignored);
-}
+	if (!target)
+		return cli_fail(cli, EXIT_FAILED, "out of memory");
 
-/* A file with no address has whichever stub is on its bus. */
-static struct patient *find_stub_of(const struct camera_file *file, struct patients *patients)
-{
-	int adapter = file->simulate ? -1 : hw_bus_find(&file->sensor.bus, NULL);
-	char prefix[32];
-
-	snprintf(prefix, sizeof(prefix), file->sensor.address ? "%d-%04x" : "%d-", adapter,
-		 file->sensor.address);
-	for (size_t i = 0; i < patients->count; i++)
-		if (!*patients->items[i].path &&
-		    !strncmp(patients->items[i].device, prefix, strlen(prefix)))
-			return &patients->items[i];
-	return NULL;
-}
-
-static int add_file(const char *path, struct patients *patients)
-{
-	_cleanup_free_ struct camera_file *file = malloc(sizeof(*file));
-	struct patient *patient = NULL;
-	struct error ignored;
-
-	if (!file)
-		return -ENOMEM;
-	if (camera_file_load(path, file, &ignored) < 0)
-		conf_path_stem(path, file->name, sizeof(file->name));
+	r = camera_file_load(path, &target->file, &target->refusal);
+	if (r < 0)
+		conf_path_stem(path, target->file.name, sizeof(target->file.name));
 	else
-		patient = find_stub_of(file, patients);
-
-	patient = patient ?: patients_add(patients);
-	if (!patient)
-		return -ENOMEM;
-	string_copy(patient->name, sizeof(patient->name), file->name);
-	string_copy(patient->path, sizeof(patient->path), path);
-	return 0;
+		r = machine_add_file(machine, cli->catalogue, &target->file, &stub,
+				     &target->refusal);
+	target->refused = r < 0;
+	if (stub)
+		target_set_stub(target, stub);
+	return EXIT_OK;
 }
 
-int patients_find(struct cli *cli, const char *path, struct patients *patients)
+static int add_stub(struct cli *cli, const struct machine_stub *stub, struct targets *targets)
 {
+	struct target *target = targets_add(targets);
+
+	if (!target)
+		return cli_fail(cli, EXIT_FAILED, "out of memory");
+
+	target_set_stub(target, stub);
+	camera_file_init(&target->file);
+	string_copy(target->file.name, sizeof(target->file.name), target->device);
+	return EXIT_OK;
+}
+
+int targets_find(struct cli *cli, const char *path, struct targets *targets)
+{
+	_cleanup_(machine_clear) struct machine machine = {};
 	_cleanup_(conf_dir_clear) struct conf_dir dir = {};
+	int status = EXIT_OK;
 	struct error error;
-	int r = 0;
 
 	if (!path && conf_dir_list(cli->config_dir, "conf.d", &dir, &error) < 0)
 		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
 
-	/* A daemon on the session bus has nothing to do with the machine's stubs. */
-	if (!cli->user)
-		add_stubs(patients);
+	machine_find_stubs(cli, &machine);
 	if (path)
-		r = add_file(path, patients);
-	for (size_t i = 0; !r && i < dir.n_paths; i++)
-		r = add_file(dir.paths[i], patients);
-	return r < 0 ? cli_fail(cli, EXIT_FAILED, "out of memory") : EXIT_OK;
-}
-
-static void known_load(struct known *known, struct catalogue *catalogue)
-{
-	struct error ignored;
-	const char *name;
-
-	for (size_t i = 0;
-	     known->count < MAX_KNOWN && (name = catalogue_name(catalogue, DESCRIPTION_SENSOR, i));
-	     i++) {
-		if (catalogue_get(catalogue, name, &known->items[known->count], &ignored) < 0)
-			continue;
-		known->descriptions[known->count] = known->items[known->count]->description;
-		known->count++;
-	}
-}
-
-static void known_clear(struct known *known)
-{
-	while (known->count)
-		catalogue_item_unref(known->items[--known->count]);
-}
-
-static void refuse(struct doctor_report *report, const struct error *error, const char *cause,
-		   const char *advice)
-{
-	doctor_note(report, false, "%s", error->text);
-	doctor_conclude(report, cause, "%s", advice);
+		status = add_file(cli, &machine, path, targets);
+	for (size_t i = 0; !status && i < dir.n_paths; i++)
+		status = add_file(cli, &machine, dir.paths[i], targets);
+	for (size_t i = 0; !status && i < machine.n_stubs; i++)
+		if (!machine.stubs[i].paired)
+			status = add_stub(cli, &machine.stubs[i], targets);
+	return status;
 }
 
 static void examine_candidate(struct setup *setup, size_t index, struct stub_device *stub,
-			      const struct known *known, struct doctor_report *report)
+			      const struct known_sensors *known, struct doctor_report *report)
 {
 	const struct setup_candidate *candidate = &setup->candidates[index];
 	_cleanup_(hw_device_freep) struct hw_device *device = NULL;
@@ -154,7 +101,7 @@ static void examine_candidate(struct setup *setup, size_t index, struct stub_dev
 
 	setup->file.board = candidate->board;
 	if (hw_device_new(&config, &device, &error) < 0)
-		doctor_refuse(report, NULL, &error);
+		doctor_refuse(report, &error);
 	else
 		doctor_run(&(struct doctor_case){ .device = device,
 						  .known = known->descriptions,
@@ -171,10 +118,10 @@ static bool found_chip(const struct doctor_report *report)
 static void examine_candidates(struct cli *cli, struct setup *setup, struct stub_device *stub,
 			       struct doctor_report *report)
 {
-	_cleanup_(known_clear) struct known known = {};
+	_cleanup_(known_sensors_clear) struct known_sensors known = {};
 	struct doctor_report other;
 
-	known_load(&known, cli->catalogue);
+	known_sensors_load(&known, cli->catalogue);
 	examine_candidate(setup, 0, stub, &known, report);
 	for (size_t i = 1; i < setup->n_candidates && !found_chip(report); i++) {
 		other = (struct doctor_report){ .cause = "" };
@@ -184,39 +131,50 @@ static void examine_candidates(struct cli *cli, struct setup *setup, struct stub
 	}
 }
 
-void patient_examine(struct cli *cli, const struct patient *patient, bool hands_off,
-		     struct doctor_report *report)
+static bool open_stub(const char *node, struct stub_device **ret, struct doctor_report *report)
 {
-	_cleanup_(stub_device_freep) struct stub_device *stub = NULL;
-	_cleanup_(setup_freep) struct setup *setup = NULL;
-	const struct camsensor_firmware *firmware;
-	struct camera_file file;
 	struct error error;
 	int r;
 
+	r = stub_device_open(node, ret, &error);
+	if (r >= 0)
+		return true;
+
+	doctor_note(report, false, "%s", error.text);
+	if (r == -EACCES || r == -EPERM)
+		doctor_conclude(report, "permission", "Run this as root.");
+	else
+		doctor_conclude(
+			report, "stub-busy",
+			"Another program has the stub. If that is camsensord, stop it and try again.");
+	return false;
+}
+
+void target_examine(struct cli *cli, const struct target *target, bool hands_off,
+		    struct doctor_report *report)
+{
+	_cleanup_(stub_device_freep) struct stub_device *stub = NULL;
+	_cleanup_(setup_freep) struct setup *setup = NULL;
+	const struct camsensor_firmware *firmware = NULL;
+	struct error error;
+
 	*report = (struct doctor_report){ .cause = "" };
-	camera_file_init(&file);
-	string_copy(file.name, sizeof(file.name), patient->name);
-	if (*patient->path && camera_file_load(patient->path, &file, &error) < 0) {
-		doctor_refuse(report, NULL, &error);
+	if (target->refused) {
+		doctor_refuse(report, &target->refusal);
 		return;
 	}
 
-	r = *patient->stub ? stub_device_open(patient->stub, &stub, &error) : 0;
-	if (r == -EACCES || r == -EPERM) {
-		refuse(report, &error, "permission", "Run this as root.");
-		return;
-	}
-	if (r < 0) {
-		refuse(report, &error, "stub-busy",
-		       "Another program has the stub. If that is camsensord, stop it and try again.");
-		return;
+	if (hands_off && target->stub.has_firmware) {
+		firmware = &target->stub.firmware;
+	} else if (*target->stub.node) {
+		if (!open_stub(target->stub.node, &stub, report))
+			return;
+		firmware = stub_device_firmware(stub);
 	}
 
-	firmware = stub ? stub_device_firmware(stub) : NULL;
-	if (setup_new(&file, firmware, cli->catalogue, &setup, &error) < 0)
-		doctor_refuse(report, doctor_judge_files(&file, firmware, cli->catalogue), &error);
-	else if (hands_off || file.simulate)
+	if (setup_new(&target->file, firmware, cli->catalogue, &setup, &error) < 0)
+		doctor_refuse(report, &error);
+	else if (hands_off || target->file.simulate)
 		doctor_note(report, true, "its files are in order");
 	else
 		examine_candidates(cli, setup, stub, report);

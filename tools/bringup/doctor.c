@@ -115,13 +115,13 @@ static bool is_wanted(const struct visit *visit, const char *name, const char *d
 	return streq(visit->path, path) || (a && b && streq(a, b));
 }
 
-static bool is_served(const struct visit *visit, const struct patient *patient)
+static bool is_served(const struct visit *visit, const struct target *target)
 {
 	for (size_t i = 0; i < json_count(visit->served); i++) {
 		json_object *camera = json_item(visit->served, i);
 
-		if (streq(json_string(camera, "Name"), patient->name) ||
-		    (!*patient->path && streq(json_string(camera, "Stub"), patient->stub)))
+		if (streq(json_string(camera, "Name"), target->file.name) ||
+		    (!*target->file.path && streq(json_string(camera, "Stub"), target->stub.node)))
 			return true;
 	}
 	return false;
@@ -143,21 +143,20 @@ static int visit_served(struct visit *visit)
 
 static int visit_others(struct visit *visit)
 {
-	_cleanup_(patients_clear) struct patients patients = {};
+	_cleanup_(targets_clear) struct targets targets = {};
 	struct doctor_report report;
 	int status;
 
-	status =
-		cli_open_catalogue(visit->cli) ?: patients_find(visit->cli, visit->path, &patients);
-	for (size_t i = 0; !status && i < patients.count; i++) {
-		const struct patient *patient = &patients.items[i];
+	status = cli_open_catalogue(visit->cli) ?: targets_find(visit->cli, visit->path, &targets);
+	for (size_t i = 0; !status && i < targets.count; i++) {
+		const struct target *target = &targets.items[i];
 
-		if (!is_wanted(visit, patient->name, patient->device, patient->path) ||
-		    (!visit->path && is_served(visit, patient)))
+		if (!is_wanted(visit, target->file.name, target->device, target->file.path) ||
+		    (!visit->path && is_served(visit, target)))
 			continue;
-		patient_examine(visit->cli, patient, visit->has_daemon, &report);
+		target_examine(visit->cli, target, visit->has_daemon, &report);
 		note_daemon(visit, &report);
-		show(visit, patient->name, &report);
+		show(visit, target->file.name, &report);
 	}
 	return status;
 }
@@ -188,7 +187,7 @@ static int visit_errors(struct visit *visit)
 	for (size_t i = 0; i < json_count(errors); i++) {
 		error_format(&error, "%s", json_object_get_string(json_item(errors, i)));
 		if (!was_shown(visit, error.text))
-			doctor_refuse(&report, NULL, &error);
+			doctor_refuse(&report, &error);
 	}
 	if (report.n_steps)
 		show(visit, "", &report);
@@ -223,8 +222,10 @@ static int doctor(struct cli *cli, int argc, char **argv)
 		return status;
 	if (argc > 2)
 		return cli_usage(cli, "too many arguments");
-	if (argc == 2)
-		*(cli_is_path(argv[1]) ? &visit.path : &visit.wanted) = argv[1];
+	if (argc == 2 && cli_is_path(argv[1]))
+		visit.path = argv[1];
+	else
+		visit.wanted = argv[1];
 
 	visit.results = json_object_new_array();
 	visit.has_daemon = daemon_is_running(cli);

@@ -4,6 +4,8 @@
 
 #include <math.h>
 
+#include "board/resolve.h"
+
 static bool has_any(const struct conf_node *root, const char *const *keys)
 {
 	while (*keys && !conf_member(root, *keys))
@@ -67,8 +69,25 @@ static int apply_options(struct cli *cli, const struct board_options *options,
 	return cli_usage(cli, "--bus must be csi2-dphy, csi2-cphy, parallel or bt656");
 }
 
+/* Refuses what the daemon would refuse, unless options make it a camera on another board. */
+static int resolve(struct cli *cli, const struct camera_file *file,
+		   const struct board_options *options)
+{
+	_cleanup_(setup_freep) struct setup *setup = NULL;
+	struct error error;
+
+	if (options->clock || options->lanes || options->bus || options->link_frequency)
+		return EXIT_OK;
+	if (cli_open_catalogue(cli))
+		return EXIT_FAILED;
+	if (setup_new(file, NULL, cli->catalogue, &setup, &error) < 0)
+		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
+	return EXIT_OK;
+}
+
 /* Points @name at the description, if it is that of a camera file. */
-static int follow_camera_file(struct cli *cli, const char **name, struct camera_file *file)
+static int follow_camera_file(struct cli *cli, const char **name,
+			      const struct board_options *options, struct camera_file *file)
 {
 	_cleanup_(conf_freep) struct conf *conf = NULL;
 	struct error error;
@@ -79,6 +98,8 @@ static int follow_camera_file(struct cli *cli, const char **name, struct camera_
 		return EXIT_OK;
 	if (camera_file_parse(conf, file, &error) < 0)
 		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
+	if (resolve(cli, file, options))
+		return EXIT_FAILED;
 	if (file->n_candidates == 0)
 		return cli_fail(cli, EXIT_FAILED, "%s names no model; give the model in its place",
 				*name);
@@ -94,7 +115,7 @@ int offline_load(struct cli *cli, const char *name, const struct board_options *
 
 	camera_file_init(&offline->file);
 	if (cli_is_path(name))
-		status = follow_camera_file(cli, &name, &offline->file);
+		status = follow_camera_file(cli, &name, options, &offline->file);
 	if (!status)
 		status = apply_options(cli, options, board);
 	if (!status)

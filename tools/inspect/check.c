@@ -5,7 +5,8 @@
  */
 #include "engine/check.h"
 
-#include "base/text.h"
+#include "board/resolve.h"
+#include "cli/machine.h"
 #include "cli/offline.h"
 #include "commands.h"
 #include "conf/conf-dir.h"
@@ -14,51 +15,27 @@ struct checker {
 	struct cli *cli;
 	json_object *findings;
 	unsigned int n_errors, n_warnings;
-	/* The good camera files of the configuration directory, which must not clash. */
-	struct camera_file *cameras;
-	size_t n_cameras;
+	struct machine machine;
 };
 
-/* Splits "FILE:LINE: cause" for scripts and editors. */
-static json_object *finding_json(bool warning, const char *message)
+static void report(void *userdata, bool warning, const struct error *finding)
 {
-	json_object *finding = json_wrap("severity", json_text(warning ? "warning" : "error"));
-
-	json_set_string(finding, "message", message);
-	for (const char *colon = message; (colon = strchr(colon, ':')); colon++) {
-		size_t digits = strspn(colon + 1, "0123456789");
-
-		if (digits == 0 || colon[1 + digits] != ':')
-			continue;
-		json_set(finding, "file",
-			 json_object_new_string_len(message, (int)(colon - message)));
-		json_set_int(finding, "line", strtol(colon + 1, NULL, 10));
-		break;
-	}
-	return finding;
-}
-
-static void report(void *userdata, bool warning, const char *text)
-{
+	json_object *json = json_wrap("severity", json_text(warning ? "warning" : "error"));
 	struct checker *checker = userdata;
-	struct error message;
 
-	error_format(&message, "%s", text);
-	text_make_printable(message.text);
+	json_set_string(json, "message", finding->text);
+	if (finding->file_length)
+		json_set(json, "file",
+			 json_object_new_string_len(finding->text, (int)finding->file_length));
+	if (finding->line)
+		json_set_int(json, "line", finding->line);
+	json_append(checker->findings, json);
 	checker->n_warnings += warning;
 	checker->n_errors += !warning;
-	json_append(checker->findings, finding_json(warning, message.text));
 
 	fflush(stdout);
 	if (!checker->cli->json)
-		fprintf(stderr, "%s%s\n", message.text, warning ? " [warning]" : "");
-}
-
-static void report_at(struct checker *checker, bool warning, const struct camera_file *file,
-		      unsigned int line, struct error *error)
-{
-	error_prepend(error, "%s:%u: ", file->path, line ?: 1);
-	report(checker, warning, error->text);
+		fprintf(stderr, "%s%s\n", finding->text, warning ? " [warning]" : "");
 }
 
 static void check_description(struct checker *checker, const char *name, bool is_path)
@@ -69,138 +46,70 @@ static void check_description(struct checker *checker, const char *name, bool is
 
 	if ((is_path ? catalogue_load_file(catalogue, name, &item, &error) :
 		       catalogue_get(catalogue, name, &item, &error)) < 0)
-		report(checker, false, error.text);
+		report(checker, false, &error);
 	else if (description_check(item->description, report, checker) < 0)
-		report(checker, false, "out of memory");
-}
-
-/* One of a camera's chips, as the daemon would set it up. */
-struct chip {
-	struct catalogue_item *item;
-	struct sensor *sensor;
-};
-
-static void chip_clear(struct chip *chip)
-{
-	sensor_free(chip->sensor);
-	catalogue_item_unref(chip->item);
-}
-
-/* The line of the first setting that, added to those before it, the description cannot serve. */
-static unsigned int refused_line(const struct description *description,
-				 const struct sensor_board *board, const struct camera_lines *lines)
-{
-	const unsigned int line[] = { 0, lines->bus_type, lines->clock, lines->lanes,
-				      lines->link_frequencies };
-	struct sensor_board part = *board;
-
-	for (size_t n = 0; n < ARRAY_SIZE(line); n++) {
-		_cleanup_(sensor_freep) struct sensor *sensor = NULL;
-
-		part.bus = n >= 1 ? board->bus : SENSOR_BUS_ANY;
-		part.clock_hz = n >= 2 ? board->clock_hz : 0;
-		part.lanes = n >= 3 ? board->lanes : 0;
-		part.n_link_frequencies = n >= 4 ? board->n_link_frequencies : 0;
-		if (sensor_new(description, &part, NULL, NULL, &sensor, NULL) < 0)
-			return line[n];
-	}
-	return 0;
-}
-
-static bool open_chip(struct checker *checker, const struct camera_file *file, const char *model,
-		      unsigned int line, enum description_kind kind, struct chip *chip)
-{
-	static const char *const kinds[] = { "sensor", "lens", "flash" };
-
-	struct sensor_board board =
-		kind == DESCRIPTION_SENSOR ? file->board : (struct sensor_board){};
-	const struct description *description;
-	struct error error;
-
-	if (catalogue_get(checker->cli->catalogue, model, &chip->item, &error) < 0) {
-		report_at(checker, false, file, line, &error);
-		return false;
-	}
-	description = chip->item->description;
-	if (description->kind != kind) {
-		error_format(&error, "%s is a %s, not a %s", model, kinds[description->kind],
-			     kinds[kind]);
-		report_at(checker, false, file, line, &error);
-		return false;
-	}
-
-	string_copy(board.compatible, sizeof(board.compatible),
-		    catalogue_variant(description, model));
-	if (sensor_new(description, &board, NULL, NULL, &chip->sensor, &error) < 0) {
-		report_at(checker, false, file,
-			  refused_line(description, &board, &file->lines) ?: line, &error);
-		return false;
-	}
-	if (camera_file_allows(file, description, &error) < 0 ||
-	    camera_file_apply(file, chip->sensor, &error) < 0)
-		report(checker, false, error.text);
-	return true;
+		report(checker, false, &(struct error){ "out of memory" });
 }
 
 static void check_address(struct checker *checker, const struct camera_file *file,
 			  const struct camera_chip *wiring, uint16_t address,
-			  const struct chip *chip)
+			  const struct catalogue_item *item)
 {
 	struct error hint;
 
-	if (chip->item && camera_address_hint(address, chip->item->description, &hint))
-		report_at(checker, true, file, wiring->address_line ?: file->lines.model, &hint);
-}
-
-static void check_candidates(struct checker *checker, const struct camera_file *file,
-			     struct sensor *lens, struct sensor *flash)
-{
-	for (size_t i = 0; i < file->n_candidates; i++) {
-		const struct camera_candidate *candidate = &file->candidates[i];
-		_cleanup_(chip_clear) struct chip chip = {};
-		struct error error;
-
-		if (!open_chip(checker, file, candidate->model, candidate->line, DESCRIPTION_SENSOR,
-			       &chip))
-			continue;
-		check_address(checker, file, &file->sensor,
-			      camera_file_address(file, candidate, chip.item->description), &chip);
-		if (camera_file_check_controls(
-			    file, (struct sensor *[]){ chip.sensor, lens, flash }, 3, &error) < 0)
-			report(checker, false, error.text);
+	if (item && camera_address_hint(address, item->description, &hint)) {
+		error_place(&hint, file->path, wiring->address_line ?: file->lines.model);
+		report(checker, true, &hint);
 	}
 }
 
-static void check_clashes(struct checker *checker, const struct camera_file *file)
+/* The daemon learns such a sensor's modes from the chip. Here a simulated chip stands in. */
+static void check_settings(struct checker *checker, const struct camera_file *file,
+			   const struct setup_candidate *candidate)
 {
+	_cleanup_(sensor_freep) struct sensor *sensor = NULL;
 	struct error error;
 
-	for (size_t i = 0; i < checker->n_cameras; i++)
-		if (camera_file_conflict(file, &checker->cameras[i], &error) < 0)
-			report(checker, false, error.text);
-	checker->cameras[checker->n_cameras++] = *file;
+	if (sensor_new(candidate->item->description, &candidate->board, NULL, NULL, &sensor,
+		       &error) < 0 ||
+	    camera_file_apply(file, sensor, &error) < 0) {
+		error_append(&error, "; the real chip may differ");
+		report(checker, true, &error);
+	}
 }
 
 static void check_camera(struct checker *checker, const struct conf *conf)
 {
-	_cleanup_(chip_clear) struct chip lens = {}, flash = {};
+	struct catalogue *catalogue = checker->cli->catalogue;
+	_cleanup_(setup_freep) struct setup *setup = NULL;
+	const struct camsensor_firmware *firmware = NULL;
+	const struct machine_stub *stub;
 	struct camera_file file;
 	struct error error;
 
-	if (camera_file_parse(conf, &file, &error) < 0) {
-		report(checker, false, error.text);
+	if (camera_file_parse(conf, &file, &error) < 0 ||
+	    machine_add_file(&checker->machine, catalogue, &file, &stub, &error) < 0) {
+		report(checker, false, &error);
 		return;
 	}
-	if (file.lens.model[0])
-		open_chip(checker, &file, file.lens.model, file.lens.line, DESCRIPTION_LENS, &lens);
-	if (file.flash.model[0])
-		open_chip(checker, &file, file.flash.model, file.flash.line, DESCRIPTION_FLASH,
-			  &flash);
-	check_address(checker, &file, &file.lens, file.lens.address, &lens);
-	check_address(checker, &file, &file.flash, file.flash.address, &flash);
-	check_candidates(checker, &file, lens.sensor, flash.sensor);
-	if (checker->cameras)
-		check_clashes(checker, &file);
+
+	if (stub && stub->has_firmware)
+		firmware = &stub->firmware;
+	if (setup_new(&file, firmware, catalogue, &setup, &error) < 0) {
+		/* The file may be for another machine, or for a stub that is yet to be loaded. */
+		report(checker, error.cause == CAUSE_NO_MODEL, &error);
+		return;
+	}
+
+	check_address(checker, &file, &file.lens, file.lens.address, setup->lens);
+	check_address(checker, &file, &file.flash, file.flash.address, setup->flash);
+	for (size_t i = 0; i < setup->n_candidates && setup->candidates[i].listed; i++) {
+		const struct setup_candidate *candidate = &setup->candidates[i];
+
+		check_address(checker, &file, &file.sensor, candidate->address, candidate->item);
+		if (candidate->needs_chip)
+			check_settings(checker, &file, candidate);
+	}
 }
 
 enum target {
@@ -218,7 +127,7 @@ static void check(struct checker *checker, const char *name, enum target target)
 	if (!cli_is_path(name) && access(name, F_OK) < 0)
 		check_description(checker, name, false);
 	else if (conf_load_file(name, &conf, &error) < 0)
-		report(checker, false, error.text);
+		report(checker, false, &error);
 	else if (target == TARGET_ANY ? offline_is_camera_file(conf) : target == TARGET_CAMERA)
 		check_camera(checker, conf);
 	else
@@ -236,15 +145,9 @@ static size_t check_directory(struct checker *checker, const char *parent, enum 
 	struct error error;
 
 	if (conf_dir_list(parent, target == TARGET_CAMERA ? "conf.d" : "sensors", &dir, &error) < 0)
-		report(checker, false, error.text);
-	if (target == TARGET_CAMERA) {
-		checker->cameras = calloc(dir.n_paths + 1, sizeof(*checker->cameras));
-		if (!checker->cameras)
-			report(checker, false, "out of memory");
-	}
+		report(checker, false, &error);
 	for (size_t i = 0; i < dir.n_paths; i++)
 		check(checker, dir.paths[i], target);
-	free(TAKE_PTR(checker->cameras));
 	return dir.n_paths;
 }
 
@@ -262,16 +165,21 @@ static int run_check(struct cli *cli, int argc, char **argv)
 	if (status)
 		return status;
 
-	for (int i = 1; i < argc; i++)
+	machine_find_stubs(cli, &checker.machine);
+	for (int i = 1; i < argc; i++) {
+		/* Files that are named may be alternatives, so they do not clash. */
 		check(&checker, argv[i], TARGET_ANY);
+		machine_forget_files(&checker.machine);
+	}
 	if (argc == 1) {
 		count += check_directory(&checker, cli->data_dir, TARGET_DESCRIPTION);
 		count += check_directory(&checker, cli->config_dir, TARGET_DESCRIPTION);
 		count += check_directory(&checker, cli->config_dir, TARGET_CAMERA);
-		if (count == 0)
-			return cli_fail(cli, EXIT_FAILED, "there are no files in %s or %s",
-					cli->data_dir, cli->config_dir);
 	}
+	machine_clear(&checker.machine);
+	if (argc == 1 && count == 0)
+		return cli_fail(cli, EXIT_FAILED, "there are no files in %s or %s", cli->data_dir,
+				cli->config_dir);
 
 	ok = checker.n_errors == 0 && !(strict && checker.n_warnings > 0);
 	json_set_bool(result, "ok", ok);

@@ -2,8 +2,6 @@
 /* models: the descriptions that are installed, and so what a camera file can ask for. */
 #include "commands.h"
 
-static const char *const kinds[] = { "sensor", "lens", "flash" };
-
 static json_object *describe(struct cli *cli, const char *name, enum description_kind kind)
 {
 	_cleanup_(catalogue_item_unrefp) struct catalogue_item *item = NULL;
@@ -11,8 +9,8 @@ static json_object *describe(struct cli *cli, const char *name, enum description
 	const struct description *description;
 	struct error error;
 
-	json_set_string(entry, "kind", kinds[kind]);
-	cli_print(cli, "%-13s %-8s", name, kinds[kind]);
+	json_set_string(entry, "kind", description_kinds[kind]);
+	cli_print(cli, "%-13s %-8s", name, description_kinds[kind]);
 	if (catalogue_get(cli->catalogue, name, &item, &error) < 0) {
 		cli_print_styled(cli, STYLE_BAD, "%s\n", error.text);
 		json_set_string(entry, "error", error.text);
@@ -45,7 +43,7 @@ static int run_models(struct cli *cli, int argc, char **argv)
 
 	models = json_object_new_array();
 	cli_print_styled(cli, STYLE_HEADING, "%-14s%-8s%s\n", "MODEL", "KIND", "SUMMARY");
-	for (enum description_kind kind = 0; kind < ARRAY_SIZE(kinds); kind++)
+	for (enum description_kind kind = 0; description_kinds[kind]; kind++)
 		for (size_t i = 0; (text = catalogue_name(cli->catalogue, kind, i)); i++)
 			json_append(models, describe(cli, text, kind));
 

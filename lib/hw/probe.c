@@ -1,24 +1,63 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reads that go beside the description: at other addresses, and in other chips' ways. */
-#include "doctor/probe.h"
+#include "hw/probe.h"
 
+#include "base/clock.h"
 #include "hw/device-private.h"
 
 #define FIRST_ADDRESS 0x08
 #define LAST_ADDRESS 0x77
+#define LINE_SETTLE_MS 50
 
-int probe_answers(struct hw_device *device)
+int probe_open_adapter(struct hw_device *device, const char **name, bool *smbus_only,
+		       struct error *error)
+{
+	int r = adapter_open(&device->adapter, error);
+
+	*name = device->adapter.name;
+	*smbus_only = !(device->adapter.funcs & I2C_FUNC_I2C);
+	return r;
+}
+
+void probe_restore_counters(struct hw_device *device, const struct hw_counters *counters)
+{
+	device->counters = *counters;
+}
+
+int probe_answers(struct hw_device *device, struct error *error)
 {
 	const struct description *description = device->config.description;
 	uint8_t bytes[PLAN_VALUE_MAX];
 	uint16_t address = 0;
+	int r;
 
 	if (description->n_ids)
 		address = description->ids[0].reg.address;
 	else if (description->n_registers)
 		address = description->registers[0].reg.address;
-	return bus_read(&device->bus, hw_device_target(device), address, bytes,
-			description->protocol.unit_bytes);
+	r = bus_read(&device->bus, hw_device_target(device), address, bytes,
+		     description->protocol.unit_bytes);
+	if (r < 0) {
+		error_format(error, "reading");
+		hw_device_blame_bus(device, device->config.address, r, error);
+	}
+	return r;
+}
+
+int probe_answers_inverted(struct hw_device *device, size_t role)
+{
+	struct hw_role_state state;
+	bool answers;
+	int r;
+
+	power_get(&device->power, role, &state);
+	r = power_set(&device->power, role, !state.on, NULL);
+	if (r < 0)
+		return r;
+	clock_sleep_us(LINE_SETTLE_MS * US_PER_MS);
+	answers = probe_answers(device, NULL) >= 0;
+	power_set(&device->power, role, state.on, NULL);
+	return answers;
 }
 
 bool probe_stranger(struct hw_device *device, uint16_t address)
