@@ -10,6 +10,7 @@
 #include "conf/conf-dir.h"
 
 #define DEFAULT_AUTOSUSPEND_MS 1000
+#define DEFAULT_CHECK_INTERVAL_MS 1000
 #define DEFAULT_RETRIES 2
 
 const char *const camera_bus_types[] = { "", "csi2-dphy", "csi2-cphy", "parallel", "bt656", NULL };
@@ -29,7 +30,8 @@ static const char *const keys[] = {
 	"bus_width", "hsync_low", "vsync_low", "pclk_falling",
 	"rotation", "orientation", "badge", "position", "physical_size_mm",
 	"mode", "frame_rate", "controls", "extra_controls", "sync",
-	"autosuspend_ms", "hold_window_ms", "savings", "realtime_priority", "lock_memory", "simulate", "loopback",
+	"autosuspend_ms", "check_interval_ms", "hold_window_ms", "savings",
+	"realtime_priority", "lock_memory", "simulate", "loopback",
 	"loopback_format", NULL,
 };
 /* clang-format on */
@@ -43,6 +45,7 @@ void camera_file_init(struct camera_file *file)
 	file->rotation = -1;
 	file->orientation = CAMERA_ORIENTATION_UNKNOWN;
 	file->autosuspend_ms = DEFAULT_AUTOSUSPEND_MS;
+	file->check_interval_ms = DEFAULT_CHECK_INTERVAL_MS;
 }
 
 /* The member @key, whose line is noted for later messages. */
@@ -325,6 +328,8 @@ static int parse_running(const struct conf_node *root, struct camera_file *file,
 	int format = 0;
 
 	if (conf_get_u32(root, "autosuspend_ms", 0, INT32_MAX, &file->autosuspend_ms, error) < 0 ||
+	    conf_get_u32(root, "check_interval_ms", 0, INT32_MAX, &file->check_interval_ms, error) <
+		    0 ||
 	    conf_get_u32(root, "hold_window_ms", 0, 1000, &file->hold_window_ms, error) < 0 ||
 	    conf_get_bool(root, "savings", &savings, error) < 0 ||
 	    conf_get_u32(root, "realtime_priority", 0, 99, &file->realtime_priority, error) < 0 ||

@@ -144,6 +144,7 @@ struct camera_file {
 	enum sensor_sync sync_role;
 
 	uint32_t autosuspend_ms; /* always set */
+	uint32_t check_interval_ms; /* of a streaming sensor; always set, and 0 for never */
 	uint32_t hold_window_ms; /* V4L2 calls within this time of the first share one hold */
 	uint32_t realtime_priority; /* SCHED_FIFO, 1 to 99 */
 	bool lock_memory;

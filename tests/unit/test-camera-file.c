@@ -32,6 +32,7 @@ START_TEST(a_short_file_gets_the_defaults)
 	ck_assert_int_eq(file.sensor.bus.mux_channel, -1);
 	ck_assert_uint_eq(file.sensor.bus.retries, 2);
 	ck_assert_uint_eq(file.autosuspend_ms, 1000);
+	ck_assert_uint_eq(file.check_interval_ms, 1000);
 	ck_assert_int_eq(file.rotation, -1);
 	ck_assert(!file.board.no_savings && !file.detect && file.n_candidates == 0);
 }
