@@ -108,7 +108,7 @@ static void add_facts(struct shape *shape, const struct module *module, bool kno
 		COPY_TEXT(shape->description_file, info->description->file);
 	}
 	COPY_TEXT(shape->camera_file, file->path);
-	COPY_TEXT(shape->bus_type, camera_bus_types[info->board.bus]);
+	COPY_TEXT(shape->bus_type, sensor_bus_names[info->board.bus]);
 	COPY_TEXT(shape->badge, file->badge);
 	COPY_TEXT(shape->position, file->position);
 	COPY_TEXT(shape->sync_group, file->sync_group);

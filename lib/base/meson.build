@@ -4,6 +4,7 @@ layer_sources = files(
         'clock.c',
         'error.c',
         'log.c',
+        'number.c',
         'suggest.c',
         'text.c',
 )

@@ -13,7 +13,6 @@
 #define DEFAULT_CHECK_INTERVAL_MS 1000
 #define DEFAULT_RETRIES 2
 
-const char *const camera_bus_types[] = { "", "csi2-dphy", "csi2-cphy", "parallel", "bt656", NULL };
 const char *const camera_orientations[] = { "front", "back", "external", NULL };
 const char *const camera_sync_roles[] = { "off", "source", "sink", "external", NULL };
 
@@ -175,12 +174,10 @@ static int parse_link(const struct conf_node *root, struct camera_file *file, st
 	struct sensor_board *board = &file->board;
 	struct camera_lines *lines = &file->lines;
 	unsigned int parallel_line, serial_line;
-	int bus = -1;
 
 	if (conf_as_u32(note(root, "clock_hz", &lines->clock), 100000, 1000000000, &board->clock_hz,
 			error) < 0 ||
-	    conf_as_enum(note(root, "bus_type", &lines->bus_type), camera_bus_types + 1, &bus,
-			 error) < 0 ||
+	    conf_as_bus_type(note(root, "bus_type", &lines->bus_type), &board->bus, error) < 0 ||
 	    conf_as_u32(note(root, "lanes", &lines->lanes), 1, 8, &board->lanes, error) < 0 ||
 	    parse_frequencies(note(root, "link_frequencies_hz", &lines->link_frequencies), board,
 			      error) < 0 ||
@@ -192,7 +189,6 @@ static int parse_link(const struct conf_node *root, struct camera_file *file, st
 	    conf_as_bool(note(root, "vsync_low", &lines->vsync), &board->vsync_low, error) < 0 ||
 	    conf_as_bool(note(root, "pclk_falling", &lines->pclk), &board->pclk_falling, error) < 0)
 		return -EINVAL;
-	board->bus = (enum sensor_bus)(bus + 1);
 
 	parallel_line = lines->bus_width ?: lines->hsync ?: lines->vsync ?: lines->pclk;
 	serial_line = lines->lanes ?: lines->noncontinuous_clock;
@@ -204,7 +200,7 @@ static int parse_link(const struct conf_node *root, struct camera_file *file, st
 	if (parallel_line && board->bus && board->bus < SENSOR_BUS_PARALLEL)
 		return error_at(error, -EINVAL, root->file, parallel_line,
 				"this setting is for a parallel bus, but 'bus_type' is \"%s\"",
-				camera_bus_types[board->bus]);
+				sensor_bus_names[board->bus]);
 	return 0;
 }
 

@@ -155,7 +155,6 @@ struct camera_file {
 };
 
 /* The words of the file and of D-Bus, indexed by their enum and ending in NULL. */
-extern const char *const camera_bus_types[]; /* enum sensor_bus; [0] is "" */
 extern const char *const camera_orientations[];
 extern const char *const camera_sync_roles[];
 

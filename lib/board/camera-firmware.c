@@ -50,7 +50,7 @@ static int merge_lanes(const struct camera_file *file, uint32_t theirs, struct s
 	if (board->lanes)
 		return contradiction(file, lines->lanes, error,
 				     "'lanes' is %u, but the firmware says that the bus is \"%s\"",
-				     board->lanes, camera_bus_types[board->bus]);
+				     board->lanes, sensor_bus_names[board->bus]);
 	return merge_number(file, lines->bus_width, "bus_width", &board->bus_width, theirs, error);
 }
 
@@ -75,7 +75,7 @@ static int merge_bus(const struct camera_file *file, const struct camsensor_firm
 	if (board->bus && bus && board->bus != bus)
 		return contradiction(file, lines->bus_type, error,
 				     "'bus_type' is \"%s\", but the firmware says \"%s\"",
-				     camera_bus_types[board->bus], camera_bus_types[bus]);
+				     sensor_bus_names[board->bus], sensor_bus_names[bus]);
 	if (!bus)
 		return 0;
 	board->bus = bus;

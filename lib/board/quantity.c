@@ -1,59 +1,30 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Reads a number and its unit. Times become seconds; the other units stay as they are. */
-#include <math.h>
 #include "board/quantity.h"
 
-#include "conf/conf-scan.h"
+#include <math.h>
 
-static const struct {
-	const char *spelling;
-	const char *unit;
-	double divisor;
-} units[] = {
-	{ "s", "s", 1 },	 { "ms", "s", 1e3 },  { "us", "s", 1e6 }, { "\u00b5s", "s", 1e6 },
-	{ "\u03bcs", "s", 1e6 }, { "ns", "s", 1e9 },  { "x", "x", 1 },	  { "\u00d7", "x", 1 },
-	{ "dB", "dB", 1 },	 { "fps", "fps", 1 }, { "Hz", "fps", 1 },
-};
-
-/* Reads a decimal number with no exponent, or returns NULL. */
-static const char *scan_decimal(const char *text, double *ret)
-{
-	size_t length = strspn(text, "+-0123456789.");
-	char digits[64], *end;
-
-	if (length == 0 || length >= sizeof(digits))
-		return NULL;
-	string_copy(digits, length + 1, text);
-	*ret = strtod(digits, &end);
-	return *end ? NULL : text + length;
-}
+#include "base/number.h"
 
 int quantity_parse(const char *text, struct quantity *quantity, struct error *error)
 {
-	struct conf_token token = {};
-	double amount = 0, divisor = 1;
-	const char *rest;
+	static const char *const units[] = {
+		[UNIT_NONE] = "",   [UNIT_SECONDS] = "s", [UNIT_HERTZ] = "fps",
+		[UNIT_FPS] = "fps", [UNIT_GAIN] = "x",	  [UNIT_DECIBELS] = "dB",
+	};
+	struct number number;
 
-	if (!conf_scan_number(text, &token)) {
-		*quantity = (struct quantity){ "", token.real, token.integer };
-		quantity->whole = token.type == CONF_INT;
-		return 0;
-	}
+	if (number_parse(text, &number))
+		return error_set(
+			error, -EINVAL,
+			"'%.64s' is not a value such as 1200, 0x4b0, 10ms, 1/60s, 4x, 6dB or 30fps",
+			text);
+	if (number.real < 0 && number.unit != UNIT_NONE && number.unit != UNIT_DECIBELS)
+		return error_set(error, -EINVAL, "'%.64s' cannot be negative", text);
 
-	rest = scan_decimal(text, &amount);
-	if (rest && *rest == '/')
-		rest = scan_decimal(rest + 1, &divisor);
-	for (size_t i = 0; rest && divisor > 0 && i < ARRAY_SIZE(units); i++) {
-		if (strcasecmp(rest + strspn(rest, " "), units[i].spelling) != 0)
-			continue;
-		*quantity = (struct quantity){ units[i].unit, amount / divisor / units[i].divisor };
-		if (quantity->amount < 0 && !streq(quantity->unit, "dB"))
-			return error_set(error, -EINVAL, "'%.64s' cannot be negative", text);
-		return 0;
-	}
-	return error_set(
-		error, -EINVAL,
-		"'%.64s' is not a value such as 1200, 0x4b0, 10ms, 1/60s, 4x, 6dB or 30fps", text);
+	*quantity = (struct quantity){ units[number.unit], number.real };
+	if (number.unit == UNIT_NONE)
+		quantity->whole = number_to_whole(&number, 1, &quantity->value);
+	return 0;
 }
 
 int quantity_to_value(const struct quantity *quantity, const struct sensor *sensor,

@@ -4,6 +4,7 @@
 #include <inttypes.h>
 
 #include "base/digest.h"
+#include "base/number.h"
 #include "base/suggest.h"
 #include "conf/conf-scan.h"
 #include "conf/conf.h"
@@ -160,17 +161,70 @@ int conf_check_version(const struct conf_node *root, int newest, struct error *e
 	return (int)version;
 }
 
+/* A key that ends in its unit also takes text with any unit of that kind: clock_hz = "24MHz". */
+static const struct key_unit {
+	const char *ending;
+	enum unit unit;
+	int64_t scale; /* how many of the key's unit make one .unit */
+	const char *example;
+} key_units[] = {
+	{ "_hz", UNIT_HERTZ, 1, "24MHz" },	   { "_ms", UNIT_SECONDS, 1000, "2s" },
+	{ "_us", UNIT_SECONDS, 1000000, "2ms" },   { "_db", UNIT_DECIBELS, 1, "0.3dB" },
+	{ "frame_rate", UNIT_FPS, 1, "29.97fps" },
+};
+
+static const struct key_unit *find_key_unit(const char *key)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(key_units); i++) {
+		size_t length = strlen(key_units[i].ending);
+
+		if (strlen(key) >= length && streq(key + strlen(key) - length, key_units[i].ending))
+			return &key_units[i];
+	}
+	return NULL;
+}
+
+/* Copies @node to @ret, as a number in its key's unit if it is such a text. */
+static int convert_unit(const struct conf_node *node, struct conf_node *ret, struct error *err)
+{
+	const struct key_unit *key = find_key_unit(conf_label(node));
+	struct number number;
+	int64_t scale;
+	bool valid;
+
+	*ret = *node;
+	if (node->type != CONF_STRING || !key)
+		return 0;
+
+	valid = !number_parse(node->string, &number);
+	if (valid && number.unit)
+		valid = number_parse_in(node->string, key->unit, &number);
+	if (!valid)
+		return conf_error(node, err,
+				  "'%s' must be a number, or text such as \"%s\", not \"%.64s\"",
+				  conf_label(node), key->example, node->string);
+
+	scale = number.unit ? key->scale : 1;
+	ret->real = number.real * (double)scale;
+	ret->type = number_to_whole(&number, scale, &ret->integer) ? CONF_INT : CONF_FLOAT;
+	return 0;
+}
+
 int conf_as_i64(const struct conf_node *node, int64_t min, int64_t max, int64_t *ret,
 		struct error *err)
 {
+	struct conf_node value;
+
 	if (!node)
 		return 0;
-	if (node->type != CONF_INT)
-		return wrong_type(node, "a whole number", err);
-	if (node->integer < min || node->integer > max)
+	if (convert_unit(node, &value, err) < 0)
+		return -EINVAL;
+	if (value.type != CONF_INT)
+		return wrong_type(&value, "a whole number", err);
+	if (value.integer < min || value.integer > max)
 		return conf_error(node, err, "'%s' is %s, but must be from %" PRId64 " to %" PRId64,
 				  conf_label(node), node->string, min, max);
-	*ret = node->integer;
+	*ret = value.integer;
 	return 1;
 }
 
@@ -201,14 +255,18 @@ int conf_as_u32(const struct conf_node *node, uint32_t min, uint32_t max, uint32
 int conf_as_double(const struct conf_node *node, double min, double max, double *ret,
 		   struct error *err)
 {
+	struct conf_node value;
+
 	if (!node)
 		return 0;
-	if (node->type != CONF_INT && node->type != CONF_FLOAT)
+	if (convert_unit(node, &value, err) < 0)
+		return -EINVAL;
+	if (value.type != CONF_INT && value.type != CONF_FLOAT)
 		return wrong_type(node, "a number", err);
-	if (node->real < min || node->real > max)
+	if (value.real < min || value.real > max)
 		return conf_error(node, err, "'%s' is %s, but must be from %g to %g",
 				  conf_label(node), node->string, min, max);
-	*ret = node->real;
+	*ret = value.real;
 	return 1;
 }
 

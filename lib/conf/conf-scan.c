@@ -7,6 +7,8 @@
 
 #include <ctype.h>
 
+#include "base/number.h"
+
 /* libconfig compares each name with all before it in its group. This is two full groups' worth. */
 #define MAX_PAIRS ((size_t)CONF_MAX_MEMBERS * CONF_MAX_MEMBERS)
 
@@ -287,10 +289,31 @@ static bool is_word_byte(char c)
 	return isalnum((unsigned char)c) || (c && strchr("_-+.", c));
 }
 
+/* The value decides the type, not the spelling: 37.125e6 is a whole number. */
+static int scan_number(struct scanner *s, const char *word, struct conf_token *token)
+{
+	struct number number;
+	const char *cause;
+
+	if (s->p[strspn(s->p, " \t")] == '=')
+		return scan_error(s, s->line, "'%s' cannot be a name, which starts with a letter",
+				  word);
+	cause = number_parse(word, &number);
+	if (cause)
+		return scan_error(s, s->line, "'%s' %s; text goes in double quotes", word, cause);
+	if (number.unit)
+		return scan_error(s, s->line, "a number with a unit goes in double quotes: \"%s\"",
+				  word);
+
+	token->real = number.real;
+	token->type = number_to_whole(&number, 1, &token->integer) ? CONF_INT : CONF_FLOAT;
+	return 0;
+}
+
 static int scan_word(struct scanner *s)
 {
 	struct conf_token token = { .kind = TOKEN_SCALAR };
-	const char *word, *cause;
+	const char *word;
 	size_t length = 0;
 	int r;
 
@@ -307,11 +330,9 @@ static int scan_word(struct scanner *s)
 	if (*s->p == '"')
 		return scan_error(s, s->line, "the quote after '%s' has no opening quote", word);
 	if (!isalpha((unsigned char)*word)) {
-		cause = s->p[strspn(s->p, " \t")] == '=' ?
-				"cannot be a name, which starts with a letter" :
-				conf_scan_number(word, &token);
-		if (cause)
-			return scan_error(s, s->line, "'%s' %s", word, cause);
+		r = scan_number(s, word, &token);
+		if (r < 0)
+			return r;
 	} else if (!strcasecmp(word, "true") || !strcasecmp(word, "false")) {
 		token.type = CONF_BOOL;
 		token.integer = !strcasecmp(word, "true");

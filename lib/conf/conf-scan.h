@@ -50,6 +50,3 @@ struct conf_tokens {
 /* @text is UTF-8 with '\n' line ends. On success its brackets match. */
 int conf_scan(const char *file, const char *text, struct conf_tokens *ret, struct error *err);
 void conf_tokens_clear(struct conf_tokens *tokens);
-
-/* Fills in @token's type and value; or returns why @word is not a usable number. */
-const char *conf_scan_number(const char *word, struct conf_token *token);

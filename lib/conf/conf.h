@@ -120,7 +120,8 @@ int conf_check_version(const struct conf_node *root, int newest, struct error *e
 /*
  * Typed values. Each returns 1 and sets *@ret; or 0 if @node is NULL, leaving
  * the caller's default in *@ret; or -EINVAL for a wrong type or a value outside
- * @min..@max. A whole number is good as a real one.
+ * @min..@max. A whole number is good as a real one. A key that ends in _hz,
+ * _ms, _us, _db or frame_rate also takes text with a unit, such as "24MHz".
  */
 int conf_as_i64(const struct conf_node *node, int64_t min, int64_t max, int64_t *ret,
 		struct error *err);
@@ -141,12 +142,9 @@ int conf_as_enum(const struct conf_node *node, const char *const *words, int *re
 int conf_as_group(const struct conf_node *node, struct error *err);
 
 /* The same for the member @key of @group: conf_get_u32(mode, "width", 1, 65535, &width, err). */
-#define conf_get_i64(group, key, ...) conf_as_i64(conf_member(group, key), __VA_ARGS__)
 #define conf_get_u64(group, key, ...) conf_as_u64(conf_member(group, key), __VA_ARGS__)
 #define conf_get_u32(group, key, ...) conf_as_u32(conf_member(group, key), __VA_ARGS__)
-#define conf_get_double(group, key, ...) conf_as_double(conf_member(group, key), __VA_ARGS__)
 #define conf_get_bool(group, key, ...) conf_as_bool(conf_member(group, key), __VA_ARGS__)
-#define conf_get_string(group, key, ...) conf_as_string(conf_member(group, key), __VA_ARGS__)
 #define conf_get_text(group, key, ...) conf_as_text(conf_member(group, key), __VA_ARGS__)
 #define conf_get_enum(group, key, ...) conf_as_enum(conf_member(group, key), __VA_ARGS__)
 

@@ -2,7 +2,6 @@
 layer_sources = files(
         'conf-dir.c',
         'conf-node.c',
-        'conf-number.c',
         'conf-scan.c',
         'conf.c',
         'data-dir.c',

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/suggest.h"
+#include "base/number.h"
 #include "description/load-private.h"
 #include "description/v4l2-tables.h"
 
@@ -63,13 +64,14 @@ static int load_link(struct loader *loader, const struct conf_node *node, struct
 {
 	const struct conf_node *frequencies = conf_member(node, "link_frequencies_hz");
 	const struct conf_node *range = conf_member(node, "clock_range_hz");
-	const struct conf_node *buses = conf_member(node, "bus");
+	const struct conf_node *buses = conf_member(node, "bus_type") ?: conf_member(node, "bus");
 	struct chain chain = chain_of(node);
 	struct error *error = loader->error;
 
 	TRY(conf_check_keys(node,
-			    CONF_WORDS(LAYER_KEYS, "table", "clock_hz", "clock_range_hz", "bus",
-				       "lanes", "link_frequencies_hz", "default_link_hz"),
+			    CONF_WORDS(LAYER_KEYS, "table", "clock_hz", "clock_range_hz",
+				       "bus_type", "bus", "lanes", "link_frequencies_hz",
+				       "default_link_hz"),
 			    error));
 	TRY(load_numbers(loader, conf_member(node, "clock_hz"), UINT32_MAX, link->clocks_hz,
 			 &link->n_clocks));
@@ -85,14 +87,11 @@ static int load_link(struct loader *loader, const struct conf_node *node, struct
 				&link->max_clock_hz, error));
 	}
 
+	if (conf_member(node, "bus_type") && conf_member(node, "bus"))
+		return conf_error(buses, error, "'bus' is the older name of 'bus_type'; give one");
 	TRY(loader_limit(loader, buses, MODEL_MAX_CHOICES));
-	conf_for_each_item(item, buses) {
-		int bus;
-
-		TRY(conf_as_enum(item, CONF_WORDS("dphy", "cphy", "parallel", "bt656"), &bus,
-				 error));
-		link->buses[link->n_buses++] = SENSOR_BUS_DPHY + bus;
-	}
+	conf_for_each_item(item, buses)
+		TRY(conf_as_bus_type(item, &link->buses[link->n_buses++], error));
 	if (!link->n_buses)
 		link->buses[link->n_buses++] = SENSOR_BUS_DPHY;
 
@@ -232,16 +231,17 @@ static int get_mode_name(struct loader *loader, const struct conf_node *node, ch
 static int load_frame_rate(struct loader *loader, const struct conf_node *node,
 			   struct sensor_interval *interval)
 {
-	struct parser parser = { loader->model, loader->error, loader_source(loader, node) };
 	int64_t frames, seconds = 1;
+	struct number number;
 	double fps;
 
 	if (node->type == CONF_STRING) {
-		parser_start(&parser, node->string, strlen(node->string));
-		TRY(parse_number(&parser, &frames));
-		if (parser_take(&parser, "/"))
-			TRY(parse_number(&parser, &seconds));
-		TRY(parse_end(&parser));
+		if (!number_parse_in(node->string, UNIT_FPS, &number))
+			return conf_error(
+				node, loader->error,
+				"a frame rate is a number, or text such as \"30000/1001\"");
+		frames = number.numerator;
+		seconds = number.denominator;
 	} else {
 		TRY(conf_as_double(node, 0.001, 100000, &fps, loader->error));
 		while (seconds < 1000 && fps * (double)seconds != floor(fps * (double)seconds))

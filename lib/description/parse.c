@@ -2,6 +2,8 @@
 /* Tokens, numbers and registers. Nothing here depends on the locale or on a terminating NUL. */
 #include <inttypes.h>
 
+#include "base/clock.h"
+#include "base/number.h"
 #include "base/suggest.h"
 #include "base/text.h"
 #include "description/parse.h"
@@ -14,14 +16,6 @@ static bool is_digit(char c)
 static bool is_letter(char c)
 {
 	return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z') || c == '_';
-}
-
-static int digit_value(char c)
-{
-	if (is_digit(c))
-		return c - '0';
-	c |= 0x20;
-	return c >= 'a' && c <= 'f' ? c - 'a' + 10 : 16;
 }
 
 void parser_start(struct parser *parser, const char *text, size_t length)
@@ -160,82 +154,67 @@ int parse_end(struct parser *parser)
 	return parser_peek(parser) ? parser_unexpected(parser, "nothing more") : 0;
 }
 
-/* Appends digits to *@value, and returns how many. */
-static int parse_digits(struct parser *parser, int base, int64_t *value)
+/* Takes the next @length bytes as a number. Times are in microseconds. */
+static int take_number(struct parser *parser, size_t length, int64_t *value)
 {
-	int count = 0;
+	char text[PARSE_MAX_NAME + 1];
+	struct number number;
+	const char *cause;
 
-	for (; parser->at < parser->end && digit_value(*parser->at) < base; parser->at++, count++)
-		if (__builtin_mul_overflow(*value, base, value) ||
-		    __builtin_add_overflow(*value, digit_value(*parser->at), value))
-			return parser_fail(parser, "a number does not fit in 63 bits");
-	return count;
-}
-
-/* Returns the base. */
-static int parse_integer(struct parser *parser, int64_t *value)
-{
-	const char *start;
-	int base = 10, count;
-
-	parser_peek(parser);
-	start = parser->at;
-	if (take_adjacent(parser, "0x") || take_adjacent(parser, "0X"))
-		base = 16;
-	else if (take_adjacent(parser, "0b"))
-		base = 2;
-
-	*value = 0;
-	count = parse_digits(parser, base, value);
-	if (count < 0)
-		return count;
-	if (!count) {
-		parser->at = start;
+	if (length == 0 || !is_digit(*parser->at))
 		return parser_unexpected(parser, "a number");
-	}
-	/* Vendors' tables mean hexadecimal by this, and C means octal. */
-	if (base == 10 && count > 1 && *start == '0')
-		return parser_fail(parser, "'%.*s' is ambiguous: write 0x before it, or no 0",
-				   MIN(count, 24), start);
-	return base;
+	if (length > PARSE_MAX_NAME)
+		return parser_fail(parser, "a number has more than %d digits", PARSE_MAX_NAME);
+	memcpy(text, parser->at, length);
+	text[length] = '\0';
+	parser->at += length;
+
+	cause = number_parse(text, &number);
+	if (cause && strpbrk(text, "abcdefABCDEF") && !strpbrk(text, "xX"))
+		return parser_fail(parser, "'%s' %s; hexadecimal needs 0x", text, cause);
+	if (cause)
+		return parser_fail(parser, "'%s' %s", text, cause);
+	/* In a table, 3e8 and 1db are hexadecimal that has lost its 0x. */
+	if (strpbrk(text, "eE") && !number.unit && !strpbrk(text, "xX"))
+		return parser_fail(parser, "'%s' is ambiguous; hexadecimal needs 0x", text);
+	if (number.unit && number.unit != UNIT_SECONDS && number.unit != UNIT_HERTZ)
+		return parser_fail(parser, "'%s' is no time or frequency; hexadecimal needs 0x",
+				   text);
+
+	if (!number_to_whole(&number, number.unit == UNIT_SECONDS ? US_PER_S : 1, value))
+		return parser_fail(
+			parser, "numbers must be whole and fit in 64 bits; multiply, then divide");
+	parser->saw_unit |= number.unit != UNIT_NONE;
+	return 0;
 }
 
 int parse_number(struct parser *parser, int64_t *value)
 {
-	static const struct {
-		const char *name;
-		int exponent;
-	} units[] = {
-		{ "", 0 },   { "us", 0 },  { "ms", 3 },	 { "s", 6 },
-		{ "Hz", 0 }, { "kHz", 3 }, { "MHz", 6 }, { "GHz", 9 },
-	};
-	int base, decimals = 0, exponent;
-	struct word unit;
-	size_t i = 0;
+	const char *end;
 
-	base = parse_integer(parser, value);
-	if (base < 0)
-		return base;
-	if (base == 10 && take_adjacent(parser, "."))
-		decimals = parse_digits(parser, 10, value);
-	if (decimals < 0)
-		return decimals;
+	parser_peek(parser);
+	/* Beyond ASCII there is the micro sign. */
+	for (end = parser->at; end < parser->end; end++)
+		if (!is_letter(*end) && !is_digit(*end) && *end != '.' && !(*end & 0x80))
+			break;
+	return take_number(parser, end - parser->at, value);
+}
 
-	unit = take_adjacent_word(parser);
-	while (i < ARRAY_SIZE(units) && !word_is(unit, units[i].name))
-		i++;
-	if (i == ARRAY_SIZE(units) || (i && base != 10))
-		return parser_fail(parser, "'%.*s' cannot follow a number; hexadecimal needs 0x",
-				   unit.length, unit.text);
-	parser->saw_unit |= i > 0;
+/* A number with no unit, so that letters may follow it, as in "16be". */
+static int parse_integer(struct parser *parser, int64_t *value)
+{
+	const char *start, *digits = "0123456789", *end;
 
-	for (exponent = units[i].exponent - decimals; exponent > 0; exponent--)
-		if (__builtin_mul_overflow(*value, 10, value))
-			return parser_fail(parser, "a number does not fit in 63 bits");
-	for (; exponent < 0; exponent++, *value /= 10)
-		if (*value % 10)
-			return parser_fail(parser, "numbers must be whole; multiply, then divide");
-	return 0;
+	parser_peek(parser);
+	start = parser->at;
+	if (take_adjacent(parser, "0x") || take_adjacent(parser, "0X"))
+		digits = "0123456789abcdefABCDEF";
+	else
+		take_adjacent(parser, "0b");
+	for (end = parser->at; end < parser->end && strchr(digits, *end); end++)
+		;
+	parser->at = start;
+	return take_number(parser, end - start, value);
 }
 
 static int parse_bounded(struct parser *parser, const char *what, int64_t max, int64_t *value)

@@ -1,7 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include "conf/conf.h"
 #include "description/description.h"
 
 const char *const description_kinds[] = { "sensor", "lens", "flash", NULL };
+
+const char *const sensor_bus_names[] = { "", "csi2-dphy", "csi2-cphy", "parallel", "bt656", NULL };
+
+enum sensor_bus sensor_bus_from_name(const char *name)
+{
+	if (streq(name, "dphy"))
+		return SENSOR_BUS_DPHY;
+	if (streq(name, "cphy"))
+		return SENSOR_BUS_CPHY;
+	for (enum sensor_bus bus = SENSOR_BUS_DPHY; sensor_bus_names[bus]; bus++)
+		if (streq(name, sensor_bus_names[bus]))
+			return bus;
+	return SENSOR_BUS_ANY;
+}
+
+int conf_as_bus_type(const struct conf_node *node, enum sensor_bus *ret, struct error *error)
+{
+	int unused;
+
+	if (node && node->type == CONF_STRING && sensor_bus_from_name(node->string)) {
+		*ret = sensor_bus_from_name(node->string);
+		return 1;
+	}
+	/* This words the refusal, with the choices. */
+	return conf_as_enum(node, sensor_bus_names + 1, &unused, error);
+}
 
 static const char *const observed_names[OBSERVED_COUNT] = {
 	[OBSERVED_STREAMING] = "streaming",

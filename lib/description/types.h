@@ -5,6 +5,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+struct conf_node;
+struct error;
+
 /* How a chip frames its registers on I2C. */
 struct plan_protocol {
 	uint8_t address_bytes; /* 1 or 2, sent high byte first; 0 if there are no addresses */
@@ -27,6 +30,15 @@ enum sensor_bus {
 	SENSOR_BUS_PARALLEL,
 	SENSOR_BUS_BT656,
 };
+
+/* Indexed by enum sensor_bus, and ending in NULL: "", "csi2-dphy" and so on. */
+extern const char *const sensor_bus_names[];
+
+/* Also takes the older "dphy" and "cphy". SENSOR_BUS_ANY if there is no such bus. */
+enum sensor_bus sensor_bus_from_name(const char *name);
+
+/* As conf_as_enum(), for the key `bus_type`. */
+int conf_as_bus_type(const struct conf_node *node, enum sensor_bus *ret, struct error *error);
 
 struct sensor_interval {
 	uint32_t numerator, denominator; /* seconds */

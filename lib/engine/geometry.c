@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/text.h"
+#include "base/number.h"
 #include "engine/instance.h"
 
 static int wanted_hdr(const struct sensor *sensor)
@@ -107,19 +108,6 @@ static int fit_exactly(struct sensor *sensor, uint32_t width, uint32_t height,
 	return r < 0 ? r : free_fit_size(sensor, format, crop, width, height, ret, error);
 }
 
-static bool parse_size(const char *text, uint32_t *width, uint32_t *height)
-{
-	size_t first = strspn(text, "0123456789");
-	const char *rest = text + first + 1;
-
-	if (!first || first > 5 || text[first] != 'x' || !rest[0] || strlen(rest) > 5 ||
-	    rest[strspn(rest, "0123456789")])
-		return false;
-	*width = strtoul(text, NULL, 10);
-	*height = strtoul(rest, NULL, 10);
-	return true;
-}
-
 static int refuse_mode(const struct sensor *sensor, const char *name, struct error *error)
 {
 	const struct sensor_board *board = &sensor->info.board;
@@ -149,7 +137,7 @@ static int refuse_mode(const struct sensor *sensor, const char *name, struct err
 int sensor_set_mode(struct sensor *sensor, const char *name, struct error *error)
 {
 	struct selection selection;
-	uint32_t width, height;
+	uint32_t size[2], width, height;
 	int r;
 
 	r = sensor_check_ready(sensor, error);
@@ -162,8 +150,10 @@ int sensor_set_mode(struct sensor *sensor, const char *name, struct error *error
 			return activate(sensor, from_offer(sensor, &sensor->offers[i]), error);
 	if (sensor->info.n_modes && streq(sensor->mode_name, name))
 		return 0;
-	if (!parse_size(name, &width, &height))
+	if (!number_parse_geometry(name, "x", size))
 		return refuse_mode(sensor, name, error);
+	width = size[0];
+	height = size[1];
 
 	for (size_t i = 0; i < sensor->info.n_modes; i++)
 		if (has_size(&sensor->offers[i].selection, width, height))

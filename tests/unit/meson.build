@@ -10,6 +10,7 @@ foreach name : [
         'conf',
         'hw-device',
         'hw-sysfs',
+        'number',
         'pll',
         'sim',
         'stub-link',

@@ -50,7 +50,9 @@ START_TEST(integers_keep_their_value)
 	_cleanup_conf_ struct conf *conf = load(integers[_i].text);
 	int64_t value = -1;
 
-	ck_assert_int_eq(conf_get_i64(conf_root(conf), "a", INT64_MIN, INT64_MAX, &value, NULL), 1);
+	ck_assert_int_eq(
+		conf_as_i64(conf_member(conf_root(conf), "a"), INT64_MIN, INT64_MAX, &value, NULL),
+		1);
 	ck_assert_int_eq(value, integers[_i].value);
 }
 
@@ -80,12 +82,13 @@ static const struct {
 	const char *text;
 	const char *message;
 } mistakes[] = {
-	{ "\na = 0100;", "f:2: '0100' could be decimal, octal" },
-	{ "a = [456,000,000];", "f:1: '000' could be" },
+	{ "\na = 0100;", "f:2: '0100' is ambiguous" },
+	{ "a = [456,000,000];", "f:1: '000' is ambiguous" },
 	{ "a = 9223372036854775808;", "f:1: '9223372036854775808' does not fit" },
 	{ "a = 0xFFFFFFFFFFFFFFFF;", "does not fit" },
 	{ "a = 1e999;", "out of range" },
-	{ "a = 24MHz;", "f:1: '24MHz' is not a number" },
+	{ "a = 24MHz;", "f:1: a number with a unit goes in double quotes: \"24MHz\"" },
+	{ "a = 640x480;", "f:1: '640x480' is not a number; text goes in double quotes" },
 	{ "a = 3,674;", "f:1: unexpected value" },
 	{ "a = 1;\n/* b\nc = 2;\n", "f:2: this comment is never closed" },
 	{ "a = 1;\n\"\nc = 2;\n", "f:2: this string is never closed" },
@@ -186,7 +189,7 @@ START_TEST(getters_check_type_and_range)
 	double real = 0;
 	int index;
 
-	ck_assert_int_eq(conf_get_double(root, "n", 0, 100, &real, NULL), 1);
+	ck_assert_int_eq(conf_as_double(conf_member(root, "n"), 0, 100, &real, NULL), 1);
 	ck_assert_double_eq(real, 30);
 	ck_assert_int_eq(conf_get_u32(root, "absent", 0, 9, &number, NULL), 0);
 	ck_assert_int_lt(conf_get_u32(root, "n", 0, 9, &number, &error), 0);

@@ -3,12 +3,12 @@
 #include <inttypes.h>
 
 #include "base/clock.h"
-#include "board/quantity.h"
 #include "bringup/vcd.h"
 #include "cli/client.h"
 #include "cli/files.h"
 #include "cli/interrupt.h"
 #include "commands.h"
+#include "engine/plan.h"
 
 #define MESSAGE_MAX_BYTES 8192
 #define LINE_MAX_BYTES (3 * MESSAGE_MAX_BYTES + 64)
@@ -202,18 +202,6 @@ static int follow_into_vcd(struct tracer *tracer, int fd, const char *path)
 		       status;
 }
 
-static int parse_duration(struct cli *cli, const char *text, uint64_t *duration_us)
-{
-	struct quantity time;
-
-	if (quantity_parse(text, &time, NULL) < 0 || (*time.unit && !streq(time.unit, "s")) ||
-	    time.amount < 1e-6 || time.amount > 1e9)
-		return cli_usage(cli, "--duration must be a time such as 5s or 200ms, not '%s'",
-				 text);
-	*duration_us = (uint64_t)(time.amount * 1e6);
-	return EXIT_OK;
-}
-
 static int run_trace(struct cli *cli, int argc, char **argv)
 {
 	_cleanup_(catalogue_item_unrefp) struct catalogue_item *item = NULL;
@@ -228,7 +216,7 @@ static int run_trace(struct cli *cli, int argc, char **argv)
 		    cli, &argc, argv,
 		    CLI_OPTIONS({ "vcd", &vcd }, { "count", &count }, { "duration", &duration })) ||
 	    (count && cli_parse_u32(cli, "--count", count, 1, UINT32_MAX, &tracer.limit)) ||
-	    (duration && parse_duration(cli, duration, &duration_us)))
+	    (duration && cli_parse_us(cli, "--duration", duration, &duration_us)))
 		return EXIT_USAGE;
 	status = remote_open(cli, &argc, argv, 0, 0, &camera);
 	if (!status)

@@ -59,9 +59,14 @@ int cli_parse_options(struct cli *cli, int *argc, char **argv, const struct cli_
 /* The same, but leaves the others where they are. */
 int cli_take_options(struct cli *cli, int *argc, char **argv, const struct cli_option *options);
 
-/* Decimal, or hexadecimal after 0x. @what names it in the message. */
+/*
+ * Numbers, as in base/number.h. @what names the argument in the message. With no unit, a frequency
+ * is in hertz and a time in seconds.
+ */
 int cli_parse_u32(struct cli *cli, const char *what, const char *text, uint32_t min, uint32_t max,
 		  uint32_t *ret);
+int cli_parse_hz(struct cli *cli, const char *what, const char *text, uint64_t max, uint64_t *ret);
+int cli_parse_us(struct cli *cli, const char *what, const char *text, uint64_t *ret);
 
 /* Output. Control characters from files and the bus never reach the terminal. */
 

@@ -2,8 +2,6 @@
 /* Turns a command line's model or file, and its board options, into an offline sensor. */
 #include "cli/offline.h"
 
-#include <math.h>
-
 #include "board/resolve.h"
 
 static bool has_any(const struct conf_node *root, const char *const *keys)
@@ -26,47 +24,29 @@ bool offline_is_camera_file(const struct conf *conf)
 	       !strstr(root->file, "sensors/");
 }
 
-int offline_parse_hz(struct cli *cli, const char *what, const char *text, uint64_t max,
-		     uint64_t *ret)
-{
-	static const char *const units[] = { "Hz", "kHz", "MHz", "GHz" };
-	char *end;
-	double hz = strtod(text, &end);
-	size_t unit = 0;
-
-	end += strspn(end, " ");
-	for (; *end && unit < ARRAY_SIZE(units) && strcasecmp(end, units[unit]) != 0; unit++)
-		hz *= 1000;
-	if (unit == ARRAY_SIZE(units) || !(hz >= 1000 && hz <= (double)max))
-		return cli_usage(cli, "%s must be a frequency such as 400000 or 24MHz, not '%s'",
-				 what, text);
-	*ret = (uint64_t)llround(hz);
-	return EXIT_OK;
-}
-
 static int apply_options(struct cli *cli, const struct board_options *options,
 			 struct sensor_board *board)
 {
 	uint64_t clock_hz = board->clock_hz;
 
 	if ((options->clock &&
-	     offline_parse_hz(cli, "--clock", options->clock, UINT32_MAX, &clock_hz)) ||
+	     cli_parse_hz(cli, "--clock", options->clock, UINT32_MAX, &clock_hz)) ||
 	    (options->lanes && cli_parse_u32(cli, "--lanes", options->lanes, 1, 8, &board->lanes)))
 		return EXIT_USAGE;
 	board->clock_hz = (uint32_t)clock_hz;
 
 	if (options->link_frequency) {
 		board->n_link_frequencies = 1;
-		if (offline_parse_hz(cli, "--link-frequency", options->link_frequency,
-				     UINT64_C(1) << 40, &board->link_frequencies_hz[0]))
+		if (cli_parse_hz(cli, "--link-frequency", options->link_frequency,
+				 UINT64_C(1) << 40, &board->link_frequencies_hz[0]))
 			return EXIT_USAGE;
 	}
 	if (!options->bus)
 		return EXIT_OK;
-	for (board->bus = SENSOR_BUS_DPHY; camera_bus_types[board->bus]; board->bus++)
-		if (streq(options->bus, camera_bus_types[board->bus]))
-			return EXIT_OK;
-	return cli_usage(cli, "--bus must be csi2-dphy, csi2-cphy, parallel or bt656");
+	board->bus = sensor_bus_from_name(options->bus);
+	if (!board->bus)
+		return cli_usage(cli, "--bus-type must be csi2-dphy, csi2-cphy, parallel or bt656");
+	return EXIT_OK;
 }
 
 /* Refuses what the daemon would refuse, unless options make it a camera on another board. */

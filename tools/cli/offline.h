@@ -10,10 +10,12 @@ struct board_options {
 	const char *clock, *lanes, *bus, *link_frequency;
 };
 
+/* --bus is the older name of --bus-type. */
 /* clang-format off */
 #define BOARD_OPTIONS(board)                \
 	{ "clock", &(board)->clock },       \
 	{ "lanes", &(board)->lanes },       \
+	{ "bus-type", &(board)->bus },      \
 	{ "bus", &(board)->bus },           \
 	{ "link-frequency", &(board)->link_frequency }
 /* clang-format on */
@@ -21,7 +23,7 @@ struct board_options {
 #define BOARD_OPTIONS_HELP                                                         \
 	"  --clock HZ           The external clock, as in 24000000 or 37.125MHz\n" \
 	"  --lanes N            The number of CSI-2 lanes\n"                       \
-	"  --bus TYPE           csi2-dphy, csi2-cphy, parallel or bt656\n"         \
+	"  --bus-type TYPE      csi2-dphy, csi2-cphy, parallel or bt656\n"         \
 	"  --link-frequency HZ  The one link frequency that the board allows\n"
 
 struct offline {
@@ -45,7 +47,3 @@ int offline_make_sensor(struct cli *cli, struct offline *offline, const char *mo
 
 void offline_clear(struct offline *offline);
 #define _cleanup_offline_ _cleanup_(offline_clear)
-
-/* Takes "24000000", "24MHz" and "400 kHz". */
-int offline_parse_hz(struct cli *cli, const char *what, const char *text, uint64_t max,
-		     uint64_t *ret);

@@ -4,9 +4,11 @@
  * order, which is what lets the global ones stand anywhere on the line.
  */
 #include <ctype.h>
+#include <math.h>
 
+#include "base/clock.h"
+#include "base/number.h"
 #include "base/suggest.h"
-#include "board/quantity.h"
 #include "cli/cli.h"
 
 static const struct cli_option *find_option(const char *word, const struct cli_option *options)
@@ -80,13 +82,36 @@ int cli_parse_options(struct cli *cli, int *argc, char **argv, const struct cli_
 int cli_parse_u32(struct cli *cli, const char *what, const char *text, uint32_t min, uint32_t max,
 		  uint32_t *ret)
 {
-	struct quantity quantity;
+	struct number number;
+	int64_t value;
 
-	if (quantity_parse(text, &quantity, NULL) < 0 || !quantity.whole || quantity.value < min ||
-	    quantity.value > max)
+	if (!number_parse_in(text, UNIT_NONE, &number) || !number_to_whole(&number, 1, &value) ||
+	    value < min || value > max)
 		return cli_usage(cli, "%s must be a number from %u to %u (or 0x%x), not '%s'", what,
 				 min, max, max, text);
-	*ret = (uint32_t)quantity.value;
+	*ret = (uint32_t)value;
+	return EXIT_OK;
+}
+
+int cli_parse_hz(struct cli *cli, const char *what, const char *text, uint64_t max, uint64_t *ret)
+{
+	struct number hz;
+
+	if (!number_parse_in(text, UNIT_HERTZ, &hz) || hz.real < 1000 || hz.real > (double)max)
+		return cli_usage(cli, "%s must be a frequency such as 400000 or 24MHz, not '%s'",
+				 what, text);
+	*ret = (uint64_t)llround(hz.real);
+	return EXIT_OK;
+}
+
+int cli_parse_us(struct cli *cli, const char *what, const char *text, uint64_t *ret)
+{
+	struct number time;
+
+	if (!number_parse_in(text, UNIT_SECONDS, &time) || time.real < 1e-6 || time.real > 1e9)
+		return cli_usage(cli, "%s must be a time such as 5s or 200ms, not '%s'", what,
+				 text);
+	*ret = (uint64_t)llround(time.real * US_PER_S);
 	return EXIT_OK;
 }
 

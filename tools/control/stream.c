@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The commands that change what a camera does as a whole: its mode, crop, sync role and stream. */
+#include "base/number.h"
 #include "cli/client.h"
 #include "cli/format.h"
 #include "commands.h"
@@ -39,21 +40,6 @@ static int run_set_mode(struct cli *cli, int argc, char **argv)
 	return status ?: show_result(&camera);
 }
 
-/* Reads numbers with @separators between them, and says whether that was all of @text. */
-static bool parse_numbers(const char *text, const char *separators, uint32_t *numbers)
-{
-	for (;; text++, separators++) {
-		size_t length = strspn(text, "0123456789");
-
-		if (length == 0 || length > 5 || text[length] != *separators)
-			return false;
-		*numbers++ = (uint32_t)strtoul(text, NULL, 10);
-		text += length;
-		if (!*text)
-			return true;
-	}
-}
-
 static int run_crop(struct cli *cli, int argc, char **argv)
 {
 	_cleanup_json_ json_object *result = NULL;
@@ -68,10 +54,10 @@ static int run_crop(struct cli *cli, int argc, char **argv)
 		status = remote_open(cli, &argc, argv, size_text ? 1 : 0, 1, &camera);
 	if (status)
 		return status;
-	if (argv[1] && !parse_numbers(argv[1], "x++", crop))
+	if (argv[1] && !number_parse_geometry(argv[1], "x++", crop))
 		return cli_usage(cli, "'%s' is neither a camera nor a crop such as 1280x720+16+6",
 				 argv[1]);
-	if (size_text && !parse_numbers(size_text, "x", size))
+	if (size_text && !number_parse_geometry(size_text, "x", size))
 		return cli_usage(cli, "'%s' is not a size such as 640x360", size_text);
 
 	if (argv[1]) {

@@ -55,7 +55,7 @@ static int parse_count(struct cli *cli, const char *option, const char *text, ui
 
 static int parse_frequency(struct cli *cli, const char *option, const char *text, uint64_t *hz)
 {
-	return text ? offline_parse_hz(cli, option, text, UINT32_MAX, hz) : EXIT_OK;
+	return text ? cli_parse_hz(cli, option, text, UINT32_MAX, hz) : EXIT_OK;
 }
 
 static int parse_mode(struct cli *cli, const struct arguments *a, struct draft *draft)

@@ -194,8 +194,8 @@ static void explain_link(const struct cli *cli, struct sensor *sensor, json_obje
 	const struct sensor_mode *mode = &sensor_status(sensor)->mode;
 	uint64_t capacity = link_capacity_bps(board, mode), load = link_load_bps(mode);
 
-	view_row(cli, "Bus", "%s", board->bus ? camera_bus_types[board->bus] : "any");
-	json_set_string(link, "bus_type", camera_bus_types[board->bus]);
+	view_row(cli, "Bus", "%s", board->bus ? sensor_bus_names[board->bus] : "any");
+	json_set_string(link, "bus_type", sensor_bus_names[board->bus]);
 	if (board->lanes) {
 		view_row(cli, "Lanes", "%u", board->lanes);
 		json_set_int(link, "lanes", board->lanes);
@@ -258,7 +258,7 @@ static int run_explain(struct cli *cli, int argc, char **argv)
 	if (!status && (argc < 2 || argc > 3))
 		status = cli_usage(cli, "too %s arguments", argc < 2 ? "few" : "many");
 	if (!status && i2c_speed)
-		status = offline_parse_hz(cli, "--i2c-speed", i2c_speed, 100000000, &i2c_hz);
+		status = cli_parse_hz(cli, "--i2c-speed", i2c_speed, 100000000, &i2c_hz);
 	if (!status)
 		status = offline_load(cli, argv[1], &board, &offline);
 	if (!status && max_write)

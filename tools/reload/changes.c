@@ -54,8 +54,8 @@ static void board_of(json_object *camera, const struct description *description,
 					.lanes = (uint32_t)json_int(camera, "Lanes") };
 	string_copy(board->compatible, sizeof(board->compatible),
 		    catalogue_variant(description, json_string(camera, "Model")));
-	for (size_t i = 0; camera_bus_types[i]; i++)
-		if (streq(camera_bus_types[i], json_string(camera, "BusType")))
+	for (size_t i = 0; sensor_bus_names[i]; i++)
+		if (streq(sensor_bus_names[i], json_string(camera, "BusType")))
 			board->bus = (enum sensor_bus)i;
 }
 
