@@ -49,7 +49,7 @@ def test_the_tutorial_ends_in_frames(board, daemon, tmp_path):
     write_description(tmp_path)
     board.add_camera("ov5647", compatible="acme,x100", clock_hz=24_000_000, gpios=dict(reset=0),
                      defaults={0x300a: b"\x01\x00"}, link_frequencies=(400_000_000,),
-                     streaming="r8(0x0100) & 1", frame_ns="r16(0x380c) * r16(0x380e) * 1000 // 96")
+                     streaming="r8(0x0100) & 1", pixel_rate="96000000")
     # Have the fixture remove what the tutorial installs.
     daemon.write("sensors/x100.conf", "")
 

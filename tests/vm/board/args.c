@@ -27,7 +27,7 @@ char *args_string(struct args *args, const char *key)
 {
 	for (unsigned int i = 0; i < args->count; i++) {
 		if (!strcmp(args->keys[i], key)) {
-			args->used |= BIT(i);
+			args->used |= BIT_ULL(i);
 			return args->values[i];
 		}
 	}
@@ -59,5 +59,5 @@ int args_split(char *text, char **items, unsigned int max)
 
 int args_check(const struct args *args)
 {
-	return args->malformed || hweight_long(args->used) != args->count ? -EINVAL : 0;
+	return args->malformed || hweight64(args->used) != args->count ? -EINVAL : 0;
 }

@@ -16,8 +16,10 @@
 #include <linux/seq_file.h>
 #include <linux/spinlock.h>
 
+#include "camsensor-board.h"
+
 #define BOARD_NAME_MAX 48
-#define BOARD_ARGS_MAX 32
+#define BOARD_ARGS_MAX 64
 #define BOARD_LIST_MAX 16
 
 /* Guards the object list, all emulated state and the log. Frame timers take it. */
@@ -29,7 +31,7 @@ struct args {
 	unsigned int count;
 	char *keys[BOARD_ARGS_MAX];
 	char *values[BOARD_ARGS_MAX];
-	unsigned long used;
+	u64 used;
 	bool malformed;
 };
 
@@ -58,6 +60,8 @@ struct object {
 	char *command;
 	struct dentry *dir;
 	struct fault fault;
+	struct device_node *of_node;
+	struct platform_device *of_device;
 };
 
 /* An object's own structure starts with a struct object. Only create() is mandatory. */
@@ -76,6 +80,12 @@ extern const struct object_type bus_object, chip_object, client_object, clock_ob
 	gpiochip_object, line_object, node_object, rail_object, receiver_object;
 
 void *object_find(const char *name, const struct object_type *type);
+
+int devicetree_init(void);
+void devicetree_exit(void);
+int devicetree_find(struct object *object, struct args *args);
+int devicetree_bind(struct object *object);
+void devicetree_unbind(struct object *object);
 
 /* The log's writers hold board_lock. */
 int log_init(struct dentry *dir);
@@ -116,6 +126,7 @@ struct bus {
 	bool read_last;
 	int nack_error;
 	u32 speed_hz; /* 0: transfers cost no time */
+	u32 timeout_ms; /* unless 0, each transfer fails after this long */
 	u64 cycles;
 	u64 transfers;
 	u64 messages;
@@ -139,14 +150,57 @@ u64 formula_evaluate(const struct formula *formula, const u8 *registers);
 
 #define CHIP_SIZE 0x10000
 
+#define DELAY_MAX 8
+#define DATA_TYPE_RAW8 0x2a
+#define DATA_TYPE_RAW10 0x2b
+#define DATA_TYPE_RAW12 0x2c
+#define DATA_TYPE_RAW14 0x2d
+
+/* What a chip's formulas give. The controls come first, and then the rest of what a hold holds. */
 enum chip_output {
+	CHIP_EXPOSURE,
+	CHIP_GAIN,
+	CHIP_FRAME_LENGTH,
+	CHIP_LINE_LENGTH,
+	CHIP_STAMP,
 	CHIP_STREAMING,
+	CHIP_STANDBY,
 	CHIP_WIDTH,
 	CHIP_HEIGHT,
-	CHIP_FRAME_NS,
-	CHIP_STAMP,
-	CHIP_OUTPUTS
+	CHIP_PIXEL_RATE,
+	CHIP_LANES,
+	CHIP_DATA_TYPE,
+	CHIP_ORDER,
+	CHIP_FLIPS,
+	CHIP_OUTPUTS,
+	CHIP_CONTROLS = CHIP_STAMP,
+	CHIP_HELD = CHIP_STREAMING,
 };
+
+struct frames {
+	unsigned int delays[CHIP_CONTROLS];
+	int hold_reg;
+	u8 hold_values[4];
+	unsigned int hold_count;
+
+	unsigned int hold_step; /* how many of the hold's values have been written; 0: no hold */
+	u64 held[CHIP_HELD];
+	u64 samples[CHIP_CONTROLS][DELAY_MAX]; /* the newest first */
+	struct board_frame frame; /* in progress, as of frames_catch_up() */
+};
+
+struct scene {
+	u32 light;
+	u16 black;
+	u16 noise;
+	u32 seed;
+	u16 flicker_hz;
+	u8 flicker_percent;
+};
+
+void scene_init(struct scene *scene);
+void scene_configure(struct scene *scene, struct args *args);
+void scene_expose(const struct scene *scene, struct board_frame *frame);
 
 struct chip {
 	struct object object;
@@ -159,6 +213,8 @@ struct chip {
 	int soft_reset_reg;
 	u8 soft_reset_mask;
 	s64 settle_ns;
+	s64 reset_ns;
+	s64 wake_ns;
 	s64 min_off_ns;
 	s64 write_busy_ns;
 	struct signal *needs[BOARD_LIST_MAX];
@@ -172,12 +228,16 @@ struct chip {
 	bool present;
 	bool powered;
 	bool wedged;
+	bool standby;
+	bool stalled; /* it was started too soon after standby */
 	bool streaming;
 	ktime_t off_since;
 	ktime_t ready_at;
+	ktime_t awake_at;
 	unsigned int resets;
-	unsigned int stream_changes;
 	u64 messages;
+	struct frames frames;
+	struct scene scene;
 };
 
 /* All with board_lock held. */
@@ -186,6 +246,13 @@ void chip_reset(struct chip *chip);
 bool chip_answers(const struct chip *chip);
 int chip_access(struct chip *chip, struct i2c_msg *message, u64 transfer, bool first);
 u64 chip_output(const struct chip *chip, enum chip_output output);
+void frames_start(struct chip *chip);
+void frames_catch_up(struct chip *chip);
+void frames_note_write(struct chip *chip, unsigned int reg, u8 value);
+u64 frames_sample(const struct chip *chip, enum chip_output control);
+u64 frames_settled_ns(const struct chip *chip);
+
+int frames_configure(struct frames *frames, struct args *args);
 
 struct board_node;
 const struct software_node *node_software(const struct board_node *node);

@@ -3,9 +3,9 @@
  * I2C adapters and the channels of a mux.
  *
  *   bus NAME [number=N] [smbus_only=1] [max_write=N] [max_read=N] [max_messages=N]
- *            [read_last=1] [nack_errno=N] [speed_hz=N]
+ *            [read_last=1] [nack_errno=N] [speed_hz=N] [plugged=0]
  *   bus NAME parent=BUS channel=N [number=N]
- *   set NAME speed_hz=N
+ *   set NAME [speed_hz=N] [timeout_ms=N]
  *   plug NAME [number=N]
  *
  * Deleting an adapter waits until its last user has closed it. As with a USB
@@ -115,6 +115,7 @@ static int bus_add_root(struct bus *bus, struct bus_adapter *life, int number)
 	adapter->algo = bus->smbus_only ? &smbus_algorithm : &plain_algorithm;
 	adapter->quirks = &bus->quirks;
 	adapter->dev.parent = &bus->pdev->dev;
+	adapter->dev.of_node = bus->object.of_node;
 	adapter->nr = number;
 	strscpy(adapter->name, bus->object.name, sizeof(adapter->name));
 	ret = i2c_add_numbered_adapter(adapter);
@@ -186,7 +187,8 @@ static int bus_set(struct object *object, struct args *args)
 {
 	struct bus *bus = container_of(object, struct bus, object);
 
-	WRITE_ONCE(bus->speed_hz, args_number(args, "speed_hz", 0));
+	WRITE_ONCE(bus->speed_hz, args_number(args, "speed_hz", bus->speed_hz));
+	WRITE_ONCE(bus->timeout_ms, args_number(args, "timeout_ms", bus->timeout_ms));
 	return 0;
 }
 
@@ -213,6 +215,8 @@ static int bus_create(struct object *object, struct args *args)
 	bus->pdev = platform_device_register_simple(object->name, PLATFORM_DEVID_NONE, NULL, 0);
 	if (IS_ERR(bus->pdev))
 		return PTR_ERR(bus->pdev);
+	if (!args_number(args, "plugged", 1))
+		return 0;
 	ret = bus_plug(object, args);
 	if (ret)
 		platform_device_unregister(bus->pdev);

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The receiver's capture node. While the chip streams, a timer completes a
- * buffer at the rate that its registers give; a frame of another size than the
- * node's is marked as an error. A frame holds no picture, only the chip's
- * "stamp" formula in its first eight bytes.
+ * The receiver's capture node. A timer completes a buffer at the end of each of
+ * the chip's frames; one of another size or depth than the node's is marked as
+ * an error. A buffer starts with a struct stamp. The picture is drawn only on
+ * request, since that is slow in emulation.
  *
  * The node's format follows the sensor's, so that a test need set only one.
  */
@@ -11,36 +11,46 @@
 #include <media/v4l2-ioctl.h>
 #include <media/videobuf2-vmalloc.h>
 
+#include "compat.h"
 #include "receiver.h"
 
-#define FRAME_NS_MIN (NSEC_PER_SEC / 2000)
 #define FRAME_NS_IDLE (NSEC_PER_SEC / 30)
+
+struct stamp {
+	__le64 formula; /* the chip's "stamp" as the frame ended */
+	__le32 exposure_lines;
+	__le32 gain;
+};
 
 struct buffer {
 	struct vb2_v4l2_buffer vb;
 	struct list_head entry;
+	struct board_frame frame;
+	struct stamp stamp;
+	bool fits;
 };
 
 static const struct format {
 	u32 code;
 	u32 fourcc;
 	unsigned int bytes;
+	unsigned int data_type; /* of raw formats */
 } formats[] = {
-	{ MEDIA_BUS_FMT_SRGGB10_1X10, V4L2_PIX_FMT_SRGGB10, 2 },
-	{ MEDIA_BUS_FMT_SGRBG10_1X10, V4L2_PIX_FMT_SGRBG10, 2 },
-	{ MEDIA_BUS_FMT_SGBRG10_1X10, V4L2_PIX_FMT_SGBRG10, 2 },
-	{ MEDIA_BUS_FMT_SBGGR10_1X10, V4L2_PIX_FMT_SBGGR10, 2 },
-	{ MEDIA_BUS_FMT_SRGGB8_1X8, V4L2_PIX_FMT_SRGGB8, 1 },
-	{ MEDIA_BUS_FMT_SGRBG8_1X8, V4L2_PIX_FMT_SGRBG8, 1 },
-	{ MEDIA_BUS_FMT_SGBRG8_1X8, V4L2_PIX_FMT_SGBRG8, 1 },
-	{ MEDIA_BUS_FMT_SBGGR8_1X8, V4L2_PIX_FMT_SBGGR8, 1 },
-	{ MEDIA_BUS_FMT_SRGGB12_1X12, V4L2_PIX_FMT_SRGGB12, 2 },
-	{ MEDIA_BUS_FMT_SGRBG12_1X12, V4L2_PIX_FMT_SGRBG12, 2 },
-	{ MEDIA_BUS_FMT_SGBRG12_1X12, V4L2_PIX_FMT_SGBRG12, 2 },
-	{ MEDIA_BUS_FMT_SBGGR12_1X12, V4L2_PIX_FMT_SBGGR12, 2 },
-	{ MEDIA_BUS_FMT_Y8_1X8, V4L2_PIX_FMT_GREY, 1 },
-	{ MEDIA_BUS_FMT_Y10_1X10, V4L2_PIX_FMT_Y10, 2 },
-	{ MEDIA_BUS_FMT_Y12_1X12, V4L2_PIX_FMT_Y12, 2 },
+	{ MEDIA_BUS_FMT_SRGGB10_1X10, V4L2_PIX_FMT_SRGGB10, 2, DATA_TYPE_RAW10 },
+	{ MEDIA_BUS_FMT_SGRBG10_1X10, V4L2_PIX_FMT_SGRBG10, 2, DATA_TYPE_RAW10 },
+	{ MEDIA_BUS_FMT_SGBRG10_1X10, V4L2_PIX_FMT_SGBRG10, 2, DATA_TYPE_RAW10 },
+	{ MEDIA_BUS_FMT_SBGGR10_1X10, V4L2_PIX_FMT_SBGGR10, 2, DATA_TYPE_RAW10 },
+	{ MEDIA_BUS_FMT_SRGGB8_1X8, V4L2_PIX_FMT_SRGGB8, 1, DATA_TYPE_RAW8 },
+	{ MEDIA_BUS_FMT_SGRBG8_1X8, V4L2_PIX_FMT_SGRBG8, 1, DATA_TYPE_RAW8 },
+	{ MEDIA_BUS_FMT_SGBRG8_1X8, V4L2_PIX_FMT_SGBRG8, 1, DATA_TYPE_RAW8 },
+	{ MEDIA_BUS_FMT_SBGGR8_1X8, V4L2_PIX_FMT_SBGGR8, 1, DATA_TYPE_RAW8 },
+	{ MEDIA_BUS_FMT_SRGGB12_1X12, V4L2_PIX_FMT_SRGGB12, 2, DATA_TYPE_RAW12 },
+	{ MEDIA_BUS_FMT_SGRBG12_1X12, V4L2_PIX_FMT_SGRBG12, 2, DATA_TYPE_RAW12 },
+	{ MEDIA_BUS_FMT_SGBRG12_1X12, V4L2_PIX_FMT_SGBRG12, 2, DATA_TYPE_RAW12 },
+	{ MEDIA_BUS_FMT_SBGGR12_1X12, V4L2_PIX_FMT_SBGGR12, 2, DATA_TYPE_RAW12 },
+	{ MEDIA_BUS_FMT_Y8_1X8, V4L2_PIX_FMT_GREY, 1, DATA_TYPE_RAW8 },
+	{ MEDIA_BUS_FMT_Y10_1X10, V4L2_PIX_FMT_Y10, 2, DATA_TYPE_RAW10 },
+	{ MEDIA_BUS_FMT_Y12_1X12, V4L2_PIX_FMT_Y12, 2, DATA_TYPE_RAW12 },
 	{ MEDIA_BUS_FMT_UYVY8_1X16, V4L2_PIX_FMT_UYVY, 2 },
 	{ MEDIA_BUS_FMT_UYVY8_2X8, V4L2_PIX_FMT_UYVY, 2 },
 	{ MEDIA_BUS_FMT_YUYV8_1X16, V4L2_PIX_FMT_YUYV, 2 },
@@ -105,56 +115,115 @@ static void capture_follow_source(struct capture *capture)
 	format_fill(&capture->format, format_find(now.code, 0), now.width, now.height);
 }
 
-static void capture_deliver(struct capture *capture, ktime_t time)
+static void buffer_finish(struct buffer *buffer)
+{
+	struct vb2_buffer *vb = &buffer->vb.vb2_buf;
+
+	memcpy(vb2_plane_vaddr(vb, 0), &buffer->stamp, sizeof(buffer->stamp));
+	vb2_buffer_done(vb, buffer->fits ? VB2_BUF_STATE_DONE : VB2_BUF_STATE_ERROR);
+}
+
+static void capture_draw(struct work_struct *work)
+{
+	struct capture *capture = container_of(work, struct capture, drawing);
+	struct buffer *buffer, *next;
+	LIST_HEAD(buffers);
+
+	spin_lock_irq(&board_lock);
+	list_splice_init(&capture->undrawn, &buffers);
+	spin_unlock_irq(&board_lock);
+
+	list_for_each_entry_safe(buffer, next, &buffers, entry) {
+		board_frame_draw(&buffer->frame, BOARD_UNPACKED,
+				 vb2_plane_vaddr(&buffer->vb.vb2_buf, 0), capture->format.sizeimage,
+				 capture->format.bytesperline);
+		buffer_finish(buffer);
+	}
+}
+
+static bool capture_fits(const struct capture *capture)
+{
+	unsigned int data_type = format_find(0, capture->format.pixelformat)->data_type;
+
+	return chip_output(capture->chip, CHIP_WIDTH) == capture->format.width &&
+	       chip_output(capture->chip, CHIP_HEIGHT) == capture->format.height &&
+	       (!data_type || chip_output(capture->chip, CHIP_DATA_TYPE) == data_type);
+}
+
+static void capture_deliver(struct capture *capture)
 {
 	struct buffer *buffer = list_first_entry_or_null(&capture->buffers, struct buffer, entry);
-	bool fits = chip_output(capture->chip, CHIP_WIDTH) == capture->format.width &&
-		    chip_output(capture->chip, CHIP_HEIGHT) == capture->format.height;
-	__le64 *pixels;
 
 	if (!buffer) {
 		capture->dropped++;
 		return;
 	}
-	if (fits)
+	buffer->fits = capture_fits(capture);
+	if (buffer->fits)
 		capture->frames++;
 	else
 		capture->wrong_size++;
 
-	list_del(&buffer->entry);
-	pixels = vb2_plane_vaddr(&buffer->vb.vb2_buf, 0);
-	*pixels = cpu_to_le64(chip_output(capture->chip, CHIP_STAMP));
+	buffer->frame = capture->frame;
+	buffer->stamp = (struct stamp){
+		.formula = cpu_to_le64(frames_sample(capture->chip, CHIP_STAMP)),
+		.exposure_lines = cpu_to_le32(capture->frame.exposure_lines),
+		.gain = cpu_to_le32(capture->frame.gain),
+	};
 	buffer->vb.sequence = capture->sequence;
 	buffer->vb.field = V4L2_FIELD_NONE;
-	buffer->vb.vb2_buf.timestamp = time;
-	vb2_buffer_done(&buffer->vb.vb2_buf, fits ? VB2_BUF_STATE_DONE : VB2_BUF_STATE_ERROR);
+	buffer->vb.vb2_buf.timestamp = capture->frame.start;
+
+	list_del(&buffer->entry);
+	if (capture->picture) {
+		list_add_tail(&buffer->entry, &capture->undrawn);
+		queue_work(system_highpri_wq, &capture->drawing);
+	} else {
+		buffer_finish(buffer);
+	}
 }
 
+/* While nothing arrives, time goes on in frames as long as the last. */
 static void capture_begin_frame(struct capture *capture)
 {
+	struct board_frame *frame = &capture->frame;
 	struct chip *chip = capture->chip;
+	u64 frame_ns = ktime_sub(frame->end, frame->start);
 
-	capture->stream_changes = chip->stream_changes;
-	if (chip->streaming)
-		capture->frame_ns = max_t(u64, chip_output(chip, CHIP_FRAME_NS), FRAME_NS_MIN);
+	frames_catch_up(chip);
+	capture->receiving = chip->streaming && !capture->deaf &&
+			     (!capture->lanes || capture->lanes == chip->frames.frame.lanes);
+	if (capture->receiving) {
+		*frame = chip->frames.frame;
+	} else {
+		frame->start = ktime_get();
+		frame->end = ktime_add_ns(frame->start, frame_ns);
+	}
 }
 
 static enum hrtimer_restart capture_end_frame(struct hrtimer *timer)
 {
 	struct capture *capture = container_of(timer, struct capture, timer);
+	unsigned int sequence, missed = 0;
+	struct chip *chip = capture->chip;
 	unsigned long flags;
-	u64 periods;
+	bool whole;
 
 	spin_lock_irqsave(&board_lock, flags);
-	if (capture->chip->streaming && capture->chip->stream_changes == capture->stream_changes)
-		capture_deliver(capture, hrtimer_get_expires(timer));
+	sequence = capture->frame.sequence;
+	whole = capture->receiving && chip->streaming &&
+		chip->frames.frame.stream == capture->frame.stream;
+	if (whole)
+		capture_deliver(capture);
 	else
 		capture->lost++;
 
 	capture_begin_frame(capture);
-	periods = hrtimer_forward_now(timer, ns_to_ktime(capture->frame_ns));
-	capture->sequence += periods;
-	capture->dropped += periods - 1;
+	if (whole && capture->receiving)
+		missed = capture->frame.sequence - sequence - 1;
+	capture->sequence += 1 + missed;
+	capture->dropped += missed;
+	hrtimer_set_expires(timer, capture->frame.end);
 	spin_unlock_irqrestore(&board_lock, flags);
 	return HRTIMER_RESTART;
 }
@@ -186,10 +255,10 @@ int capture_start(struct capture *capture)
 	}
 
 	spin_lock_irq(&board_lock);
-	capture->frame_ns = FRAME_NS_IDLE;
+	capture->frame = (struct board_frame){ .end = FRAME_NS_IDLE };
 	capture_begin_frame(capture);
 	spin_unlock_irq(&board_lock);
-	hrtimer_start(&capture->timer, ns_to_ktime(capture->frame_ns), HRTIMER_MODE_REL);
+	hrtimer_start(&capture->timer, capture->frame.end, HRTIMER_MODE_ABS);
 	capture->running = true;
 	return 0;
 
@@ -207,6 +276,7 @@ void capture_stop(struct capture *capture)
 		return;
 	capture->running = false;
 	hrtimer_cancel(&capture->timer);
+	flush_work(&capture->drawing);
 	if (!source)
 		return;
 
@@ -293,8 +363,10 @@ static const struct vb2_ops queue_ops = {
 	.buf_queue = queue_add,
 	.start_streaming = queue_start,
 	.stop_streaming = queue_stop,
+#if VB2_NEEDS_WAIT_OPS
 	.wait_prepare = vb2_ops_wait_prepare,
 	.wait_finish = vb2_ops_wait_finish,
+#endif
 };
 
 static int video_querycap(struct file *file, void *handle, struct v4l2_capability *capability)
@@ -392,13 +464,14 @@ int capture_register(struct capture *capture)
 	int ret;
 
 	INIT_LIST_HEAD(&capture->buffers);
-	hrtimer_init(&capture->timer, CLOCK_MONOTONIC, HRTIMER_MODE_REL);
-	capture->timer.function = capture_end_frame;
+	INIT_LIST_HEAD(&capture->undrawn);
+	INIT_WORK(&capture->drawing, capture_draw);
+	hrtimer_setup(&capture->timer, capture_end_frame, CLOCK_MONOTONIC, HRTIMER_MODE_ABS);
 	format_fill(&capture->format, formats, 640, 480);
 
 	queue->type = V4L2_BUF_TYPE_VIDEO_CAPTURE;
 	queue->io_modes = VB2_MMAP | VB2_DMABUF;
-	queue->timestamp_flags = V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC;
+	queue->timestamp_flags = V4L2_BUF_FLAG_TIMESTAMP_MONOTONIC | V4L2_BUF_FLAG_TSTAMP_SRC_SOE;
 	queue->buf_struct_size = sizeof(struct buffer);
 	queue->ops = &queue_ops;
 	queue->mem_ops = &vb2_vmalloc_memops;

@@ -3,23 +3,42 @@
  * A register file on a bus: a sensor, lens, flash or EEPROM.
  *
  *   chip NAME bus=BUS address=N [address_bytes=2] [needs=SIGNAL|!SIGNAL|...]
- *        [settle_us=N] [min_off_us=N] [sccb=1] [soft_reset_reg=N soft_reset_mask=N]
+ *        [defaults=REGISTER:HEX|...] [sccb=1] [soft_reset_reg=N soft_reset_mask=N]
+ *        [settle_us=N] [reset_us=N] [wake_us=N] [min_off_us=N]
  *        [nonvolatile=1] [page_size=N] [write_busy_us=N]
- *        [streaming=F] [width=F] [height=F] [frame_ns=F] [stamp=F]
+ *        [hold_reg=N hold_values=N|N...] [{exposure,gain,vblank,hblank}_delay=N]
+ *        [OUTPUT=FORMULA...], for each of output_keys
  *   set NAME reset=1
  *
- * It answers once all that it needs has been there for settle_us, and falls
- * back to its defaults when any of it goes. If that was for less than
- * min_off_us, it comes up wedged. The files "registers" and "defaults" reach
- * its memory without the bus.
+ * It answers once all that it needs has been there for settle_us, and reset_us
+ * after a soft reset. It falls back to its defaults when any of that goes. If
+ * that was for less than min_off_us, it comes up wedged. A stream that starts
+ * less than wake_us after the end of standby has no frames.
+ *
+ * The files "registers" and "defaults" reach its memory without the bus.
+ * frames.c has its timing, and scene.c its picture.
  */
 #include <linux/module.h>
 #include <linux/vmalloc.h>
 
 #include "board.h"
+#include "compat.h"
 
 static const char *const output_keys[CHIP_OUTPUTS] = {
-	"streaming", "width", "height", "frame_ns", "stamp",
+	[CHIP_EXPOSURE] = "exposure", /* in lines */
+	[CHIP_GAIN] = "gain", /* in thousandths */
+	[CHIP_FRAME_LENGTH] = "frame_length",
+	[CHIP_LINE_LENGTH] = "line_length",
+	[CHIP_STAMP] = "stamp",
+	[CHIP_STREAMING] = "streaming",
+	[CHIP_STANDBY] = "standby",
+	[CHIP_WIDTH] = "width",
+	[CHIP_HEIGHT] = "height",
+	[CHIP_PIXEL_RATE] = "pixel_rate",
+	[CHIP_LANES] = "lanes",
+	[CHIP_DATA_TYPE] = "data_type",
+	[CHIP_ORDER] = "order", /* an enum board_order */
+	[CHIP_FLIPS] = "flips", /* 1: horizontal, 2: vertical */
 };
 
 u64 chip_output(const struct chip *chip, enum chip_output output)
@@ -29,12 +48,25 @@ u64 chip_output(const struct chip *chip, enum chip_output output)
 
 static void chip_update_stream(struct chip *chip)
 {
-	bool streaming = chip->powered && chip_output(chip, CHIP_STREAMING);
+	bool started = chip->powered && chip_output(chip, CHIP_STREAMING);
+	bool standby = chip_output(chip, CHIP_STANDBY);
+	bool streaming;
 
+	if (chip->standby && !standby)
+		chip->awake_at = ktime_add_ns(ktime_get(), chip->wake_ns);
+	chip->standby = standby;
+
+	if (!started)
+		chip->stalled = false;
+	else if (!chip->streaming && ktime_before(ktime_get(), chip->awake_at))
+		chip->stalled = true;
+
+	streaming = started && !chip->stalled;
 	if (streaming == chip->streaming)
 		return;
 	chip->streaming = streaming;
-	chip->stream_changes++;
+	if (streaming)
+		frames_start(chip);
 	log_event("stream %s %d", chip->object.name, streaming);
 }
 
@@ -42,6 +74,7 @@ static void chip_forget(struct chip *chip)
 {
 	if (!chip->nonvolatile)
 		memcpy(chip->registers, chip->defaults, CHIP_SIZE);
+	chip->frames.hold_step = 0;
 	chip_update_stream(chip);
 }
 
@@ -104,11 +137,14 @@ static void chip_read(struct chip *chip, u8 *data, unsigned int size, u64 transf
 static void chip_write(struct chip *chip, const u8 *data, unsigned int size, u64 transfer)
 {
 	log_access("write", chip->object.name, transfer, chip->pointer, data, size);
+	frames_catch_up(chip);
 	for (unsigned int i = 0; i < size; i++) {
 		chip->registers[chip->pointer] = data[i];
+		frames_note_write(chip, chip->pointer, data[i]);
 		if (chip->pointer == chip->soft_reset_reg && (data[i] & chip->soft_reset_mask)) {
 			chip_reset(chip);
 			chip->registers[chip->pointer] = data[i] & ~chip->soft_reset_mask;
+			chip->ready_at = ktime_add_ns(ktime_get(), chip->reset_ns);
 		}
 		chip_advance(chip, chip->page_size ?: chip_span(chip));
 	}
@@ -190,12 +226,14 @@ static void chip_unplug(struct object *object)
 	chip_set_present(container_of(object, struct chip, object), false);
 }
 
-/* Without reset=1 this only takes note of what was written to "registers". */
+/* With no key, this only takes note of what was written to "registers". */
 static int chip_set(struct object *object, struct args *args)
 {
 	struct chip *chip = container_of(object, struct chip, object);
 
 	spin_lock_irq(&board_lock);
+	frames_catch_up(chip);
+	scene_configure(&chip->scene, args);
 	if (args_number(args, "reset", 0))
 		chip_reset(chip);
 	chip_update_stream(chip);
@@ -216,6 +254,21 @@ static int chip_parse_needs(struct chip *chip, char *text)
 		chip->need_count++;
 	}
 	return min(count, 0);
+}
+
+static int chip_parse_defaults(struct chip *chip, char *text)
+{
+	while (text && *text) {
+		char *hex = strsep(&text, "|");
+		u16 reg;
+
+		if (kstrtou16(strsep(&hex, ":"), 0, &reg) || !hex ||
+		    strlen(hex) / 2 > CHIP_SIZE - reg ||
+		    hex2bin(chip->defaults + reg, hex, strlen(hex) / 2))
+			return -EINVAL;
+	}
+	memcpy(chip->registers, chip->defaults, CHIP_SIZE);
+	return 0;
 }
 
 static void chip_destroy(struct object *object)
@@ -241,13 +294,25 @@ static int chip_create(struct object *object, struct args *args)
 	chip->soft_reset_reg = args_number(args, "soft_reset_reg", -1);
 	chip->soft_reset_mask = args_number(args, "soft_reset_mask", 1);
 	chip->settle_ns = args_number(args, "settle_us", 0) * NSEC_PER_USEC;
+	chip->reset_ns = args_number(args, "reset_us", 0) * NSEC_PER_USEC;
+	chip->wake_ns = args_number(args, "wake_us", 0) * NSEC_PER_USEC;
 	chip->min_off_ns = args_number(args, "min_off_us", 0) * NSEC_PER_USEC;
 	chip->write_busy_ns = args_number(args, "write_busy_us", 0) * NSEC_PER_USEC;
 	if (!chip->bus || chip->address_bytes > 2 || chip->page_size > CHIP_SIZE)
 		return -EINVAL;
 
 	chip->registers = vzalloc(2 * CHIP_SIZE);
-	ret = chip->registers ? chip_parse_needs(chip, args_string(args, "needs")) : -ENOMEM;
+	if (!chip->registers)
+		return -ENOMEM;
+	chip->defaults = chip->registers + CHIP_SIZE;
+	scene_init(&chip->scene);
+	scene_configure(&chip->scene, args);
+
+	ret = chip_parse_needs(chip, args_string(args, "needs"));
+	if (!ret)
+		ret = chip_parse_defaults(chip, args_string(args, "defaults"));
+	if (!ret)
+		ret = frames_configure(&chip->frames, args);
 	for (unsigned int i = 0; i < CHIP_OUTPUTS && !ret; i++)
 		ret = formula_parse(&chip->outputs[i], args_string(args, output_keys[i]));
 	if (ret) {
@@ -255,7 +320,6 @@ static int chip_create(struct object *object, struct args *args)
 		return ret;
 	}
 
-	chip->defaults = chip->registers + CHIP_SIZE;
 	debugfs_create_file("registers", 0600, object->dir, chip->registers, &memory_fops);
 	debugfs_create_file("defaults", 0600, object->dir, chip->defaults, &memory_fops);
 	return chip_plug(object, args);
@@ -267,8 +331,11 @@ static void chip_show(struct object *object, struct seq_file *out)
 
 	seq_printf(out, " powered=%d streaming=%d resets=%u messages=%llu", chip->powered,
 		   chip->streaming, chip->resets, chip->messages);
-	for (unsigned int i = CHIP_WIDTH; i < CHIP_OUTPUTS; i++)
-		seq_printf(out, " %s=%llu", output_keys[i], chip_output(chip, i));
+	seq_printf(out, " held=%d frame_ns=%llu", !!chip->frames.hold_step,
+		   frames_settled_ns(chip));
+	for (unsigned int i = 0; i < CHIP_OUTPUTS; i++)
+		if (i != CHIP_STREAMING)
+			seq_printf(out, " %s=%llu", output_keys[i], chip_output(chip, i));
 }
 
 const struct object_type chip_object = {

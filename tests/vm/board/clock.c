@@ -51,15 +51,25 @@ static int clock_create(struct object *object, struct args *args)
 {
 	struct clock *clock = container_of(object, struct clock, signal.object);
 	struct clk_init_data init = { .name = object->name, .ops = &clock_ops };
+	int ret;
 
 	signal_init(&clock->signal, false);
 	clock->rate_hz = args_number(args, "rate_hz", 0);
 	clock->hw.init = &init;
-	return clk_hw_register(NULL, &clock->hw);
+	ret = clk_hw_register(NULL, &clock->hw);
+	if (ret || !object->of_node)
+		return ret;
+
+	ret = of_clk_add_hw_provider(object->of_node, of_clk_hw_simple_get, &clock->hw);
+	if (ret)
+		clk_hw_unregister(&clock->hw);
+	return ret;
 }
 
 static void clock_destroy(struct object *object)
 {
+	if (object->of_node)
+		of_clk_del_provider(object->of_node);
 	clk_hw_unregister(&container_of(object, struct clock, signal.object)->hw);
 }
 

@@ -7,8 +7,10 @@
  */
 #include <linux/gpio/driver.h>
 #include <linux/module.h>
+#include <linux/of.h>
 
 #include "board.h"
+#include "compat.h"
 
 struct line {
 	struct signal signal;
@@ -85,10 +87,17 @@ static int line_get(struct gpio_chip *chip, unsigned int offset)
 	return READ_ONCE(line_of(chip, offset)->signal.level);
 }
 
+#if GPIO_SET_CAN_FAIL
+static int line_set(struct gpio_chip *chip, unsigned int offset, int level)
+{
+	return signal_drive(&line_of(chip, offset)->signal, level);
+}
+#else
 static void line_set(struct gpio_chip *chip, unsigned int offset, int level)
 {
 	signal_drive(&line_of(chip, offset)->signal, level);
 }
+#endif
 
 static int gpiochip_plug(struct object *object, struct args *args)
 {
@@ -101,6 +110,7 @@ static int gpiochip_plug(struct object *object, struct args *args)
 	gpio->chip = (struct gpio_chip){
 		.label = object->name,
 		.parent = &gpio->pdev->dev,
+		.fwnode = of_fwnode_handle(object->of_node),
 		.owner = THIS_MODULE,
 		.base = -1,
 		.ngpio = gpio->count,

@@ -16,6 +16,7 @@
 
 static char *ring;
 static loff_t head;
+static bool notes;
 
 static void log_put(char c)
 {
@@ -47,17 +48,30 @@ void log_event(const char *format, ...)
 void log_access(const char *kind, const char *chip, u64 transfer, unsigned int reg, const u8 *data,
 		size_t size)
 {
+	static const char digits[] = "0123456789abcdef";
 	char line[160];
 
 	snprintf(line, sizeof(line), "%llu %s %s %llu %u ", ktime_get_ns(), kind, chip, transfer,
 		 reg);
 	log_puts(line);
 	for (size_t i = 0; i < size; i++) {
-		log_put(hex_asc_hi(data[i]));
-		log_put(hex_asc_lo(data[i]));
+		log_put(digits[data[i] >> 4]);
+		log_put(digits[data[i] & 15]);
 	}
 	log_put('\n');
 }
+
+void board_note(const char *kind, unsigned long value)
+{
+	unsigned long flags;
+
+	if (!READ_ONCE(notes))
+		return;
+	spin_lock_irqsave(&board_lock, flags);
+	log_event("%s driver %lu", kind, value);
+	spin_unlock_irqrestore(&board_lock, flags);
+}
+EXPORT_SYMBOL_GPL(board_note);
 
 static ssize_t log_read(struct file *file, char __user *to, size_t size, loff_t *pos)
 {
@@ -105,6 +119,7 @@ int log_init(struct dentry *dir)
 	ring = vmalloc(LOG_SIZE);
 	if (!ring)
 		return -ENOMEM;
+	debugfs_create_bool("notes", 0600, dir, &notes);
 	debugfs_create_file("log", 0400, dir, NULL, &log_fops);
 	return 0;
 }

@@ -13,6 +13,7 @@
  * camsensor-board/NAME/state shows an object's counters.
  */
 #include <linux/module.h>
+#include <linux/of.h>
 #include <linux/slab.h>
 #include <linux/string.h>
 
@@ -81,10 +82,12 @@ static void object_destroy(struct object *object)
 	spin_unlock_irq(&board_lock);
 
 	debugfs_remove(object->dir);
+	devicetree_unbind(object);
 	if (object->type->unplug)
 		object->type->unplug(object);
 	if (object->type->destroy)
 		object->type->destroy(object);
+	of_node_put(object->of_node);
 	kfree(object->command);
 	kfree(object);
 }
@@ -106,8 +109,9 @@ static int object_create(const struct object_type *type, const char *name, struc
 	object->name = name;
 	object->dir = debugfs_create_dir(name, board_dir);
 
-	ret = type->create(object, args);
+	ret = devicetree_find(object, args) ?: type->create(object, args);
 	if (ret) {
+		of_node_put(object->of_node);
 		debugfs_remove(object->dir);
 		kfree(object);
 		return ret;
@@ -117,7 +121,7 @@ static int object_create(const struct object_type *type, const char *name, struc
 	list_add_tail(&object->entry, &board_objects);
 	spin_unlock_irq(&board_lock);
 
-	ret = args_check(args);
+	ret = args_check(args) ?: devicetree_bind(object);
 	if (ret) {
 		object_destroy(object);
 		return ret;
@@ -241,10 +245,15 @@ static int __init board_init(void)
 	ret = client_notifier_register();
 	if (ret)
 		goto unregister_receiver;
+	ret = devicetree_init();
+	if (ret)
+		goto unregister_notifier;
 
 	debugfs_create_file("control", 0200, board_dir, NULL, &control_fops);
 	return 0;
 
+unregister_notifier:
+	client_notifier_unregister();
 unregister_receiver:
 	receiver_driver_unregister();
 exit_bus:
@@ -264,6 +273,7 @@ static void __exit board_exit(void)
 	mutex_unlock(&command_lock);
 
 	debugfs_remove(board_dir);
+	devicetree_exit();
 	client_notifier_unregister();
 	receiver_driver_unregister();
 	bus_exit();

@@ -47,6 +47,8 @@ const struct software_node *node_software(const struct board_node *node)
 static int value_parse_item(struct property_value *value, enum dev_prop_type type, int i,
 			    char *text)
 {
+	const struct software_node *target;
+
 	switch (type) {
 	case DEV_PROP_U32:
 		return kstrtou32(text, 0, &value->words[i]);
@@ -56,8 +58,9 @@ static int value_parse_item(struct property_value *value, enum dev_prop_type typ
 		value->strings[i] = text;
 		return 0;
 	default:
-		value->refs[i].node = node_software(object_find(text, &node_object));
-		return value->refs[i].node ? 0 : -ENOENT;
+		target = node_software(object_find(text, &node_object));
+		value->refs[i] = SOFTWARE_NODE_REFERENCE(target);
+		return target ? 0 : -ENOENT;
 	}
 }
 

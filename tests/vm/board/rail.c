@@ -96,6 +96,7 @@ static int rail_create(struct object *object, struct args *args)
 	if (IS_ERR(rail->pdev))
 		return PTR_ERR(rail->pdev);
 	config.dev = &rail->pdev->dev;
+	config.of_node = object->of_node;
 	rail->regulator = regulator_register(config.dev, &rail->desc, &config);
 	ret = PTR_ERR_OR_ZERO(rail->regulator);
 

@@ -3,7 +3,8 @@
  * A CSI-2 or parallel receiver: a media device that binds one sensor through
  * v4l2-async and links it to a capture node.
  *
- *   receiver NAME node=NODE chip=CHIP
+ *   receiver NAME node=NODE chip=CHIP [late=1] [picture=1]
+ *   set NAME [picture=1] [deaf=1] [lanes=N]
  *
  * The file "source" shows what the sensor tells a receiver alone.
  */
@@ -94,9 +95,20 @@ static const struct v4l2_async_notifier_operations source_ops = {
 	.unbind = source_unbind,
 };
 
-static void source_describe(struct v4l2_subdev *source, unsigned int pad, struct seq_file *out)
+static void source_describe_pad(struct v4l2_subdev *source, unsigned int pad, struct seq_file *out)
 {
 	struct v4l2_mbus_frame_desc desc = {};
+
+	if (v4l2_subdev_call(source, pad, get_frame_desc, pad, &desc))
+		return;
+	for (unsigned int i = 0; i < desc.num_entries; i++)
+		seq_printf(out, "entry pad=%u code=%u length=%u flags=%u channel=%u data_type=%u\n",
+			   pad, desc.entry[i].pixelcode, desc.entry[i].length, desc.entry[i].flags,
+			   desc.entry[i].bus.csi2.vc, desc.entry[i].bus.csi2.dt);
+}
+
+static void source_describe(struct v4l2_subdev *source, unsigned int pad, struct seq_file *out)
+{
 	struct v4l2_mbus_config config = {};
 	u32 skip;
 
@@ -111,12 +123,9 @@ static void source_describe(struct v4l2_subdev *source, unsigned int pad, struct
 	}
 	if (!v4l2_subdev_call(source, sensor, g_skip_frames, &skip))
 		seq_printf(out, "skip frames=%u\n", skip);
-	if (v4l2_subdev_call(source, pad, get_frame_desc, pad, &desc))
-		return;
-	for (unsigned int i = 0; i < desc.num_entries; i++)
-		seq_printf(out, "entry code=%u length=%u flags=%u channel=%u data_type=%u\n",
-			   desc.entry[i].pixelcode, desc.entry[i].length, desc.entry[i].flags,
-			   desc.entry[i].bus.csi2.vc, desc.entry[i].bus.csi2.dt);
+	for (unsigned int i = 0; i < source->entity.num_pads; i++)
+		if (source->entity.pads[i].flags & MEDIA_PAD_FL_SOURCE)
+			source_describe_pad(source, i, out);
 }
 
 static int source_show(struct seq_file *out, void *unused)
@@ -234,6 +243,18 @@ static struct capture *capture_new(const char *name, struct chip *chip, struct d
 	return capture;
 }
 
+static int receiver_set(struct object *object, struct args *args)
+{
+	struct capture *capture = container_of(object, struct receiver, object)->capture;
+
+	spin_lock_irq(&board_lock);
+	capture->picture = args_number(args, "picture", capture->picture);
+	capture->deaf = args_number(args, "deaf", capture->deaf);
+	capture->lanes = args_number(args, "lanes", capture->lanes);
+	spin_unlock_irq(&board_lock);
+	return 0;
+}
+
 static int receiver_create(struct object *object, struct args *args)
 {
 	struct receiver *receiver = container_of(object, struct receiver, object);
@@ -258,6 +279,7 @@ static int receiver_create(struct object *object, struct args *args)
 	}
 	receiver->capture = capture;
 	capture->late = args_number(args, "late", 0);
+	receiver_set(object, args);
 
 	ret = device_add_software_node(dev, node_software(node));
 	if (!ret)
@@ -296,4 +318,5 @@ const struct object_type receiver_object = {
 	.create = receiver_create,
 	.destroy = receiver_destroy,
 	.show = receiver_show,
+	.set = receiver_set,
 };

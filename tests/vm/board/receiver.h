@@ -32,8 +32,13 @@ struct capture {
 	/* Under board_lock. */
 	struct hrtimer timer;
 	struct list_head buffers;
-	u64 frame_ns;
-	unsigned int stream_changes;
+	struct list_head undrawn;
+	struct work_struct drawing;
+	bool picture; /* frames are drawn */
+	bool deaf; /* no frame arrives */
+	unsigned int lanes; /* unless 0, no frame arrives on another number of lanes */
+	bool receiving; /* the chip was sending @frame when it began */
+	struct board_frame frame;
 	unsigned int sequence;
 	unsigned int frames; /* delivered */
 	unsigned int lost; /* the sensor was not streaming for the whole frame */

@@ -58,8 +58,20 @@ static void wait_until(ktime_t end)
 		cpu_relax();
 }
 
+/* As when a chip holds the clock line low. */
+static int bus_time_out(struct bus *bus, u16 address, u32 timeout_ms)
+{
+	spin_lock_irq(&board_lock);
+	bus->transfers++;
+	log_event("nack %s %llu %u %d", bus->object.name, bus->transfers, address, ETIMEDOUT);
+	spin_unlock_irq(&board_lock);
+	msleep(timeout_ms);
+	return -ETIMEDOUT;
+}
+
 int bus_transfer(struct bus *bus, struct i2c_msg *messages, int count)
 {
+	u32 timeout_ms = READ_ONCE(bus->timeout_ms);
 	u32 speed_hz = READ_ONCE(bus->speed_hz);
 	ktime_t start = ktime_get();
 	u64 cycles;
@@ -68,6 +80,8 @@ int bus_transfer(struct bus *bus, struct i2c_msg *messages, int count)
 	for (int i = 0; bus->read_last && i < count - 1; i++)
 		if (messages[i].flags & I2C_M_RD)
 			return -EOPNOTSUPP;
+	if (timeout_ms)
+		return bus_time_out(bus, messages[0].addr, timeout_ms);
 
 	spin_lock_irq(&board_lock);
 	cycles = bus->cycles;

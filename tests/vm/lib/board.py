@@ -9,7 +9,7 @@ from harness import run, wait_for
 
 from . import parts
 from .formula import postfix
-from .models import MODELS, Model
+from .models import FORMULAS, MODELS, Model
 from .parts import Bus, Chip, Client, Clock, GpioChip, Line, Node, Rail, Receiver
 from .v4l2 import Capture, Subdev
 
@@ -43,6 +43,20 @@ def suspend():
     Path("/sys/power/sync_on_suspend").write_text("0")
     Path("/sys/power/pm_test").write_text("freezer")
     Path("/sys/power/state").write_text("freeze")
+
+
+def _sensor_options(model):
+    formulas = {key: postfix(getattr(model, key), clock_hz=model.clock_hz) for key in FORMULAS}
+    formulas["lanes"] = postfix(model.lanes_in_use or model.lanes)
+    delays = {f"{control}_delay": frames for control, frames in model.delays.items()}
+    return formulas | delays | model.chip
+
+
+def sensor_command(model, name, bus, **options):
+    """The line that makes a model's chip, for a guest that has no Python."""
+    model = MODELS[model] if isinstance(model, str) else model
+    return parts.spell_command("chip", name, bus=bus, address=model.address,
+                               defaults=model.defaults, **_sensor_options(model) | options)
 
 
 class Board:
@@ -99,6 +113,7 @@ class Camera:
     starts_on   the rails are on and the lines high from the start
     lens        "intree" for a DW9714 that lens-focus names; see add_lens() for a plain chip
     late        the receiver registers its media device once it has the sensor, as unicam does
+    picture     the receiver draws the scene into its buffers
     properties, endpoint    more firmware properties, or None to leave one out
     Any field of models.Model can be overridden; further options are those of parts.Chip.
 
@@ -108,7 +123,7 @@ class Camera:
 
     def __init__(self, name, model, bus, driver="stub", power="firmware", share=None, falls=False,
                  starts_on=False, lens=None, rotation=180, orientation=EXTERNAL, properties=None,
-                 endpoint=None, late=False, **options):
+                 endpoint=None, late=False, picture=False, **options):
         overrides = {f.name: options.pop(f.name) for f in fields(Model) if f.name in options}
         self.model = replace(MODELS[model], **overrides)
         self.model_name = self.model.sensor or model
@@ -123,6 +138,7 @@ class Camera:
 
         node = self._add_firmware({"rotation": rotation, "orientation": orientation,
                                    **(properties or {})}, endpoint or {}, late)
+        self.receiver.set(picture=picture)
         if lens:
             node.add({"lens-focus": self._add_intree_lens()})
         self._add_client(node)
@@ -147,10 +163,8 @@ class Camera:
         needs = [*self.rails.values(), *self.lines.values()]
         if self.driver and self.power and model.needs_clock:
             needs.append(self.clock)
-        formulas = {key: postfix(getattr(model, key), clock_hz=model.clock_hz)
-                    for key in ("streaming", "width", "height", "frame_ns", "stamp")}
         return Chip(f"{self.name}-{name}", self.bus, model.address, model.defaults,
-                    **{"needs": needs, **formulas, **model.chip, **options})
+                    **{"needs": needs, **_sensor_options(model), **options})
 
     def _add_chip(self, name, address, **options):
         options.setdefault("needs", list(self.rails.values()))

@@ -23,16 +23,21 @@ Event = namedtuple("Event", "time_ns kind name value transfer register data",
                    defaults=(None,) * 4)
 
 
-def command(*words, **options):
-    """Send one command. Options that are None are left out."""
+def spell_command(*words, **options):
+    """Options that are None are left out."""
     def spell(value):
+        if isinstance(value, dict):
+            return "|".join(f"{register}:{bytes(data).hex()}" for register, data in value.items())
         if isinstance(value, (list, tuple)):
             return "|".join(map(spell, value))
         return str(int(value) if isinstance(value, bool) else value)
 
-    line = " ".join([*map(str, words),
-                     *(f"{key}={spell(value)}" for key, value in options.items()
-                       if value is not None)])
+    return " ".join([*map(str, words), *(f"{key}={spell(value)}" for key, value in options.items()
+                                         if value is not None)])
+
+
+def command(*words, **options):
+    line = spell_command(*words, **options)
     try:
         with open(ROOT / "control", "wb", buffering=0) as control:
             control.write(line.encode())
@@ -163,6 +168,10 @@ class Bus(Part):
         """From now on transfers take their true time; none with 0."""
         command("set", self, speed_hz=hz)
 
+    def time_out(self, time_ms):
+        """From now on each transfer takes this long and fails with ETIMEDOUT; 0 ends that."""
+        command("set", self, timeout_ms=time_ms)
+
     def unplug(self):
         """Take it away with all that is on it. Its number stays taken while it is held open."""
         for part in self.clients + self.channels:
@@ -181,8 +190,10 @@ class Chip(Part):
     """A register file. unplug() makes it vanish from the bus, as when a module is swapped.
 
     Options: address_bytes (0, 1, 2), needs (signals; "!name" for a low one), settle_us,
-    min_off_us, sccb, soft_reset_reg, soft_reset_mask, nonvolatile, page_size, write_busy_us.
-    Counters: powered, streaming, resets (of any cause), messages, width, height, frame_ns.
+    reset_us, wake_us, min_off_us, sccb, soft_reset_reg, soft_reset_mask, nonvolatile, page_size,
+    write_busy_us, hold_reg, hold_values, and those of scene().
+    Counters: powered, streaming, held, resets (of any cause), messages, frame_ns, and what each
+    formula of models.Model gives for the registers as they are.
     """
 
     def __init__(self, name, bus, address, defaults=None, **options):
@@ -218,6 +229,10 @@ class Chip(Part):
     def reset(self):
         """Have it reset itself."""
         command("set", self, reset=1)
+
+    def scene(self, **options):
+        """Change light, black, noise, seed, flicker_hz or flicker_percent: see board/scene.c."""
+        command("set", self, **options)
 
     def traffic(self, since=None):
         """Its messages as the recordings spell them: "W 0162 0d 78", "R 0000 2"."""
@@ -273,14 +288,18 @@ class Receiver(Part):
     frames          delivered
     lost            frame times in which the sensor did not stream throughout
     dropped         no buffer was queued, or the emulator was late
-    wrong_size      the registers gave another size than the sensor reported
+    wrong_size      the registers gave another size or depth than the sensor reported
     """
+
+    def set(self, **options):
+        """picture: draw the scene. deaf: no frame arrives. lanes: none on another number."""
+        command("set", self, **options)
 
     def source(self):
         """What the sensor tells a receiver, as far as it does.
 
         {"bus": {type, lanes or width, flags}, "skip": {frames},
-         "entries": [{code, length, flags, channel, data_type}]}
+         "entries": [{pad, code, length, flags, channel, data_type}]}
         """
         result = {"entries": []}
         for kind, *words in map(str.split, (ROOT / self.name / "source").read_text().splitlines()):
