@@ -11,5 +11,6 @@ extern const struct command command_doctor;
 extern const struct command command_get, command_set;
 extern const struct command command_eeprom, command_otp, command_snapshot;
 extern const struct command command_models, command_check, command_explain;
+extern const struct command command_cat, command_edit;
 extern const struct command command_registers, command_trace, command_watch;
 extern const struct command command_import, command_export;

@@ -30,6 +30,8 @@ static const struct {
 
 	{ .heading = "Files, with no daemon" },
 	{ &command_models },
+	{ &command_cat },
+	{ &command_edit },
 	{ &command_check },
 	{ &command_explain },
 	{ &command_import },

@@ -282,6 +282,30 @@ int catalogue_load_file(const struct catalogue *catalogue, const char *path,
 	return 0;
 }
 
+int catalogue_find_files(const struct catalogue *catalogue, const char *name, bool is_path,
+			 void (*found)(void *userdata, const char *path), void *userdata,
+			 struct error *error)
+{
+	_cleanup_(chain_clear) struct chain chain = {};
+	const char *path = name;
+	int r;
+
+	if (!is_path) {
+		const struct index_file *file =
+			index_find(&catalogue->index, name, NAME_FILE, NAME_WITHOUT_VENDOR);
+
+		if (!file)
+			return not_found(catalogue, name, error);
+		path = file->path;
+	}
+
+	found(userdata, path);
+	r = chain_load(catalogue, path, is_path, &chain, error);
+	for (size_t i = 1; i < chain.n_layers; i++)
+		found(userdata, conf_root(chain.layers[i])->file);
+	return r;
+}
+
 struct catalogue_item *catalogue_item_unref(struct catalogue_item *item)
 {
 	struct loaded *loaded = (struct loaded *)item;

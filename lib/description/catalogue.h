@@ -50,6 +50,14 @@ int catalogue_load_file(const struct catalogue *catalogue, const char *path,
 			struct catalogue_item **ret, struct error *error);
 
 /*
+ * Calls @found for the file of @name, which is as for catalogue_get() or else a path, and then for
+ * each file that it extends. A file that cannot be read is the last, and gives the error.
+ */
+int catalogue_find_files(const struct catalogue *catalogue, const char *name, bool is_path,
+			 void (*found)(void *userdata, const char *path), void *userdata,
+			 struct error *error);
+
+/*
  * For sensor_board.compatible: the compatible string of @description that @name is, with or
  * without its vendor. It picks a variant, such as "ov9281". Empty if there is none.
  */

@@ -17,15 +17,6 @@ struct visit {
 	bool healthy;
 };
 
-/* Asks the bus and not the daemon, which that would start. */
-static bool daemon_is_running(const struct cli *cli)
-{
-	_cleanup_(sd_bus_flush_close_unrefp) sd_bus *bus = NULL;
-
-	return (cli->user ? sd_bus_open_user(&bus) : sd_bus_open_system(&bus)) >= 0 &&
-	       sd_bus_get_name_creds(bus, "io.camsensor1", 0, NULL) >= 0;
-}
-
 static void show(struct visit *visit, const char *name, const struct doctor_report *report)
 {
 	json_object *result = json_object_new_object(), *steps = json_object_new_array();
@@ -228,7 +219,7 @@ static int doctor(struct cli *cli, int argc, char **argv)
 		visit.wanted = argv[1];
 
 	visit.results = json_object_new_array();
-	visit.has_daemon = daemon_is_running(cli);
+	visit.has_daemon = client_daemon_is_running(cli);
 	if (visit.has_daemon)
 		status = visit_served(&visit);
 	if (!status && (argc == 1 || !json_count(visit.results)))

@@ -23,6 +23,14 @@ static int connect_bus(struct cli *cli)
 	return EXIT_OK;
 }
 
+bool client_daemon_is_running(const struct cli *cli)
+{
+	_cleanup_(sd_bus_flush_close_unrefp) sd_bus *bus = NULL;
+
+	return (cli->user ? sd_bus_open_user(&bus) : sd_bus_open_system(&bus)) >= 0 &&
+	       sd_bus_get_name_creds(bus, SERVICE, 0, NULL) >= 0;
+}
+
 static int call_failed(struct cli *cli, const sd_bus_error *error, int r)
 {
 	const char *message = error->message ?: strerror(-r);

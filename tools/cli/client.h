@@ -25,6 +25,9 @@ struct remote {
 void remote_clear(struct remote *camera);
 #define _cleanup_remote_ _cleanup_(remote_clear)
 
+/* Asks the bus and not the daemon, which that would start. Reports nothing. */
+bool client_daemon_is_running(const struct cli *cli);
+
 /* An array of each camera's properties, sorted by name. */
 int client_list(struct cli *cli, json_object **ret);
 
