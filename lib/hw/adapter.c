@@ -88,20 +88,27 @@ static bool matches_bus(const struct search *search, const struct adapter *adapt
 	}
 }
 
+/* A channel of a multiplexer, or of an address translator such as a camera deserialiser. */
 static bool matches_channel(const struct search *search, const struct adapter *adapter)
 {
-	char wanted[64], mux[NAME_MAX + 1];
+	char mux_name[64], atr_name[64], wanted[32], device[NAME_MAX + 1];
+	int channel = search->bus->mux_channel;
+	const char *link;
 
-	snprintf(wanted, sizeof(wanted), "i2c-%d-mux (chan_id %d)", search->parent,
-		 search->bus->mux_channel);
-	if (!streq(adapter->name, wanted))
+	snprintf(mux_name, sizeof(mux_name), "i2c-%d-mux (chan_id %d)", search->parent, channel);
+	snprintf(atr_name, sizeof(atr_name), "i2c-%d-atr-%d", search->parent, channel);
+	if (streq(adapter->name, mux_name))
+		link = "mux_device";
+	else if (streq(adapter->name, atr_name))
+		link = "atr_device";
+	else
 		return false;
 	if (!search->bus->mux_address)
 		return true;
 
 	snprintf(wanted, sizeof(wanted), "%d-%04x", search->parent, search->bus->mux_address);
-	return !sysfs_link_name(adapter->directory, "mux_device", mux, sizeof(mux)) &&
-	       streq(mux, wanted);
+	return !sysfs_link_name(adapter->directory, link, device, sizeof(device)) &&
+	       streq(device, wanted);
 }
 
 static int search_run(const struct search *search,
@@ -170,13 +177,25 @@ bool adapter_is_present(const struct adapter *adapter)
 	       status.st_ino == adapter->inode;
 }
 
+/* Whether what is sent on @inner passes @outer with the same address. */
+static bool passes_through(const struct adapter *inner, const struct adapter *outer)
+{
+	char directory[PATH_MAX], device[NAME_MAX + 1];
+	char *slash;
+
+	string_copy(directory, sizeof(directory), inner->directory);
+	while (!streq(directory, outer->directory)) {
+		slash = strrchr(directory, '/');
+		if (!slash || !sysfs_link_name(directory, "atr_device", device, sizeof(device)))
+			return false;
+		*slash = '\0';
+	}
+	return true;
+}
+
 bool adapter_overlaps(const struct adapter *adapter, const struct adapter *other)
 {
-	const char *a = adapter->directory, *b = other->directory;
-
-	while (*a && *a == *b)
-		a++, b++;
-	return (!*a && (!*b || *b == '/')) || (!*b && *a == '/');
+	return passes_through(adapter, other) || passes_through(other, adapter);
 }
 
 int adapter_get_driver(const struct adapter *adapter, uint16_t address, char *name, size_t size)

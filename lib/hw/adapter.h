@@ -26,7 +26,7 @@ int adapter_find(const char *sysfs, const struct camera_bus *bus, struct adapter
 		 struct error *error);
 bool adapter_is_present(const struct adapter *adapter);
 
-/* Whether one bus carries the other's traffic: they are the same, or one is behind a mux on it. */
+/* Whether an address is taken on both: they are the same, or only muxes lie between them. */
 bool adapter_overlaps(const struct adapter *adapter, const struct adapter *other);
 
 /* The name of the kernel driver that is bound at @address, or -ENOENT. */

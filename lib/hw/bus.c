@@ -3,8 +3,8 @@
  * Writes go out as bursts, many to a transfer. The kernel does not say which message of a failed
  * transfer was at fault, so that transfer is gone through again one register at a time.
  *
- * A transfer that the adapter refuses costs no bus time. So a limit is learnt by offering a little
- * less each time, which finds it exactly and sends nothing twice.
+ * A transfer that the adapter refuses costs no bus time and sends nothing, but the kernel logs it.
+ * So a limit is found in few refusals: by doubling what has worked, and then by bisection.
  */
 #include "hw/bus.h"
 
@@ -30,18 +30,44 @@ struct attempt {
 	uint64_t start_us;
 };
 
-static size_t limit_or(uint32_t limit, size_t most)
+static struct limit limit_new(uint32_t given, size_t most, size_t floor)
 {
-	return limit ? MIN(limit, most) : most;
+	return (struct limit){ .ceiling = given ? MIN(given, most) : most, .floor = floor };
+}
+
+/* How much to offer the adapter next. */
+static size_t limit_offer(const struct limit *limit)
+{
+	size_t middle = (limit->proven + limit->ceiling) / 2 + 1;
+
+	if (!limit->refused)
+		return limit->ceiling;
+	return CLAMP(MIN(2 * limit->proven, middle), limit->floor, limit->ceiling);
+}
+
+static void limit_prove(struct limit *limit, size_t size)
+{
+	limit->proven = MAX(limit->proven, size);
+}
+
+static void limit_refuse(struct limit *limit, size_t size)
+{
+	assert(size > 0);
+	limit->ceiling = size - 1;
+	/* A size that has worked in one kind of transfer may fail in another. */
+	if (limit->proven >= size)
+		limit->proven = 0;
+	limit->refused = true;
 }
 
 void bus_reset(struct bus *bus, const struct camera_bus *wiring)
 {
 	bus->retries = wiring->retries;
 	bus->limits = (struct bus_limits){
-		.write_bytes = limit_or(wiring->max_write_bytes, MAX_MESSAGE),
-		.read_bytes = limit_or(wiring->max_read_bytes, BUS_MAX_DATA),
-		.messages = limit_or(wiring->max_messages, I2C_RDWR_IOCTL_MAX_MSGS),
+		.write_bytes = limit_new(wiring->max_write_bytes, MAX_MESSAGE,
+					 PLAN_ADDRESS_MAX + PLAN_VALUE_MAX),
+		.read_bytes = limit_new(wiring->max_read_bytes, BUS_MAX_DATA, PLAN_VALUE_MAX),
+		.messages = limit_new(wiring->max_messages, I2C_RDWR_IOCTL_MAX_MSGS, 1),
 		.split_reads = wiring->max_messages == 1,
 	};
 }
@@ -63,14 +89,18 @@ static int transfer_writes(struct bus *bus, const struct plan_protocol *protocol
 	size_t skip = protocol->address_bytes;
 	int r = transfer(bus, msgs, n_msgs);
 
-	for (const struct i2c_msg *msg = msgs; !r && msg < msgs + n_msgs; msg++) {
-		bus->limits.proven_write_bytes = MAX(bus->limits.proven_write_bytes, msg->len);
+	if (r < 0)
+		return r;
+
+	limit_prove(&bus->limits.messages, n_msgs);
+	for (const struct i2c_msg *msg = msgs; msg < msgs + n_msgs; msg++) {
+		limit_prove(&bus->limits.write_bytes, msg->len);
 		hw_trace(bus->trace, .kind = HW_EVENT_WRITE, .device = msg->addr,
 			 .address_bytes = skip,
 			 .address = skip == 2 ? msg->buf[0] << 8 | msg->buf[1] : msg->buf[0],
 			 .data = msg->buf + skip, .length = msg->len - skip);
 	}
-	return r;
+	return 0;
 }
 
 /* Notes a failure, and says whether to try again; if so, after a pause. */
@@ -96,7 +126,9 @@ static bool attempt_again(struct bus *bus, struct attempt *attempt, int code)
 /* The most of @size that fits in @room without cutting a register in two; at least one. */
 static size_t whole_units(const struct plan_protocol *protocol, size_t size, size_t room)
 {
-	return size <= room ? size : MAX(room - room % protocol->unit_bytes, protocol->unit_bytes);
+	if (size <= room)
+		return size;
+	return MAX(room - room % protocol->unit_bytes, protocol->unit_bytes);
 }
 
 int bus_try_write(struct bus *bus, struct bus_target target, uint16_t address, const uint8_t *data,
@@ -109,7 +141,7 @@ int bus_try_write(struct bus *bus, struct bus_target target, uint16_t address, c
 	size = MIN(size, BUS_MAX_DATA);
 	memcpy(bytes + skip, data, size);
 	for (;;) {
-		size_t room = bus->limits.write_bytes - MIN(skip, bus->limits.write_bytes);
+		size_t room = MAX(limit_offer(&bus->limits.write_bytes), skip) - skip;
 		/* With no address to go on from, a message cannot be cut. */
 		size_t length = skip ? whole_units(protocol, size, room) : size;
 		struct i2c_msg msg = { .addr = target.device, .len = skip + length, .buf = bytes };
@@ -117,7 +149,7 @@ int bus_try_write(struct bus *bus, struct bus_target target, uint16_t address, c
 
 		if (r != -EOPNOTSUPP || !skip || length <= protocol->unit_bytes)
 			return r ?: (int)length;
-		bus->limits.write_bytes = msg.len - 1;
+		limit_refuse(&bus->limits.write_bytes, msg.len);
 	}
 }
 
@@ -125,19 +157,23 @@ int bus_try_write(struct bus *bus, struct bus_target target, uint16_t address, c
 static int read_shrinking(struct bus *bus, const struct plan_protocol *protocol,
 			  struct i2c_msg *msgs, unsigned int n_msgs, size_t size)
 {
-	for (size_t room = bus->limits.read_bytes;;) {
-		size_t length = whole_units(protocol, size, room);
+	/* If no length is taken, the fault lies elsewhere and the limit stays. */
+	struct limit limit = bus->limits.read_bytes;
+
+	for (;;) {
+		size_t length = whole_units(protocol, size, limit_offer(&limit));
 		int r;
 
 		msgs[n_msgs - 1].len = length;
 		r = transfer(bus, msgs, n_msgs);
 		if (r != -EOPNOTSUPP) {
-			bus->limits.read_bytes = room;
-			return r ?: (int)length;
+			limit_prove(&limit, length);
+			bus->limits.read_bytes = limit;
+			return r < 0 ? r : (int)length;
 		}
 		if (length <= protocol->unit_bytes)
 			return r;
-		room = length - 1;
+		limit_refuse(&limit, length);
 	}
 }
 
@@ -208,7 +244,8 @@ static void batch_fill(struct batch *batch, const struct bus *bus, uint16_t devi
 {
 	/* SCCB and chips that take bare values act on the STOP. */
 	bool alone = plan->protocol->sccb || !plan->protocol->address_bytes;
-	size_t used = 0;
+	const struct limit *limit = &bus->limits.write_bytes;
+	size_t max_bytes = limit_offer(limit), used = 0;
 
 	batch->n_msgs = 0;
 	batch->n_ops = 0;
@@ -219,15 +256,20 @@ static void batch_fill(struct batch *batch, const struct bus *bus, uint16_t devi
 
 		if (index == plan->n_ops || plan->ops[index].kind != PLAN_WRITE)
 			break;
+		count = plan_burst(plan, index, max_bytes);
+		size = plan_encode(plan, index, count, batch->bytes + used);
+		if (size > max_bytes)
+			break;
+
 		/* Replaying what came before a page switch would put it on the wrong page. */
-		alone |= plan->ops[index].once;
+		if (plan->ops[index].once)
+			alone = true;
+		/* A message that tries out a new length must be the only thing to blame. */
+		if (limit->refused && size > limit->proven)
+			alone = true;
 		if (alone && batch->n_msgs)
 			break;
 
-		count = plan_burst(plan, index, bus->limits.write_bytes);
-		size = plan_encode(plan, index, count, batch->bytes + used);
-		if (size > bus->limits.write_bytes)
-			break;
 		batch->msgs[batch->n_msgs++] = (struct i2c_msg){
 			.addr = device,
 			.len = size,
@@ -246,8 +288,8 @@ static void batch_fill(struct batch *batch, const struct bus *bus, uint16_t devi
  */
 static int batch_learn(struct batch *batch, struct bus *bus, const struct plan *plan)
 {
-	if (batch->n_msgs > 1 && batch->longest <= bus->limits.proven_write_bytes) {
-		bus->limits.messages = batch->n_msgs - 1;
+	if (batch->n_msgs > 1 && batch->longest <= bus->limits.write_bytes.proven) {
+		limit_refuse(&bus->limits.messages, batch->n_msgs);
 		return 0;
 	}
 	if (batch->n_msgs > 1)
@@ -255,7 +297,7 @@ static int batch_learn(struct batch *batch, struct bus *bus, const struct plan *
 	if (!plan->protocol->address_bytes ||
 	    batch->longest <= (size_t)plan->protocol->address_bytes + plan->protocol->unit_bytes)
 		return -EOPNOTSUPP;
-	bus->limits.write_bytes = batch->longest - 1;
+	limit_refuse(&bus->limits.write_bytes, batch->longest);
 	return 0;
 }
 
@@ -282,7 +324,7 @@ int bus_write_plan(struct bus *bus, uint16_t device, const struct plan *plan, si
 
 	while (!r && *index < plan->n_ops && plan->ops[*index].kind == PLAN_WRITE) {
 		batch_fill(&batch, bus, device, plan, *index,
-			   *index < probe_until ? 1 : bus->limits.messages);
+			   *index < probe_until ? 1 : limit_offer(&bus->limits.messages));
 		if (!batch.n_msgs) {
 			/* This register is wider than the adapter's messages. */
 			r = write_singly(bus, target, plan, index, 1);
@@ -298,9 +340,10 @@ int bus_write_plan(struct bus *bus, uint16_t device, const struct plan *plan, si
 		} else if (r == -EOPNOTSUPP) {
 			bus->tries = bus->suspects = 1;
 			r = batch_learn(&batch, bus, plan);
-			if (r > 0)
+			if (r > 0) {
 				probe_until = *index + batch.n_ops;
-			r = MIN(r, 0);
+				r = 0;
+			}
 		} else if (!attempt_again(bus, &attempt, r)) {
 			bus->suspects = batch.n_ops;
 		} else if (batch.n_ops > 1) {

@@ -9,13 +9,17 @@
 
 #define BUS_MAX_DATA 256 /* bytes in one message, after the register's address */
 
-/* The kernel cannot be asked for these. They only ever fall, each time that it refuses. */
+/* One of an adapter's limits. The kernel cannot be asked for them, so they are learnt. */
+struct limit {
+	size_t proven; /* the most that the adapter has taken */
+	size_t ceiling; /* the most that it may take, for all that is known */
+	size_t floor; /* up to here nothing is cut on suspicion, only after a refusal */
+	bool refused;
+};
+
 struct bus_limits {
-	size_t write_bytes;
-	size_t read_bytes;
-	size_t messages;
+	struct limit write_bytes, read_bytes, messages;
 	bool split_reads; /* an address and a read cannot share a transfer */
-	size_t proven_write_bytes; /* the longest message that it has taken */
 };
 
 struct bus {

@@ -222,7 +222,9 @@ int hw_device_fail(struct hw_device *device, int code, struct error *message, st
 		error_append(message, "; the adapter, a line or a rail has gone");
 		code = -ENOLINK;
 	}
-	return error_set(error, code, "%s", message->text);
+	if (error)
+		*error = *message;
+	return code;
 }
 
 void hw_device_get_role(struct hw_device *device, size_t role, struct hw_role_state *state)

@@ -5,24 +5,35 @@
  */
 #include "hw/gpio.h"
 
-#include <errno.h>
 #include <glob.h>
-#include <stdio.h>
-#include <string.h>
+#include <sys/stat.h>
 
-static bool chip_matches(const char *chip, const struct gpio_info *info)
+#include "base/macro.h"
+
+/* Raspberry Pi OS keeps an old name alive with the link gpiochip4 -> gpiochip0. That is one chip. */
+static bool chip_matches(const char *chip, const char *path, const struct gpio_info *info)
 {
-	return !chip || !strcmp(chip, info->chip_label) ||
-	       !strcmp(chip, info->chip_path + strlen("/dev/"));
+	struct stat status;
+
+	if (chip && streq(chip, basename(path)))
+		return true;
+	if (lstat(path, &status) < 0 || S_ISLNK(status.st_mode))
+		return false;
+	return !chip || streq(chip, info->chip_label);
 }
 
+/* A chip is known by its real path, so that cameras share a line whatever they call it. */
 static int query_path(const char *path, const char *name, unsigned int offset,
 		      struct gpio_info *info)
 {
+	_cleanup_free_ char *real_path = realpath(path, NULL);
+
 	*info = (struct gpio_info){};
-	if (snprintf(info->chip_path, sizeof(info->chip_path), "%s", path) >=
-	    (int)sizeof(info->chip_path))
+	if (!real_path)
+		return -errno;
+	if (strlen(real_path) >= sizeof(info->chip_path))
 		return -ENAMETOOLONG;
+	string_copy(info->chip_path, sizeof(info->chip_path), real_path);
 	return gpio_chip_query(name, offset, info);
 }
 
@@ -44,7 +55,7 @@ int gpio_find(const char *chip, const char *name, unsigned int offset, struct gp
 
 		if (r == -EACCES || r == -EPERM)
 			missing = -EACCES;
-		if (r < 0 || !chip_matches(chip, &candidate))
+		if (r < 0 || !chip_matches(chip, chips.gl_pathv[i], &candidate))
 			continue;
 		*info = candidate;
 		n_found++;

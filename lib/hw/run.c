@@ -154,7 +154,8 @@ static int run_next(struct hw_device *device, const struct plan *plan, size_t *i
 		r = power_set(&device->power, op->role, op->on, message);
 		break;
 	}
-	*index += !r;
+	if (r == 0)
+		++*index;
 	return r;
 }
 
@@ -175,7 +176,8 @@ int hw_device_run(void *userdata, const struct plan *plan, struct error *error)
 		if (!r)
 			continue;
 		source = plan->ops[i].source;
-		error_prepend(&message, "%s:%u: %s: ", source->file, source->line, source->table);
+		error_prepend(&message, "%s: ", source->table);
+		error_place(&message, source->file, source->line);
 		return hw_device_fail(device, r, &message, error);
 	}
 	return 0;

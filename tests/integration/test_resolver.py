@@ -12,8 +12,8 @@ WIRED = 'version = 1;\ni2c = { bus = "nowhere"; };\n'
 GOOD = {
     "plain": SIMULATED,
     "near_clock": SIMULATED + "clock_hz = 24100000;",
-    "settings": SIMULATED + 'lens = "dw9714"; mode = "1920x1080";\n'
-                'controls = { exposure = "10ms"; focus_absolute = 100; };',
+    "settings": SIMULATED + 'mode = "1920x1080"; controls = { exposure = "10ms"; };',
+    "lens": SIMULATED + 'lens = "dw9714"; controls = { focus_absolute = 100; };',
     "source_1": SIMULATED.replace("imx219", "imx477") + 'sync = { group = "g"; role = "source"; };',
     "auto": WIRED + 'model = "auto";',
     "several": WIRED + 'model = ["imx219", "ov5647"]; roles = { pwdn = { gpio = "X"; }; };',

@@ -33,7 +33,7 @@ static struct wire {
 	uint8_t registers[0x10000], eeprom[512];
 	unsigned int cursor;
 	uint64_t ready_at_us;
-	unsigned int transfers, messages, eeprom_writes;
+	unsigned int transfers, messages, refusals, written_bytes, eeprom_writes;
 	char power[128];
 } wire;
 
@@ -83,6 +83,7 @@ static int wire_sensor(struct i2c_msg *msg)
 			msg->buf[i] = wire.registers[wire.cursor];
 		else
 			wire.registers[wire.cursor] = msg->buf[i];
+		wire.written_bytes += !reads;
 	}
 	return 0;
 }
@@ -93,8 +94,10 @@ static int wire_transfer(void *userdata, struct i2c_msg *msgs, unsigned int n_ms
 
 	for (unsigned int i = 0; i < n_msgs; i++)
 		if (i >= wire.max_messages ||
-		    msgs[i].len > (msgs[i].flags & I2C_M_RD ? wire.max_read : wire.max_write))
+		    msgs[i].len > (msgs[i].flags & I2C_M_RD ? wire.max_read : wire.max_write)) {
+			wire.refusals++;
 			return -EOPNOTSUPP;
+		}
 
 	wire.transfers++;
 	if (wire.sccb && n_msgs > 1)
@@ -216,13 +219,38 @@ START_TEST(limits_are_learnt_exactly_and_nothing_goes_twice)
 	add_writes(0x0100, 20, 2);
 	add_writes(0x0200, 30, 1);
 	for (int round = 0; round < 3; round++) {
-		wire.transfers = wire.messages = 0;
+		wire.transfers = wire.messages = wire.written_bytes = 0;
 		ck_assert_int_eq(run(), 0);
-		ck_assert_uint_eq(wire.messages, expected);
+		ck_assert_uint_eq(wire.written_bytes, 50);
 	}
+	ck_assert_uint_eq(wire.messages, expected);
 	ck_assert_uint_eq(wire.transfers, DIV_ROUND_UP(expected, wire.max_messages));
 	check_writes(0x0100, 20, 2);
 	check_writes(0x0200, 30, 1);
+}
+
+/* The kernel logs each refusal. */
+START_TEST(a_limit_is_learnt_in_a_few_refusals)
+{
+	uint8_t data[256];
+
+	wire.max_messages = 2;
+	add_writes(0x0400, 50, 2);
+	ck_assert_int_eq(run(), 0);
+	ck_assert_uint_le(wire.refusals, 4);
+
+	wire.refusals = plan.n_ops = 0;
+	wire.max_write = 11;
+	add_writes(0x0100, 200, 1);
+	ck_assert_int_eq(run(), 0);
+	check_writes(0x0100, 200, 1);
+	ck_assert_uint_le(wire.refusals, 3);
+
+	wire.refusals = 0;
+	wire.max_read = 12;
+	ck_assert_int_eq(hw_device_read(device, 0x0100, data, sizeof(data), &error), 0);
+	ck_assert_mem_eq(data, &wire.registers[0x0100], sizeof(data));
+	ck_assert_uint_le(wire.refusals, 4);
 }
 
 START_TEST(a_register_wider_than_a_message_is_cut)
@@ -263,6 +291,9 @@ START_TEST(reads_follow_the_adapter)
 		wire.registers[0x3000 + i] = 200 - i;
 	ck_assert_int_eq(hw_device_read(device, 0x3000, data, sizeof(data), &error), 0);
 	ck_assert_mem_eq(data, &wire.registers[0x3000], sizeof(data));
+
+	wire.messages = 0;
+	ck_assert_int_eq(hw_device_read(device, 0x3000, data, sizeof(data), &error), 0);
 	ck_assert_uint_eq(wire.messages, 18);
 }
 
@@ -443,6 +474,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, scattered_writes_share_one_transfer);
 	tcase_add_loop_test(tests, a_hundred_registers_take_twelve_short_messages, 0, 2);
 	tcase_add_loop_test(tests, limits_are_learnt_exactly_and_nothing_goes_twice, 0, 28);
+	tcase_add_test(tests, a_limit_is_learnt_in_a_few_refusals);
 	tcase_add_test(tests, a_register_wider_than_a_message_is_cut);
 	tcase_add_test(tests, an_adapter_that_takes_nothing_is_an_error);
 	tcase_add_test(tests, words_are_never_cut);

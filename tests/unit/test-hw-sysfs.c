@@ -140,6 +140,27 @@ START_TEST(an_address_is_taken_on_its_bus_and_behind_its_muxes)
 		claim_drop(&claims[i]);
 }
 
+/* As drivers/i2c/i2c-atr.c names and links them, under a deserialiser at 0x3d. */
+START_TEST(a_translator_has_channels_with_addresses_of_their_own)
+{
+	struct adapter parent, channel;
+
+	add_adapter(CONTROLLER "/i2c-3/3-003d", 20, "i2c-3-atr-0");
+	add_adapter(CONTROLLER "/i2c-3/3-003d", 21, "i2c-3-atr-2");
+	link_to(at(CONTROLLER "/i2c-3/3-003d/i2c-20/atr_device"), "../../3-003d");
+	link_to(at(CONTROLLER "/i2c-3/3-003d/i2c-21/atr_device"), "../../3-003d");
+
+	ck_assert_int_eq(find(CAMERA_BUS_NAME, "bcm2835", 0, 0), -ENOTUNIQ);
+	ck_assert_int_eq(find(CAMERA_BUS_NAME, "bcm2835", 0, 0x3d), 20);
+	ck_assert_int_eq(find(CAMERA_BUS_NAME, "bcm2835", 2, 0), 21);
+	channel = adapter;
+	ck_assert_int_eq(find(CAMERA_BUS_NUMBER, "3", -1, 0), 3);
+	parent = adapter;
+	ck_assert(adapter_overlaps(&channel, &channel));
+	ck_assert(!adapter_overlaps(&channel, &parent));
+	ck_assert(!adapter_overlaps(&parent, &channel));
+}
+
 START_TEST(a_chip_with_a_kernel_driver_is_left_alone)
 {
 	struct claim claim = { &adapter, 0x10, "a" };
@@ -236,6 +257,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_test(tests, adapters_are_found_every_way);
 	tcase_add_test(tests, a_missing_or_ambiguous_adapter_is_refused);
 	tcase_add_test(tests, an_address_is_taken_on_its_bus_and_behind_its_muxes);
+	tcase_add_test(tests, a_translator_has_channels_with_addresses_of_their_own);
 	tcase_add_test(tests, a_chip_with_a_kernel_driver_is_left_alone);
 	tcase_add_test(tests, rails_are_found_every_way);
 	tcase_add_test(tests, a_rail_is_on_while_any_thread_wants_it);

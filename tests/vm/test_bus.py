@@ -2,10 +2,11 @@
 """Adapters with limits, faults and changing numbers, through the kernel's own i2c-dev."""
 
 import errno
+from pathlib import Path
 
 import pytest
 
-from harness import BusError, wait_for
+from harness import BusError, run, wait_for
 
 TABLE = "".join(f"{0x7000 + i:#x} {i + 1}\n" for i in range(100))
 
@@ -77,12 +78,34 @@ def test_a_file_survives_renumbering_behind_a_mux(board, daemon):
 def test_a_short_message_limit_is_learnt(board, daemon):
     camera = board.add_camera(bus=board.add_bus(max_write=11, max_read=12, read_last=True))
     add_table(daemon)
+    complaints = run("dmesg").stdout.count("adapter quirk")
     proxy = daemon.start().proxy(camera).wait()
     proxy.Start()
 
-    assert sum(line.startswith("W 70") for line in camera.chip.traffic()) == 12
+    # Nine bytes at a time make 12 messages. Finding the limit may cut a few shorter.
+    assert 12 <= sum(line.startswith("W 70") for line in camera.chip.traffic()) <= 14
     assert proxy.ReadRegisters(0x7000, 100) == bytes(range(1, 101))
     assert proxy["Counters"]["retries"] == 0
+    assert 0 < run("dmesg").stdout.count("adapter quirk") - complaints <= 8
+
+
+def test_a_link_to_a_gpio_chip_is_no_second_chip(board, daemon):
+    """Raspberry Pi OS has gpiochip4 -> gpiochip0. The guest "stable" has libgpiod 2."""
+    a = board.add_camera(power="user")
+    b = board.add_camera(power="user", share=a.lines)
+    chip = run("gpiodetect").stdout.split(f" [{a.gpiochip.name}]")[0].split()[-1]
+    link = Path("/dev/gpiochip99")
+    link.symlink_to(chip)
+    try:
+        daemon.configure(a)
+        daemon.write(f"conf.d/{b.name}.conf",
+                     b.camera_file().replace("gpio =", f'chip = "{link.name}"; gpio ='))
+        daemon.start()
+        for camera in a, b:
+            daemon.proxy(camera).wait().Start()
+            assert camera.chip.streaming
+    finally:
+        link.unlink()
 
 
 @pytest.mark.core
