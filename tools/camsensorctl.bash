@@ -70,7 +70,7 @@ _camsensorctl() {
 
 	case $previous:$cur in
 	=:* | *:=) return 0 ;;
-	--data-dir:* | --config-dir:* | --vcd:* | --output:* | -o:*)
+	--data-dir:* | --config-dir:* | --root:* | --vcd:* | --output:* | -o:*)
 		_camsensorctl_files
 		return 0
 		;;
@@ -94,6 +94,9 @@ _camsensorctl() {
 	check:* | explain:1 | export:2) _camsensorctl_models ;;
 	cat:* | edit:1)
 		_camsensorctl_offer < <(_camsensorctl_column models && _camsensorctl_column list)
+		;;
+	adopt:*)
+		_camsensorctl_offer < <(_camsensorctl_ask adopt --dry-run | sed -n 's/: .*, now with .*//p')
 		;;
 	import:*) _camsensorctl_files ;;
 	registers:*) _camsensorctl_camera_arguments registers "${words[@]:2}" ;;

@@ -7,7 +7,7 @@
 extern const struct command command_list, command_status, command_modes;
 extern const struct command command_set_mode, command_crop, command_sync;
 extern const struct command command_start, command_stop, command_reload;
-extern const struct command command_doctor;
+extern const struct command command_adopt, command_doctor;
 extern const struct command command_get, command_set;
 extern const struct command command_eeprom, command_otp, command_snapshot;
 extern const struct command command_models, command_check, command_explain;

@@ -38,6 +38,7 @@ static const struct {
 	{ &command_export },
 
 	{ .heading = "Bring-up" },
+	{ &command_adopt },
 	{ &command_doctor },
 	{ &command_registers },
 	{ &command_trace },

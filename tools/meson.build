@@ -2,6 +2,9 @@
 subdir('import')
 
 tool_sources = files(
+        'adopt/boot-file.c',
+        'adopt/command.c',
+        'adopt/modules.c',
         'bringup/doctor-local.c',
         'bringup/doctor.c',
         'bringup/memory.c',

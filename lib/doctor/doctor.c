@@ -120,8 +120,10 @@ static bool examine_bus(struct exam *exam)
 		hw_device_disconnect(device);
 	r = hw_device_connect_bus(device, &exam->error);
 	if (r == -EBUSY)
-		return fail(exam, "driver-bound",
-			    "A kernel driver has the sensor. Unbind it, and keep it from loading.");
+		return fail(
+			exam, "driver-bound",
+			"A kernel driver has the sensor. Run camsensorctl adopt, and reboot. Do not "
+			"unbind the driver: some receivers crash when their sensor returns.");
 	if (r == -EADDRINUSE)
 		return fail(exam, "address-taken",
 			    "Two cameras name one chip. Give each its own address or mux channel.");

@@ -2,4 +2,5 @@
 layer_sources = files(
         'doctor-guess.c',
         'doctor.c',
+        'host.c',
 )

@@ -26,9 +26,10 @@ static int claim_check_locked(const struct claim *claim, struct error *error)
 
 	if (!adapter_get_driver(claim->adapter, claim->address, driver, sizeof(driver)) &&
 	    !streq(driver, "camsensor-stub") && !streq(driver, "dummy"))
-		return error_set(error, -EBUSY,
-				 "the kernel driver %s is bound to %d-%04x; unbind or blacklist it",
-				 driver, claim->adapter->number, claim->address);
+		return error_set(
+			error, -EBUSY,
+			"the kernel driver %s is bound to %d-%04x; run camsensorctl adopt, and reboot",
+			driver, claim->adapter->number, claim->address);
 
 	for (other = LIST_FIRST(&claims); other; other = LIST_NEXT(other, link))
 		if (claim_collides(claim, other))

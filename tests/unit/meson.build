@@ -8,6 +8,7 @@ foreach name : [
         'catalogue',
         'abi',
         'conf',
+        'host',
         'hw-device',
         'hw-sysfs',
         'number',

@@ -6,6 +6,7 @@
 #include "bringup/doctor-local.h"
 #include "cli/client.h"
 #include "commands.h"
+#include "doctor/host.h"
 
 struct visit {
 	struct cli *cli;
@@ -185,10 +186,19 @@ static int visit_errors(struct visit *visit)
 	return status;
 }
 
+static void visit_host(struct visit *visit)
+{
+	struct doctor_report report = { .cause = "" };
+
+	doctor_examine_host("", visit->cli->catalogue, &report);
+	if (report.n_steps)
+		show(visit, "this machine", &report);
+}
+
 static void show_nothing_found(struct visit *visit)
 {
 	struct doctor_report report = { .cause = "" };
-	bool loaded = !access("/sys/module/camsensor_stub", F_OK);
+	bool loaded = host_has_stub_loaded("");
 
 	doctor_note(&report, false, "there is no camera file in %s/conf.d", visit->cli->config_dir);
 	if (!visit->cli->user)
@@ -198,9 +208,9 @@ static void show_nothing_found(struct visit *visit)
 		note_daemon(visit, &report);
 	doctor_conclude(
 		&report, "no-stub",
-		"%s the sensor's firmware node the compatible string \"camsensor,stub\", as the "
-		"shipped overlays do. Or write a camera file: see camsensor-camera(5).",
-		loaded ? "Give" : "Run modprobe camsensor-stub, and give");
+		"If the board's firmware describes the sensor, run camsensorctl adopt and reboot. If "
+		"not, add a node with the compatible string \"camsensor,stub\", as the shipped "
+		"overlays do, or write a camera file: see camsensor-camera(5).");
 	show(visit, "", &report);
 }
 
@@ -226,6 +236,8 @@ static int doctor(struct cli *cli, int argc, char **argv)
 		status = visit_others(&visit);
 	if (!status && argc == 1 && visit.has_daemon)
 		status = visit_errors(&visit);
+	if (!status && argc == 1 && !cli->user)
+		visit_host(&visit);
 	json_object_put(visit.served);
 
 	if (!status && !json_count(visit.results) && visit.wanted)

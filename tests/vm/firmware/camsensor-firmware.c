@@ -3,7 +3,7 @@
  * Real firmware nodes for the stub, where the test board has only software nodes. With overlay=
  * it applies a device-tree overlay, in which "camsensor,test-soc" is both an I2C controller, wired
  * to the test board's bus, and a receiver that makes subdev nodes. With acpi_id= it puts one of
- * the machine's ACPI devices on that bus.
+ * the machine's ACPI devices on that bus, with no graph if bridged=0.
  */
 #include <linux/acpi.h>
 #include <linux/i2c.h>
@@ -21,6 +21,8 @@ static char *overlay;
 module_param(overlay, charp, 0);
 static char *acpi_id;
 module_param(acpi_id, charp, 0);
+static bool bridged = true;
+module_param(bridged, bool, 0);
 
 static struct i2c_adapter *wire;
 static struct i2c_client *acpi_client;
@@ -113,11 +115,13 @@ static const struct software_node *acpi_nodes[] = { &acpi_root, &acpi_port, &acp
 static int add_acpi_client(void)
 {
 	struct acpi_device *device = acpi_dev_get_first_match_dev(acpi_id, NULL, -1);
-	struct i2c_board_info info = { .type = "acpi-camera", .addr = 0x36, .swnode = &acpi_root };
+	struct i2c_board_info info = { .type = "acpi-camera", .addr = 0x36 };
 
 	if (!device)
 		return -ENODEV;
 
+	if (bridged)
+		info.swnode = &acpi_root;
 	info.fwnode = acpi_fwnode_handle(device);
 	acpi_client = i2c_new_client_device(wire, &info);
 	acpi_dev_put(device);
