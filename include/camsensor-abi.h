@@ -261,7 +261,10 @@ enum camsensor_bus {
 #define CAMSENSOR_FIRMWARE_LENS 0x10 /* lens-focus names another driver's */
 #define CAMSENSOR_FIRMWARE_FLASH 0x20 /* and so does flash-leds */
 
-/* What the firmware node says. Lists end at the first empty entry. */
+/*
+ * What the firmware node says. Lists end at the first empty entry. Anyone can
+ * read the same bytes from /sys/class/camsensor/camsensorN/firmware.
+ */
 struct camsensor_firmware {
 	__u32 version; /* the stub's CAMSENSOR_ABI_VERSION */
 	__u32 flags; /* CAMSENSOR_FIRMWARE_* */

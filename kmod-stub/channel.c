@@ -16,10 +16,17 @@ static struct stub_request *stub_next_request(struct stub *stub)
 }
 
 /* Requests and notices take turns, so that a flood of one cannot starve the other. */
-static bool stub_take_event(struct stub *stub, struct camsensor_event *event)
+static int stub_take_event(struct stub *stub, struct camsensor_event *event)
 {
-	struct stub_request *request = stub_next_request(stub);
+	struct stub_request *request;
 
+	guard(mutex)(&stub->lock);
+	if (stub->gone)
+		return -ENODEV;
+	stub->away = false;
+	stub->stalled = false;
+
+	request = stub_next_request(stub);
 	memset(event, 0, offsetof(struct camsensor_event, values));
 	if (stub->resync) {
 		event->type = CAMSENSOR_EVENT_RESYNC;
@@ -33,8 +40,7 @@ static bool stub_take_event(struct stub *stub, struct camsensor_event *event)
 		if (request->count)
 			memcpy(event->values, request->values,
 			       request->count * sizeof(*request->values));
-		WRITE_ONCE(request->delivered, true);
-		WRITE_ONCE(stub->pace.reader_cpu, raw_smp_processor_id());
+		request->delivered = true;
 	} else if (stub->done) {
 		event->type = CAMSENSOR_EVENT_DONE;
 		event->generation = stub->done_generation;
@@ -44,133 +50,123 @@ static bool stub_take_event(struct stub *stub, struct camsensor_event *event)
 		event->type = CAMSENSOR_EVENT_KICK;
 		stub->kicked = false;
 	} else {
-		return false;
+		return -EAGAIN;
 	}
 
 	stub->notice_was_last = !event->id;
-	return true;
-}
-
-static ssize_t stub_read_now(struct stub *stub, char __user *buffer)
-{
-	struct camsensor_event *event = &stub->buffer.event;
-	ssize_t ret;
-
-	if (mutex_lock_killable(&stub->buffer_lock))
-		return -EINTR;
-	mutex_lock(&stub->lock);
-	stub->stalled = false;
-	ret = stub->gone ? -ENODEV : stub_take_event(stub, event) ? 0 : -EAGAIN;
-	mutex_unlock(&stub->lock);
-
-	if (!ret) {
-		size_t size = offsetof(struct camsensor_event, values[event->count]);
-
-		ret = copy_to_user(buffer, event, size) ? -EFAULT : size;
-	}
-	mutex_unlock(&stub->buffer_lock);
-	return ret;
+	return 0;
 }
 
 static ssize_t stub_read(struct file *file, char __user *buffer, size_t size, loff_t *position)
 {
+	struct camsensor_event *event __free(kfree) = kmalloc(sizeof(*event), GFP_KERNEL);
 	DEFINE_WAIT_FUNC(wait, woken_wake_function);
 	struct stub *stub = file->private_data;
-	ssize_t ret;
+	int ret;
 
-	if (size < sizeof(struct camsensor_event))
+	if (!event)
+		return -ENOMEM;
+	if (size < sizeof(*event))
 		return -EINVAL;
 
 	add_wait_queue(&stub->reader, &wait);
-	for (;;) {
-		ret = stub_read_now(stub, buffer);
-		if (ret != -EAGAIN || (file->f_flags & O_NONBLOCK))
+	while ((ret = stub_take_event(stub, event)) == -EAGAIN && !(file->f_flags & O_NONBLOCK)) {
+		if (signal_pending(current)) {
+			ret = -ERESTARTSYS;
 			break;
-
-		ret = -ERESTARTSYS;
-		if (signal_pending(current))
-			break;
-		stub_spin_for_event(stub, &wait);
+		}
 		wait_woken(&wait, TASK_INTERRUPTIBLE, MAX_SCHEDULE_TIMEOUT);
 	}
 	remove_wait_queue(&stub->reader, &wait);
-	return ret;
+	if (ret)
+		return ret;
+
+	size = offsetof(struct camsensor_event, values[event->count]);
+	return copy_to_user(buffer, event, size) ? -EFAULT : size;
 }
 
 static __poll_t stub_poll(struct file *file, poll_table *wait)
 {
 	struct stub *stub = file->private_data;
-	__poll_t mask = EPOLLOUT | EPOLLWRNORM;
 
 	poll_wait(file, &stub->reader, wait);
-	mutex_lock(&stub->lock);
+	guard(mutex)(&stub->lock);
 	if (stub->gone)
-		mask = EPOLLERR | EPOLLHUP;
-	else if (stub->resync || stub->done || stub->kicked || stub_next_request(stub))
-		mask |= EPOLLIN | EPOLLRDNORM;
-	mutex_unlock(&stub->lock);
-	return mask;
+		return EPOLLERR | EPOLLHUP;
+	if (stub->resync || stub->done || stub->kicked || stub_next_request(stub))
+		return EPOLLOUT | EPOLLWRNORM | EPOLLIN | EPOLLRDNORM;
+	return EPOLLOUT | EPOLLWRNORM;
 }
 
 static int stub_get_state(struct stub *stub, void __user *argument)
 {
-	struct camsensor_snapshot *snapshot = kzalloc(sizeof(*snapshot), GFP_KERNEL);
-	unsigned int i;
-	int ret;
+	struct camsensor_snapshot *snapshot __free(kfree) = kzalloc(sizeof(*snapshot), GFP_KERNEL);
+	struct camsensor_message *copy;
 
 	if (!snapshot)
 		return -ENOMEM;
 
 	mutex_lock(&stub->lock);
+	copy = stub->table.message;
 	snapshot->flags = stub->flags;
 	snapshot->generation = stub->generation;
-	if (stub->camera) {
-		const struct camsensor_message *copy = stub->camera->table.message;
-
+	if (copy) {
 		snapshot->flags |= CAMSENSOR_SNAPSHOT_DESCRIBED;
 		snapshot->format = copy->state.format;
 		snapshot->count = copy->count;
-		for (i = 0; i < copy->count; i++) {
-			snapshot->values[i].entity = copy->controls[i].entity;
-			snapshot->values[i].id = copy->controls[i].id;
-			snapshot->values[i].value = copy->controls[i].value;
-		}
+	}
+	for (unsigned int i = 0; i < snapshot->count; i++) {
+		struct camsensor_control *c = &copy->controls[i];
+
+		snapshot->values[i] = (struct camsensor_value){ c->entity, c->id, c->value };
+		c->flags &= ~STUB_CONTROL_PENDING;
 	}
 	if (!(stub->flags & CAMSENSOR_SNAPSHOT_SUSPENDED))
 		stub->flags &= ~CAMSENSOR_SNAPSHOT_SLEPT;
+	stub->pending = false;
 	stub->resync = false;
 	stub->stalled = false;
 	mutex_unlock(&stub->lock);
 
-	ret = copy_to_user(argument, snapshot, sizeof(*snapshot)) ? -EFAULT : 0;
-	kfree(snapshot);
-	return ret;
+	return copy_to_user(argument, snapshot, sizeof(*snapshot)) ? -EFAULT : 0;
 }
 
 static long stub_ioctl(struct file *file, unsigned int command, unsigned long address)
 {
 	void __user *argument = (void __user *)address;
 	struct stub *stub = file->private_data;
+	u32 value;
 
 	if (READ_ONCE(stub->gone))
 		return -ENODEV;
 
 	switch (command) {
 	case CAMSENSOR_IOC_GET_FIRMWARE:
-		return copy_to_user(argument, &stub->firmware, sizeof(stub->firmware)) ? -EFAULT :
-											 0;
+		if (copy_to_user(argument, &stub->firmware, sizeof(stub->firmware)))
+			return -EFAULT;
+		return 0;
 	case CAMSENSOR_IOC_GET_STATE:
 		return stub_get_state(stub, argument);
 	case CAMSENSOR_IOC_KICK:
-		mutex_lock(&stub->lock);
-		stub->kicked = true;
-		mutex_unlock(&stub->lock);
+		scoped_guard(mutex, &stub->lock)
+			stub->kicked = true;
 		wake_up_interruptible(&stub->reader);
 		return 0;
 	case CAMSENSOR_IOC_ACQUIRE:
 	case CAMSENSOR_IOC_SET:
 	case CAMSENSOR_IOC_GET:
 		return stub_resources_ioctl(stub, command, argument);
+	case CAMSENSOR_IOC_GET_IN_USE:
+		value = stub_is_in_use(stub);
+		return put_user(value, (u32 __user *)argument);
+	case CAMSENSOR_IOC_SET_STREAMING:
+		if (get_user(value, (u32 __user *)argument))
+			return -EFAULT;
+		scoped_guard(mutex, &stub->lock) {
+			stub->sensor_streams = value;
+			stub_led_update(stub);
+		}
+		return 0;
 	default:
 		return -ENOTTY;
 	}
@@ -179,32 +175,36 @@ static long stub_ioctl(struct file *file, unsigned int command, unsigned long ad
 static int stub_open(struct inode *inode, struct file *file)
 {
 	struct stub *stub = container_of(inode->i_cdev, struct stub, cdev);
-	int ret;
 
-	mutex_lock(&stub->lock);
-	ret = stub->gone ? -ENODEV : stub->owned ? -EBUSY : 0;
-	if (!ret) {
-		stub->owned = true;
-		stub->stalled = false;
-		stub->kicked = false;
-		stub->done = false;
-	}
-	mutex_unlock(&stub->lock);
+	guard(mutex)(&stub->lock);
+	if (stub->gone)
+		return -ENODEV;
+	if (stub->owned)
+		return -EBUSY;
 
+	stub->owned = true;
+	stub->stalled = false;
+	stub->kicked = false;
+	stub->done = false;
 	file->private_data = stub;
-	return ret ?: stream_open(inode, file);
+	return stream_open(inode, file);
 }
 
+/* Waiting requests go to the next daemon, but for those that cannot wait for it. */
 static int stub_release(struct inode *inode, struct file *file)
 {
 	struct stub *stub = file->private_data;
-	struct stub_request *request;
+	struct stub_request *request, *next;
 
-	mutex_lock(&stub->lock);
+	guard(mutex)(&stub->lock);
 	stub->owned = false;
-	list_for_each_entry(request, &stub->requests, link)
-		WRITE_ONCE(request->delivered, false);
-	mutex_unlock(&stub->lock);
+	stub->away = true;
+	list_for_each_entry_safe(request, next, &stub->requests, link) {
+		request->delivered = false;
+		if (request->urgent)
+			stub_finish(stub, request, -ETIMEDOUT);
+	}
+	wake_up(&stub->callers);
 	return 0;
 }
 

@@ -2,8 +2,25 @@
 /*
  * V4L2 controls that follow the stub's copy. An entity's controls are one cluster, so that all
  * that are set in one call make one request.
+ *
+ * The framework cannot remove a control or change its menu, and receivers and open files keep
+ * pointers to controls. So a description with other controls gets a new set of handlers. Older
+ * sets stay and follow the copy too, but for the controls that are gone, which they disable.
  */
 #include "stub.h"
+
+#define STUB_MAX_CONTROL_SETS 256
+
+struct stub_control_set {
+	struct list_head link;
+	struct stub *stub;
+	struct stub_table layout; /* the table that it was made for, which menus point into */
+	struct v4l2_ctrl_handler handlers[CAMSENSOR_ENTITIES];
+	struct v4l2_ctrl *clusters[CAMSENSOR_ENTITIES][CAMSENSOR_MAX_CONTROLS];
+	struct v4l2_ctrl *ctrls[CAMSENSOR_MAX_CONTROLS]; /* these three in the layout's order */
+	const char **menus[CAMSENSOR_MAX_CONTROLS];
+	int index_in_copy[CAMSENSOR_MAX_CONTROLS];
+};
 
 static s64 ctrl_get(const struct v4l2_ctrl *ctrl, union v4l2_ctrl_ptr value)
 {
@@ -29,122 +46,171 @@ static bool ctrl_is_alone(const struct v4l2_ctrl *ctrl)
 	       ctrl->flags & (V4L2_CTRL_FLAG_VOLATILE | V4L2_CTRL_FLAG_EXECUTE_ON_WRITE);
 }
 
-/*
- * A value that __v4l2_ctrl_modify_range() has to clamp sends a range event for every control of
- * the cluster. So the value goes first, checked against the range that it is about to have.
- */
-static void ctrl_commit(struct v4l2_ctrl *ctrl, struct camsensor_control c)
+static void ctrl_set(struct v4l2_ctrl *ctrl, s64 value)
 {
-	swap(ctrl->minimum, c.minimum);
-	swap(ctrl->maximum, c.maximum);
-	swap(ctrl->step, c.step);
+	if (ctrl_is_alone(ctrl) || ctrl_get(ctrl, ctrl->p_cur) == value)
+		return;
+
+	__v4l2_ctrl_grab(ctrl, false);
 	if (ctrl->type == V4L2_CTRL_TYPE_INTEGER64)
-		__v4l2_ctrl_s_ctrl_int64(ctrl, c.value);
+		__v4l2_ctrl_s_ctrl_int64(ctrl, value);
 	else
-		__v4l2_ctrl_s_ctrl(ctrl, c.value);
-	ctrl->minimum = c.minimum;
-	ctrl->maximum = c.maximum;
-	ctrl->step = c.step;
+		__v4l2_ctrl_s_ctrl(ctrl, value);
 }
 
-static void ctrl_sync(struct v4l2_ctrl *ctrl, const struct camsensor_control *c, bool asked)
+static void ctrl_sync(struct v4l2_ctrl *ctrl, const struct camsensor_control *c)
 {
-	bool new_range = ctrl->minimum != c->minimum || ctrl->maximum != c->maximum ||
-			 ctrl->step != c->step || ctrl->default_value != c->default_value;
+	/* If a new range clamps the value, the whole cluster sends events. So that goes first. */
+	if (c->value < ctrl->minimum || c->value > ctrl->maximum)
+		__v4l2_ctrl_modify_range(ctrl, min(c->minimum, ctrl->minimum),
+					 max(c->maximum, ctrl->maximum), ctrl->step,
+					 ctrl->default_value);
+	ctrl_set(ctrl, c->value);
+
+	if (ctrl->minimum != c->minimum || ctrl->maximum != c->maximum || ctrl->step != c->step ||
+	    ctrl->default_value != c->default_value) {
+		__v4l2_ctrl_modify_range(ctrl, c->minimum, c->maximum, c->step, c->default_value);
+		ctrl_set(ctrl, c->value); /* the old step may have rounded it */
+	}
 
 	if (c->flags & CAMSENSOR_CONTROL_READ_ONLY)
 		ctrl->flags |= V4L2_CTRL_FLAG_READ_ONLY;
 	else
 		ctrl->flags &= ~V4L2_CTRL_FLAG_READ_ONLY;
-
-	if (!ctrl_is_alone(ctrl) && (new_range || !asked) &&
-	    ctrl_get(ctrl, ctrl->p_cur) != c->value) {
-		__v4l2_ctrl_grab(ctrl, false);
-		ctrl_commit(ctrl, *c);
-	}
-	if (new_range)
-		__v4l2_ctrl_modify_range(ctrl, c->minimum, c->maximum, c->step, c->default_value);
-
-	/* This runs for every control on every request, and these two are atomic operations. */
-	if (!(ctrl->flags & V4L2_CTRL_FLAG_GRABBED) != !(c->flags & CAMSENSOR_CONTROL_GRABBED))
-		__v4l2_ctrl_grab(ctrl, c->flags & CAMSENSOR_CONTROL_GRABBED);
-	if (!(ctrl->flags & V4L2_CTRL_FLAG_INACTIVE) != !(c->flags & CAMSENSOR_CONTROL_INACTIVE))
-		v4l2_ctrl_activate(ctrl, !(c->flags & CAMSENSOR_CONTROL_INACTIVE));
+	__v4l2_ctrl_grab(ctrl, c->flags & CAMSENSOR_CONTROL_GRABBED);
+	v4l2_ctrl_activate(ctrl, !(c->flags & CAMSENSOR_CONTROL_INACTIVE));
 }
 
-/*
- * Makes the controls show the copy. If the framework is in the middle of setting or reading the
- * cluster of @master, the values that it asked about are left for it to commit, and its marks,
- * which every nested change of the cluster overwrites, are put back.
- */
-void stub_controls_sync(struct stub_camera *camera, struct v4l2_ctrl *master)
+/* Returns where @table has control @i of @layout, or -ENOENT if its fixed part differs there. */
+static int layout_match(const struct stub_table *layout, int i, const struct stub_table *table)
 {
-	DECLARE_BITMAP(asked, CAMSENSOR_MAX_CONTROLS) = {};
-	const struct stub_table *table = &camera->table;
-	unsigned int i, count = camera->layout.message->count;
+	const struct camsensor_control *c = &layout->message->controls[i];
+	const struct camsensor_control_info *a = &layout->infos[i], *b;
+	int index = stub_table_find(table, c->entity, c->id);
+	bool same;
 
-	lockdep_assert_held(&camera->lock);
+	if (index < 0)
+		return index;
 
-	for (i = 0; i < count; i++)
-		if (camera->ctrls[i]->cluster[0] == master &&
-		    (camera->ctrls[i]->is_new || ctrl_is_alone(master)))
-			__set_bit(i, asked);
+	b = &table->infos[index];
+	if (a->type == V4L2_CTRL_TYPE_STRING)
+		same = c->maximum == table->message->controls[index].maximum &&
+		       c->step == table->message->controls[index].step;
+	else
+		same = a->data_size == b->data_size &&
+		       !memcmp(layout->data + a->data_offset, table->data + b->data_offset,
+			       a->data_size);
+	if (!same || a->type != b->type || a->flags != b->flags || strcmp(a->name, b->name))
+		return -ENOENT;
+	return index;
+}
 
-	mutex_lock(&camera->stub->lock);
-	camera->syncing = true;
-	for (i = 0; i < count; i++) {
-		struct v4l2_ctrl *ctrl = camera->ctrls[i];
+static void set_sync(struct stub_control_set *set, const struct stub_table *copy, bool is_new)
+{
+	for (unsigned int i = 0; i < set->layout.message->count; i++) {
+		struct v4l2_ctrl *ctrl = set->ctrls[i];
+		int index;
 
-		if (!ctrl->is_string)
-			ctrl_sync(ctrl, &table->message->controls[i], test_bit(i, asked));
-		else if (camera->strings_changed)
-			__v4l2_ctrl_s_ctrl_string(ctrl, table->data + table->infos[i].data_offset);
-	}
-	camera->strings_changed = false;
-	camera->syncing = false;
-
-	for (i = 0; i < count; i++) {
-		struct v4l2_ctrl *ctrl = camera->ctrls[i];
-		s64 value = table->message->controls[i].value;
-
-		if (ctrl->cluster[0] != master)
+		if (is_new)
+			set->index_in_copy[i] = layout_match(&set->layout, i, copy);
+		index = set->index_in_copy[i];
+		if (index < 0) {
+			ctrl->flags |= V4L2_CTRL_FLAG_DISABLED;
 			continue;
-		ctrl_put_new(ctrl, value);
-		ctrl->is_new = test_bit(i, asked);
-		if (!ctrl_is_alone(ctrl))
-			ctrl->has_changed = value != ctrl_get(ctrl, ctrl->p_cur);
+		}
+
+		ctrl->flags &= ~V4L2_CTRL_FLAG_DISABLED;
+		if (!ctrl->is_string)
+			ctrl_sync(ctrl, &copy->message->controls[index]);
+		else if (is_new)
+			__v4l2_ctrl_s_ctrl_string(ctrl,
+						  copy->data + copy->infos[index].data_offset);
 	}
-	mutex_unlock(&camera->stub->lock);
+}
+
+/* Makes the controls show the copy. */
+void stub_controls_sync(struct stub *stub)
+{
+	struct stub_control_set *set;
+
+	lockdep_assert_held(&stub->control_lock);
+
+	guard(mutex)(&stub->lock);
+	stub->syncing = true;
+	list_for_each_entry(set, &stub->control_sets, link)
+		set_sync(set, &stub->table, stub->table_is_new);
+	stub->syncing = false;
+	stub->table_is_new = false;
+
+	set = list_first_entry(&stub->control_sets, struct stub_control_set, link);
+	for (unsigned int i = 0; i < CAMSENSOR_ENTITIES; i++)
+		WRITE_ONCE(stub->subdevs[i].ctrl_handler, &set->handlers[i]);
+}
+
+/* Gives the caller the value that the daemon chose. */
+static void ctrl_take_answer(struct stub *stub, struct v4l2_ctrl *ctrl, u32 entity)
+{
+	int index;
+
+	guard(mutex)(&stub->lock);
+	index = stub_table_find(&stub->table, entity, ctrl->id);
+	if (index >= 0)
+		ctrl_put_new(ctrl, clamp(stub->table.message->controls[index].value, ctrl->minimum,
+					 ctrl->maximum));
 }
 
 static int stub_ctrl_call(struct v4l2_ctrl *master, enum camsensor_event_type type)
 {
-	struct stub_entity *entity = container_of(master->handler, struct stub_entity, handler);
-	struct stub_camera *camera = master->priv;
-	struct stub_request request = { .type = type, .values = camera->values };
-	unsigned int i;
+	struct stub_control_set *set = master->priv;
+	struct stub *stub = set->stub;
+	struct stub_request request = { .type = type, .values = stub->values };
+	u32 entity = master->handler - set->handlers;
 	int ret;
 
-	if (camera->syncing)
+	if (stub->syncing)
 		return 0;
 
-	for (i = 0; i < master->ncontrols; i++) {
+	for (unsigned int i = 0; i < master->ncontrols; i++) {
 		struct v4l2_ctrl *ctrl = master->cluster[i];
 
-		if (ctrl->is_new || type == CAMSENSOR_EVENT_GET_CONTROL)
-			camera->values[request.count++] = (struct camsensor_value){
-				.entity = entity - camera->entities,
-				.id = ctrl->id,
-				.value = ctrl_get(ctrl, ctrl->p_new),
-			};
+		if (!ctrl->is_new && type == CAMSENSOR_EVENT_SET_CONTROLS)
+			continue;
+		if (ctrl->flags & V4L2_CTRL_FLAG_DISABLED)
+			return -EINVAL;
+		stub->values[request.count++] =
+			(struct camsensor_value){ entity, ctrl->id, ctrl_get(ctrl, ctrl->p_new) };
 	}
 
-	ret = stub_call(camera, &request);
-	if (ret == -ETIMEDOUT && type == CAMSENSOR_EVENT_GET_CONTROL)
-		ret = 0;
-	if (!ret)
-		stub_controls_sync(camera, master);
-	return ret;
+	ret = stub_call(stub, &request);
+	if (ret && !(ret == -ETIMEDOUT && type == CAMSENSOR_EVENT_GET_CONTROL))
+		return ret;
+
+	if (ctrl_is_alone(master)) {
+		stub_controls_sync(stub);
+		ctrl_take_answer(stub, master, entity);
+		return 0;
+	}
+
+	/* The framework is setting the cluster. What else changed waits until that is committed. */
+	for (unsigned int i = 0; i < master->ncontrols; i++) {
+		struct v4l2_ctrl *ctrl = master->cluster[i];
+
+		if (ctrl_get(ctrl, ctrl->p_new) != ctrl_get(ctrl, ctrl->p_cur)) {
+			ctrl_take_answer(stub, ctrl, entity);
+			stub->last_changed = ctrl;
+		}
+	}
+	return 0;
+}
+
+static void stub_ctrl_committed(struct v4l2_ctrl *ctrl, void *context)
+{
+	struct stub *stub = context;
+
+	if (ctrl == stub->last_changed) {
+		stub->last_changed = NULL;
+		stub_controls_sync(stub);
+	}
 }
 
 static int stub_s_ctrl(struct v4l2_ctrl *master)
@@ -162,22 +228,24 @@ static const struct v4l2_ctrl_ops stub_ctrl_ops = {
 	.g_volatile_ctrl = stub_g_volatile_ctrl,
 };
 
-static struct v4l2_ctrl *stub_ctrl_new(struct stub_camera *camera, unsigned int index)
+static struct v4l2_ctrl *stub_ctrl_new(struct stub_control_set *set, unsigned int index)
 {
-	const struct camsensor_control *c = &camera->layout.message->controls[index];
-	const struct camsensor_control_info *info = &camera->layout.infos[index];
-	struct v4l2_ctrl_handler *handler = &camera->entities[c->entity].handler;
-	const char *data = camera->layout.data + info->data_offset;
+	const struct camsensor_control *c = &set->layout.message->controls[index];
+	const struct camsensor_control_info *info = &set->layout.infos[index];
+	struct v4l2_ctrl_handler *handler = &set->handlers[c->entity];
+	const char *data = set->layout.data + info->data_offset;
 	struct v4l2_ctrl_config config = { .ops = &stub_ctrl_ops, .id = c->id };
 	const char **items;
-	unsigned int i;
 
 	v4l2_ctrl_fill(c->id, &config.name, &config.type, &config.min, &config.max, &config.step,
 		       &config.def, &config.flags);
-	if (config.name ? config.type != info->type : !info->name[0])
+	if (config.name && config.type != info->type)
+		return NULL;
+	if (!config.name)
+		config.name = info->name;
+	if (!config.name[0])
 		return NULL;
 
-	config.name = config.name ?: info->name;
 	config.type = info->type;
 	config.min = c->minimum;
 	config.max = c->maximum;
@@ -191,9 +259,9 @@ static struct v4l2_ctrl *stub_ctrl_new(struct stub_camera *camera, unsigned int 
 		items = kcalloc(CAMSENSOR_MAX_MENU_ITEMS + 1, sizeof(*items), GFP_KERNEL);
 		if (!items)
 			return NULL;
-		for (i = 0; i < info->data_size / CAMSENSOR_NAME_SIZE; i++)
+		for (unsigned int i = 0; i < info->data_size / CAMSENSOR_NAME_SIZE; i++)
 			items[i] = data + i * CAMSENSOR_NAME_SIZE;
-		camera->menus[index] = items;
+		set->menus[index] = items;
 		config.qmenu = items;
 	}
 
@@ -206,43 +274,126 @@ static struct v4l2_ctrl *stub_ctrl_new(struct stub_camera *camera, unsigned int 
 	if (info->flags & CAMSENSOR_INFO_MODIFY_LAYOUT)
 		config.flags |= V4L2_CTRL_FLAG_MODIFY_LAYOUT;
 
-	return v4l2_ctrl_new_custom(handler, &config, camera);
+	return v4l2_ctrl_new_custom(handler, &config, set);
 }
 
-/* The camera is not yet visible to anyone. It is freed whole after a failure. */
-int stub_controls_init(struct stub_camera *camera)
+static int set_init(struct stub_control_set *set)
 {
-	struct v4l2_ctrl_handler *handler = &camera->entities[CAMSENSOR_ENTITY_SENSOR].handler;
-	struct v4l2_fwnode_device_properties properties = camera->stub->properties;
-	const struct camsensor_message *message = camera->layout.message;
+	struct v4l2_ctrl_handler *handler = &set->handlers[CAMSENSOR_ENTITY_SENSOR];
+	struct v4l2_fwnode_device_properties properties = set->stub->properties;
+	const struct camsensor_message *message = set->layout.message;
 	unsigned int i, sizes[CAMSENSOR_ENTITIES] = {};
 
-	for (i = 0; i < CAMSENSOR_ENTITIES; i++) {
-		if (v4l2_ctrl_handler_init(&camera->entities[i].handler, message->count))
+	for (i = 0; i < CAMSENSOR_ENTITIES; i++)
+		if (v4l2_ctrl_handler_init(&set->handlers[i], message->count))
 			return -ENOMEM;
-		camera->entities[i].handler.lock = &camera->lock;
-	}
 
 	for (i = 0; i < message->count; i++) {
-		u32 entity = message->controls[i].entity;
+		const struct camsensor_control *c = &message->controls[i];
 
-		camera->ctrls[i] = stub_ctrl_new(camera, i);
-		if (!camera->ctrls[i]) {
-			dev_err_ratelimited(&camera->stub->dev,
-					    "control %#x has a bad id or type\n",
-					    message->controls[i].id);
+		set->ctrls[i] = stub_ctrl_new(set, i);
+		if (!set->ctrls[i]) {
+			dev_err_ratelimited(&set->stub->dev, "control %#x has a bad id or type\n",
+					    c->id);
 			return -EINVAL;
 		}
-		if (!ctrl_is_alone(camera->ctrls[i]))
-			camera->entities[entity].cluster[sizes[entity]++] = camera->ctrls[i];
+		if (ctrl_is_alone(set->ctrls[i]))
+			continue;
+		set->clusters[c->entity][sizes[c->entity]++] = set->ctrls[i];
+		v4l2_ctrl_notify(set->ctrls[i], stub_ctrl_committed, set->stub);
 	}
-	for (i = 0; i < CAMSENSOR_ENTITIES; i++)
-		if (sizes[i])
-			v4l2_ctrl_cluster(sizes[i], camera->entities[i].cluster);
 
 	if (v4l2_ctrl_find(handler, V4L2_CID_CAMERA_ORIENTATION))
 		properties.orientation = V4L2_FWNODE_PROPERTY_UNSET;
 	if (v4l2_ctrl_find(handler, V4L2_CID_CAMERA_SENSOR_ROTATION))
 		properties.rotation = V4L2_FWNODE_PROPERTY_UNSET;
-	return v4l2_ctrl_new_fwnode_properties(handler, NULL, &properties);
+	if (v4l2_ctrl_new_fwnode_properties(handler, NULL, &properties))
+		return -ENOMEM;
+
+	/* The shared lock comes last: a caller may hold it while it waits for this very daemon. */
+	for (i = 0; i < CAMSENSOR_ENTITIES; i++) {
+		if (sizes[i])
+			v4l2_ctrl_cluster(sizes[i], set->clusters[i]);
+		set->handlers[i].lock = &set->stub->control_lock;
+	}
+	return 0;
+}
+
+static void set_free(struct stub_control_set *set)
+{
+	for (unsigned int i = 0; i < CAMSENSOR_ENTITIES; i++)
+		v4l2_ctrl_handler_free(&set->handlers[i]);
+	for (unsigned int i = 0; i < CAMSENSOR_MAX_CONTROLS; i++)
+		kfree(set->menus[i]);
+	kfree(set);
+}
+
+/* Finds the set that has just the controls of @table, or makes one. */
+static struct stub_control_set *set_get(struct stub *stub, const struct stub_table *table)
+{
+	struct stub_control_set *set;
+	unsigned int count = 0;
+	int ret;
+
+	list_for_each_entry(set, &stub->control_sets, link) {
+		bool same = set->layout.message->count == table->message->count;
+
+		for (unsigned int i = 0; same && i < table->message->count; i++)
+			same = layout_match(&set->layout, i, table) >= 0;
+		if (same)
+			return set;
+		count++;
+	}
+	if (count == STUB_MAX_CONTROL_SETS)
+		return ERR_PTR(-ENOSPC);
+
+	set = kzalloc(sizeof(*set), GFP_KERNEL);
+	if (!set)
+		return ERR_PTR(-ENOMEM);
+	INIT_LIST_HEAD(&set->link);
+	set->stub = stub;
+	set->layout = *table;
+	ret = set_init(set);
+	if (ret) {
+		set_free(set);
+		return ERR_PTR(ret);
+	}
+	return set;
+}
+
+/* The table that a set was made for belongs to that set. */
+static void stub_free_copy(struct stub *stub)
+{
+	struct stub_control_set *set;
+
+	list_for_each_entry(set, &stub->control_sets, link)
+		if (set->layout.message == stub->table.message)
+			return;
+	kvfree(stub->table.message);
+}
+
+/* Makes @table the copy, and takes over its message. The controls follow at the next sync. */
+int stub_controls_describe(struct stub *stub, const struct stub_table *table)
+{
+	struct stub_control_set *set = set_get(stub, table);
+
+	if (IS_ERR(set))
+		return PTR_ERR(set);
+
+	stub_free_copy(stub);
+	stub->table = *table;
+	stub->table_is_new = true;
+	list_move(&set->link, &stub->control_sets);
+	return 0;
+}
+
+void stub_controls_free(struct stub *stub)
+{
+	struct stub_control_set *set, *next;
+
+	stub_free_copy(stub);
+	list_for_each_entry_safe(set, next, &stub->control_sets, link) {
+		kvfree(set->layout.message);
+		set_free(set);
+	}
 }

@@ -4,8 +4,6 @@
  * the sensor's I2C client, reads its firmware node and offers camsensord a character device.
  * It does no I2C and knows no sensor.
  */
-#include <linux/acpi.h>
-#include <linux/clk.h>
 #include <linux/module.h>
 #include <linux/pm_runtime.h>
 #include <linux/suspend.h>
@@ -24,12 +22,17 @@ MODULE_PARM_DESC(acpi_ids, "Also bind to these ACPI devices (INT33BE:OVTI8856)")
 static dev_t stub_devt;
 static DEFINE_IDA(stub_minors);
 
+/* Stubs that are unbound, but may still have a subdev node open. */
+static LIST_HEAD(unbound);
+static DEFINE_MUTEX(unbound_lock);
+
 static int stub_uevent(COMPAT_UEVENT_CONST struct device *dev, struct kobj_uevent_env *env)
 {
 	const struct stub *stub = dev_get_drvdata(dev);
 
-	return add_uevent_var(env, "CAMSENSOR_ADAPTER=%u", stub->firmware.adapter) ?:
-		       add_uevent_var(env, "CAMSENSOR_ADDRESS=0x%02x", stub->firmware.address);
+	if (add_uevent_var(env, "CAMSENSOR_ADAPTER=%u", stub->firmware.adapter))
+		return -ENOMEM;
+	return add_uevent_var(env, "CAMSENSOR_ADDRESS=0x%02x", stub->firmware.address);
 }
 
 static void stub_free(struct device *dev)
@@ -38,8 +41,29 @@ static void stub_free(struct device *dev)
 
 	if (dev->devt)
 		ida_free(&stub_minors, MINOR(dev->devt));
+	v4l2_subdev_cleanup(&stub->subdevs[CAMSENSOR_ENTITY_SENSOR]);
+	stub_controls_free(stub);
 	v4l2_fwnode_endpoint_free(&stub->endpoint);
 	kfree(stub);
+}
+
+/*
+ * The core still writes to a subdev after its release operation, so that is no place to free one.
+ * A stub whose node is open waits in the list until the next unbind, or the module's exit.
+ */
+static void stub_put_unbound(void)
+{
+	struct stub *stub, *next;
+
+	guard(mutex)(&unbound_lock);
+	list_for_each_entry_safe(stub, next, &unbound, unbound_link) {
+		if (READ_ONCE(stub->subdevs[CAMSENSOR_ENTITY_SENSOR].devnode) ||
+		    READ_ONCE(stub->subdevs[CAMSENSOR_ENTITY_LENS].devnode) ||
+		    READ_ONCE(stub->subdevs[CAMSENSOR_ENTITY_FLASH].devnode))
+			continue;
+		list_del(&stub->unbound_link);
+		put_device(&stub->dev);
+	}
 }
 
 static struct class stub_class = {
@@ -48,103 +72,20 @@ static struct class stub_class = {
 	.dev_release = stub_free,
 };
 
-static int stub_read_endpoint(struct stub *stub, struct device *dev)
+/* For tools, which cannot open the device while the daemon has it. */
+static ssize_t firmware_read(struct file *file, struct kobject *kobj,
+			     COMPAT_BIN_CONST struct bin_attribute *attr, char *buffer,
+			     loff_t offset, size_t size)
 {
-	static const u8 buses[] = {
-		[V4L2_MBUS_PARALLEL] = CAMSENSOR_BUS_PARALLEL,
-		[V4L2_MBUS_BT656] = CAMSENSOR_BUS_BT656,
-		[V4L2_MBUS_CSI1] = CAMSENSOR_BUS_CSI1,
-		[V4L2_MBUS_CCP2] = CAMSENSOR_BUS_CCP2,
-		[V4L2_MBUS_CSI2_DPHY] = CAMSENSOR_BUS_CSI2_DPHY,
-		[V4L2_MBUS_CSI2_CPHY] = CAMSENSOR_BUS_CSI2_CPHY,
-	};
-	struct fwnode_handle *node = fwnode_graph_get_next_endpoint(dev_fwnode(dev), NULL);
-	struct v4l2_fwnode_endpoint *endpoint = &stub->endpoint;
-	struct camsensor_firmware *firmware = &stub->firmware;
-	unsigned int i;
-	bool typed;
-	int ret;
+	struct stub *stub = dev_get_drvdata(kobj_to_dev(kobj));
 
-	/* On most ACPI machines the receiver's driver adds the graph. */
-	if (!node)
-		return dev_err_probe(dev, has_acpi_companion(dev) ? -EPROBE_DEFER : -EINVAL,
-				     "the firmware node has no endpoint\n");
-
-	typed = fwnode_property_present(node, "bus-type");
-	ret = v4l2_fwnode_endpoint_alloc_parse(node, endpoint);
-	fwnode_handle_put(node);
-	if (!ret && endpoint->nr_of_link_frequencies > CAMSENSOR_MAX_LINK_FREQUENCIES)
-		ret = -E2BIG;
-	if (ret)
-		return dev_err_probe(dev, ret, "cannot parse the endpoint\n");
-
-	/* The parser takes an endpoint that says nothing for BT.656. The description knows. */
-	if (!typed && endpoint->bus_type == V4L2_MBUS_BT656 &&
-	    !(endpoint->bus.parallel.flags & ~V4L2_MBUS_MASTER) &&
-	    !endpoint->bus.parallel.bus_width)
-		endpoint->bus_type = V4L2_MBUS_UNKNOWN;
-
-	for (i = 0; i < endpoint->nr_of_link_frequencies; i++)
-		firmware->link_frequencies_hz[i] = endpoint->link_frequencies[i];
-	if (endpoint->bus_type < ARRAY_SIZE(buses))
-		firmware->bus = buses[endpoint->bus_type];
-
-	if (firmware->bus == CAMSENSOR_BUS_CSI2_DPHY || firmware->bus == CAMSENSOR_BUS_CSI2_CPHY) {
-		firmware->lanes = endpoint->bus.mipi_csi2.num_data_lanes;
-		if (endpoint->bus.mipi_csi2.flags & V4L2_MBUS_CSI2_NONCONTINUOUS_CLOCK)
-			firmware->flags |= CAMSENSOR_FIRMWARE_NONCONTINUOUS_CLOCK;
-	} else if (firmware->bus >= CAMSENSOR_BUS_PARALLEL) {
-		firmware->lanes = endpoint->bus.parallel.bus_width;
-		if (endpoint->bus.parallel.flags & V4L2_MBUS_HSYNC_ACTIVE_LOW)
-			firmware->flags |= CAMSENSOR_FIRMWARE_HSYNC_LOW;
-		if (endpoint->bus.parallel.flags & V4L2_MBUS_VSYNC_ACTIVE_LOW)
-			firmware->flags |= CAMSENSOR_FIRMWARE_VSYNC_LOW;
-		if (endpoint->bus.parallel.flags & V4L2_MBUS_PCLK_SAMPLE_FALLING)
-			firmware->flags |= CAMSENSOR_FIRMWARE_PCLK_FALLING;
-	}
-	return 0;
+	return memory_read_from_buffer(buffer, size, &offset, &stub->firmware, attr->size);
 }
+static BIN_ATTR_RO(firmware, sizeof(struct camsensor_firmware));
 
-static int stub_read_firmware(struct stub *stub, struct device *dev)
-{
-	struct camsensor_firmware *firmware = &stub->firmware;
-	const char *names[CAMSENSOR_MAX_COMPATIBLES];
-	struct clk *clock;
-	u32 clock_hz = 0;
-	int i, ret;
-
-	ret = stub_read_endpoint(stub, dev) ?: v4l2_fwnode_device_parse(dev, &stub->properties);
-	if (ret)
-		return ret;
-
-	clock = devm_clk_get_optional(dev, NULL);
-	if (IS_ERR(clock))
-		return dev_err_probe(dev, PTR_ERR(clock), "cannot get the clock\n");
-	/* The daemon is told the rate that came of it, and judges that. */
-	if (!device_property_read_u32(dev, "clock-frequency", &clock_hz))
-		clk_set_rate(clock, clock_hz);
-
-	firmware->version = CAMSENSOR_ABI_VERSION;
-	firmware->adapter = i2c_adapter_id(stub->client->adapter);
-	firmware->address = stub->client->addr;
-	firmware->clock_hz = clk_get_rate(clock) ?: clock_hz;
-	firmware->rotation = stub->properties.rotation;
-	firmware->orientation = stub->properties.orientation;
-	if (device_property_present(dev, "lens-focus"))
-		firmware->flags |= CAMSENSOR_FIRMWARE_LENS;
-	if (device_property_present(dev, "flash-leds"))
-		firmware->flags |= CAMSENSOR_FIRMWARE_FLASH;
-
-	ret = device_property_read_string_array(dev, "compatible", names, ARRAY_SIZE(names));
-	for (i = 0; i < ret; i++)
-		strscpy(firmware->compatibles[i], names[i], CAMSENSOR_COMPATIBLE_SIZE);
-#ifdef CONFIG_ACPI
-	if (has_acpi_companion(dev))
-		strscpy(firmware->acpi_id, acpi_device_hid(ACPI_COMPANION(dev)),
-			CAMSENSOR_NAME_SIZE);
-#endif
-	return 0;
-}
+static COMPAT_BIN_CONST struct bin_attribute *stub_bin_attrs[] = { &bin_attr_firmware, NULL };
+static const struct attribute_group stub_group = { .bin_attrs = stub_bin_attrs };
+__ATTRIBUTE_GROUPS(stub);
 
 static int stub_add_device(struct stub *stub)
 {
@@ -156,8 +97,9 @@ static int stub_add_device(struct stub *stub)
 	stub->dev.devt = stub_devt + minor;
 	cdev_init(&stub->cdev, &stub_fops);
 	stub->cdev.owner = THIS_MODULE;
-	return dev_set_name(&stub->dev, "camsensor%d", minor) ?:
-		       cdev_device_add(&stub->cdev, &stub->dev);
+	if (dev_set_name(&stub->dev, "camsensor%d", minor))
+		return -ENOMEM;
+	return cdev_device_add(&stub->cdev, &stub->dev);
 }
 
 static int stub_probe(struct i2c_client *client)
@@ -173,18 +115,20 @@ static int stub_probe(struct i2c_client *client)
 	dev_set_drvdata(&stub->dev, stub);
 	i2c_set_clientdata(client, stub);
 	stub->dev.class = &stub_class;
+	stub->dev.groups = stub_groups;
 	stub->dev.parent = dev;
 	stub->client = client;
 	stub->pm_notifier.notifier_call = stub_pm_notify;
 	mutex_init(&stub->lock);
-	mutex_init(&stub->buffer_lock);
+	mutex_init(&stub->control_lock);
+	mutex_init(&stub->receiver_lock);
 	mutex_init(&stub->resource_lock);
 	init_waitqueue_head(&stub->reader);
 	init_waitqueue_head(&stub->callers);
-	INIT_LIST_HEAD(&stub->replaced);
+	INIT_LIST_HEAD(&stub->control_sets);
 	INIT_LIST_HEAD(&stub->requests);
 	INIT_LIST_HEAD(&stub->resources);
-	INIT_WORK(&stub->work, stub_camera_work);
+	stub_entities_init(stub);
 
 	ret = stub_read_firmware(stub, dev);
 	if (ret)
@@ -209,20 +153,27 @@ put:
 static void stub_remove(struct i2c_client *client)
 {
 	struct stub *stub = i2c_get_clientdata(client);
+	struct stub_request *request, *next;
 
 	mutex_lock(&stub->lock);
 	WRITE_ONCE(stub->gone, true);
-	stub_camera_replace(stub, NULL);
+	list_for_each_entry_safe(request, next, &stub->requests, link)
+		stub_finish(stub, request, -ENODEV);
 	mutex_unlock(&stub->lock);
+	wake_up(&stub->callers);
 	wake_up_interruptible(&stub->reader);
 
 	unregister_pm_notifier(&stub->pm_notifier);
 	cdev_device_del(&stub->cdev, &stub->dev);
-	flush_work(&stub->work);
+	cancel_work_sync(&stub->work);
+	stub_entities_unregister(stub);
 	stub_resources_release(stub);
 	pm_runtime_disable(&client->dev);
 	pm_runtime_set_suspended(&client->dev);
-	put_device(&stub->dev);
+
+	scoped_guard(mutex, &unbound_lock)
+		list_add(&stub->unbound_link, &unbound);
+	stub_put_unbound();
 }
 
 static const struct i2c_device_id stub_i2c_ids[] = { { "camsensor-stub" }, {} };
@@ -240,6 +191,7 @@ static struct i2c_driver stub_driver = {
 		.name = "camsensor-stub",
 		.of_match_table = stub_of_ids,
 		.acpi_match_table = stub_acpi_ids,
+		.pm = pm_ptr(&stub_pm_ops),
 	},
 	.id_table = stub_i2c_ids,
 	.COMPAT_I2C_PROBE = stub_probe,
@@ -294,7 +246,7 @@ module_init(stub_init);
 static void __exit stub_exit(void)
 {
 	i2c_del_driver(&stub_driver);
-	stub_camera_exit();
+	stub_put_unbound(); /* an open node pins the module, so none is left */
 	class_unregister(&stub_class);
 	unregister_chrdev_region(stub_devt, STUB_MINORS);
 }

@@ -4,89 +4,101 @@
  * deadline passes or its caller is killed, whoever owns the character device meanwhile.
  */
 #include <linux/module.h>
-#include <linux/suspend.h>
 
 #include "stub.h"
 
-static unsigned int timeout_ms = 2000;
+static unsigned int timeout_ms = 2000, stream_timeout_ms = 100, spin_us;
 module_param(timeout_ms, uint, 0644);
 MODULE_PARM_DESC(timeout_ms, "How long a request waits for the daemon (default: 2000)");
+module_param(stream_timeout_ms, uint, 0644);
+MODULE_PARM_DESC(stream_timeout_ms, "The same for a control during a stream (default: 100)");
+module_param(spin_us, uint, 0644);
+MODULE_PARM_DESC(spin_us, "Has no effect");
 
-/* Stopping cannot fail for the receiver, so it counts before the daemon has heard of it. */
-static bool stub_note_stop(struct stub *stub, enum camsensor_event_type type)
+/* Has the daemon fetch the copy, and make the sensor match it. */
+void stub_resync(struct stub *stub)
 {
-	if (type == CAMSENSOR_EVENT_STREAM_OFF)
-		stub->flags &= ~CAMSENSOR_SNAPSHOT_STREAMING;
-	else if (type == CAMSENSOR_EVENT_POST_STREAMOFF)
-		stub->flags &= ~CAMSENSOR_SNAPSHOT_LP11;
-	else
-		return false;
-	return true;
+	lockdep_assert_held(&stub->lock);
+	stub->resync = true;
+	wake_up_interruptible(&stub->reader);
 }
 
-static void stub_note_start(struct stub *stub, enum camsensor_event_type type)
-{
-	if (type == CAMSENSOR_EVENT_STREAM_ON)
-		stub->flags |= CAMSENSOR_SNAPSHOT_STREAMING;
-	else if (type == CAMSENSOR_EVENT_PRE_STREAMON)
-		stub->flags |= CAMSENSOR_SNAPSHOT_LP11;
-}
-
-/* The caller of this wakes stub->callers, best after dropping the lock that they need next. */
+/* The caller of this wakes stub->callers. */
 void stub_finish(struct stub *stub, struct stub_request *request, int error)
 {
 	lockdep_assert_held(&stub->lock);
 
-	if (!error)
-		stub_note_start(stub, request->type);
+	if (!error && request->type == CAMSENSOR_EVENT_STREAM_ON)
+		stub->flags |= CAMSENSOR_SNAPSHOT_STREAMING;
+	else if (!error && request->type == CAMSENSOR_EVENT_PRE_STREAMON)
+		stub->flags |= CAMSENSOR_SNAPSHOT_LP11;
 	list_del(&request->link);
 	request->error = error;
-	request->finished_at = ktime_get();
 	WRITE_ONCE(request->finished, true);
 }
 
 /* Called with stub->lock, which it drops while it waits. */
-static int stub_ask(struct stub *stub, struct stub_request *request)
+int stub_ask(struct stub *stub, struct stub_request *request)
 {
-	long left = 0;
-	bool sleeps;
+	unsigned int wait_ms = request->urgent ? stream_timeout_ms : timeout_ms;
+	long left;
+
+	if (stub->gone)
+		return -ENODEV;
+	if (stub->stalled)
+		return -ETIMEDOUT;
 
 	request->id = ++stub->last_id;
 	request->generation = stub->generation;
-	request->sent_at = ktime_get();
 	list_add_tail(&request->link, &stub->requests);
 	mutex_unlock(&stub->lock);
-
 	wake_up_interruptible_sync(&stub->reader);
-	sleeps = !stub_spin_for_reply(stub, request);
-	if (sleeps)
-		left = wait_event_killable_timeout(stub->callers, READ_ONCE(request->finished),
-						   msecs_to_jiffies(READ_ONCE(timeout_ms)));
-
+	left = wait_event_killable_timeout(stub->callers, READ_ONCE(request->finished),
+					   msecs_to_jiffies(wait_ms));
 	mutex_lock(&stub->lock);
-	if (request->finished) {
-		stub_spin_learn(stub, request, sleeps);
+	if (request->finished)
 		return request->error;
-	}
 
 	/* The daemon may carry it out yet, and then has to take it back. */
 	list_del(&request->link);
-	stub->resync = true;
-	wake_up_interruptible(&stub->reader);
+	stub_resync(stub);
 	if (left < 0)
 		return -EINTR;
 
-	dev_warn_ratelimited(&stub->dev, "no answer from camsensord\n");
-	stub->stalled = true;
+	stub->away = true;
+	if (!request->urgent) {
+		dev_warn_ratelimited(&stub->dev, "no answer from camsensord\n");
+		stub->stalled = true;
+	}
 	return -ETIMEDOUT;
 }
 
-/* The daemon may be frozen: take note of what is wanted, for it to find at RESUME. */
-static int stub_postpone(struct stub_camera *camera, struct stub_request *request)
+static int stub_postpone_controls(struct stub *stub, const struct stub_request *request)
 {
-	const struct camsensor_format *format = &camera->table.message->state.format;
-	const struct camsensor_value *value = request->values;
-	unsigned int i;
+	for (unsigned int i = 0; i < request->count; i++) {
+		const struct camsensor_value *value = &request->values[i];
+		int index = stub_table_find(&stub->table, value->entity, value->id);
+		struct camsensor_control *c;
+
+		if (index < 0)
+			return -EINVAL;
+		if (stub->table.infos[index].type == V4L2_CTRL_TYPE_BUTTON)
+			return -ETIMEDOUT; /* it cannot be pressed later */
+
+		c = &stub->table.message->controls[index];
+		c->value = clamp(value->value, c->minimum, c->maximum);
+		c->flags |= STUB_CONTROL_PENDING;
+		stub->pending = true;
+	}
+	if (!(stub->flags & CAMSENSOR_SNAPSHOT_SUSPENDED))
+		stub_resync(stub);
+	return 0;
+}
+
+/* Puts a request into the copy, for a daemon that is frozen or away to find when it is back. */
+static int stub_postpone(struct stub *stub, struct stub_request *request)
+{
+	const struct camsensor_format *format = &stub->table.message->state.format;
 
 	switch (request->type) {
 	case CAMSENSOR_EVENT_SET_FORMAT:
@@ -97,71 +109,42 @@ static int stub_postpone(struct stub_camera *camera, struct stub_request *reques
 		request->format = *format;
 		return 0;
 	case CAMSENSOR_EVENT_SET_CONTROLS:
-		for (i = 0; i < request->count; i++, value++)
-			stub_table_find(&camera->table, value->entity, value->id)->value =
-				value->value;
-		return 0;
+		return stub_postpone_controls(stub, request);
 	case CAMSENSOR_EVENT_GET_CONTROL:
 	case CAMSENSOR_EVENT_STREAM_ON ... CAMSENSOR_EVENT_POST_STREAMOFF:
-		stub_note_start(camera->stub, request->type);
+		INIT_LIST_HEAD(&request->link);
+		stub_finish(stub, request, 0);
 		return 0;
 	default:
 		return -EBUSY;
 	}
 }
 
-int stub_call(struct stub_camera *camera, struct stub_request *request)
+/* Has a request of V4L2's carried out, now or later. */
+int stub_call(struct stub *stub, struct stub_request *request)
 {
-	struct stub *stub = camera->stub;
-	int ret = -ENODEV;
-	bool stop;
+	bool is_control = request->type == CAMSENSOR_EVENT_SET_CONTROLS ||
+			  request->type == CAMSENSOR_EVENT_GET_CONTROL;
+	int ret;
 
-	mutex_lock(&stub->lock);
-	if (stub->camera != camera)
-		goto unlock;
+	guard(mutex)(&stub->lock);
+	if (stub->gone)
+		return -ENODEV;
 
-	stop = stub_note_stop(stub, request->type);
+	/* Stopping cannot fail for the receiver, so it counts before the daemon has heard of it. */
+	if (request->type == CAMSENSOR_EVENT_STREAM_OFF)
+		stub->flags &= ~CAMSENSOR_SNAPSHOT_STREAMING;
+	else if (request->type == CAMSENSOR_EVENT_POST_STREAMOFF)
+		stub->flags &= ~CAMSENSOR_SNAPSHOT_LP11;
+
+	request->urgent = is_control && stub->flags & CAMSENSOR_SNAPSHOT_STREAMING;
 	if (stub->flags & CAMSENSOR_SNAPSHOT_SUSPENDED)
-		ret = stub_postpone(camera, request);
-	else
-		ret = stub->stalled ? -ETIMEDOUT : stub_ask(stub, request);
+		return stub_postpone(stub, request);
+	if (request->urgent && (stub->away || stub->pending))
+		return stub_postpone(stub, request);
 
-	if (ret && stop) {
-		stub->resync = true;
-		wake_up_interruptible(&stub->reader);
-	}
-unlock:
-	mutex_unlock(&stub->lock);
+	ret = stub_ask(stub, request);
+	if (ret == -ETIMEDOUT && request->urgent && !request->answered)
+		return stub_postpone(stub, request);
 	return ret;
-}
-
-int stub_pm_notify(struct notifier_block *block, unsigned long action, void *unused)
-{
-	struct stub *stub = container_of(block, struct stub, pm_notifier);
-	struct stub_request request = { .type = CAMSENSOR_EVENT_RESUME };
-	int ret = -ENODEV;
-
-	mutex_lock(&stub->lock);
-	if (action == PM_SUSPEND_PREPARE || action == PM_HIBERNATION_PREPARE ||
-	    action == PM_RESTORE_PREPARE) {
-		request.type = CAMSENSOR_EVENT_SUSPEND;
-		stub->flags |= CAMSENSOR_SNAPSHOT_SUSPENDED | CAMSENSOR_SNAPSHOT_SLEPT;
-	} else {
-		stub->flags &= ~CAMSENSOR_SNAPSHOT_SUSPENDED;
-	}
-
-	/* A camera never keeps the system awake. A stalled daemon has a RESYNC waiting. */
-	if (stub->camera && stub->owned && !stub->stalled)
-		ret = stub_ask(stub, &request);
-
-	if (request.type == CAMSENSOR_EVENT_RESUME && ret) {
-		/* A daemon that has described nothing may still have seen SUSPENDED. */
-		stub->resync = true;
-		wake_up_interruptible(&stub->reader);
-	} else if (request.type == CAMSENSOR_EVENT_RESUME) {
-		/* No V4L2 caller is there to show the controls that came with the replies. */
-		queue_work(system_unbound_wq, &stub->work);
-	}
-	mutex_unlock(&stub->lock);
-	return NOTIFY_OK;
 }

@@ -3,9 +3,10 @@
  * The clock, regulators, GPIOs and power domain of the firmware node, switched when the daemon
  * says so. They belong to the stub, not to the open file, so a daemon's death changes nothing.
  */
+#include <dt-bindings/gpio/gpio.h>
 #include <linux/clk.h>
 #include <linux/gpio/consumer.h>
-#include <linux/pm_runtime.h>
+#include <linux/of.h>
 #include <linux/regulator/consumer.h>
 
 #include "stub.h"
@@ -32,20 +33,41 @@ struct stub_resource {
 static LIST_HEAD(lines);
 static DEFINE_MUTEX(lines_lock);
 
-static struct stub_line *stub_line_get(struct device *dev, const char *name, bool idle)
+/* Finds a line that another stub holds, if both want it at the same level when idle. */
+static struct stub_line *stub_line_share(struct device *dev, const char *name, bool idle)
 {
-	enum gpiod_flags flags = idle ? GPIOD_OUT_HIGH : GPIOD_OUT_LOW;
-	struct gpio_desc *desc = gpiod_get(dev, name, flags);
+	/* Of a line that is taken, this only finds the descriptor, with its holder's polarity. */
+	struct gpio_desc *desc = gpiod_get(dev, name, GPIOD_FLAGS_BIT_NONEXCLUSIVE);
+	char property[CAMSENSOR_NAME_SIZE + sizeof("-gpios")];
+	struct of_phandle_args args;
 	struct stub_line *line;
 
-	if (desc == ERR_PTR(-EBUSY)) {
-		/* Of a line that is taken, this only finds the descriptor. */
-		desc = gpiod_get(dev, name, flags | GPIOD_FLAGS_BIT_NONEXCLUSIVE);
-		list_for_each_entry(line, &lines, link)
-			if (line->desc == desc)
-				return line;
-		return ERR_PTR(-EBUSY);
+	list_for_each_entry(line, &lines, link) {
+		if (line->desc != desc)
+			continue;
+
+		snprintf(property, sizeof(property), "%s-gpios", name);
+		if (!of_parse_phandle_with_args(dev->of_node, property, "#gpio-cells", 0, &args)) {
+			u32 flags = args.args_count > 1 ? args.args[args.args_count - 1] : 0;
+
+			if (!!(flags & GPIO_ACTIVE_LOW) != gpiod_is_active_low(desc))
+				idle = !idle;
+			of_node_put(args.np);
+		}
+		if (idle == line->idle)
+			return line;
+		dev_err(dev, "%s is shared with a sensor that wants the other idle level\n", name);
 	}
+	return ERR_PTR(-EBUSY);
+}
+
+static struct stub_line *stub_line_get(struct device *dev, const char *name, bool idle)
+{
+	struct gpio_desc *desc = gpiod_get(dev, name, idle ? GPIOD_OUT_HIGH : GPIOD_OUT_LOW);
+	struct stub_line *line;
+
+	if (desc == ERR_PTR(-EBUSY))
+		return stub_line_share(dev, name, idle);
 	if (IS_ERR(desc))
 		return ERR_CAST(desc);
 
@@ -62,16 +84,40 @@ static struct stub_line *stub_line_get(struct device *dev, const char *name, boo
 
 static int stub_line_switch(struct stub_line *line, bool active)
 {
+	unsigned int others;
 	int ret = 0;
 
-	mutex_lock(&lines_lock);
+	guard(mutex)(&lines_lock);
+	others = line->active_users - !active;
 	/* Unlike gpiod_set_value_cansleep(), this reports an expander that does not answer. */
-	if (line->active_users == !active)
+	if (!others)
 		ret = gpiod_direction_output(line->desc, line->idle != active);
 	if (!ret)
-		line->active_users += active ? 1 : -1;
-	mutex_unlock(&lines_lock);
+		line->active_users = others + active;
 	return ret;
+}
+
+/* For a supply that a device lacks, the core hands out any regulator that has the same name. */
+static struct regulator *stub_supply_get(struct device *dev, const char *name)
+{
+	struct regulator *namesake, *regulator = regulator_get_optional(dev, name);
+	char property[CAMSENSOR_NAME_SIZE + sizeof("-supply")];
+
+	if (regulator == ERR_PTR(-ENODEV))
+		return ERR_PTR(-ENOENT);
+	snprintf(property, sizeof(property), "%s-supply", name);
+	if (IS_ERR(regulator) || device_property_present(dev, property))
+		return regulator;
+
+	namesake = regulator_get_optional(NULL, name);
+	if (IS_ERR(namesake))
+		return regulator;
+	if (regulator_is_equal(regulator, namesake)) {
+		regulator_put(regulator);
+		regulator = ERR_PTR(-ENOENT);
+	}
+	regulator_put(namesake);
+	return regulator;
 }
 
 static int stub_resource_get(struct device *dev, struct stub_resource *resource)
@@ -85,17 +131,15 @@ static int stub_resource_get(struct device *dev, struct stub_resource *resource)
 			resource->clock = clk_get(dev, NULL);
 		return PTR_ERR_OR_ZERO(resource->clock);
 	case CAMSENSOR_RESOURCE_REGULATOR:
-		resource->regulator = regulator_get_optional(dev, name);
-		if (resource->regulator == ERR_PTR(-ENODEV))
-			return -ENOENT;
+		resource->regulator = stub_supply_get(dev, name);
 		return PTR_ERR_OR_ZERO(resource->regulator);
 	case CAMSENSOR_RESOURCE_GPIO:
 		resource->idle = resource->id.value;
-		mutex_lock(&lines_lock);
-		resource->line = stub_line_get(dev, name, resource->idle);
-		if (!IS_ERR(resource->line))
-			resource->line->users++;
-		mutex_unlock(&lines_lock);
+		scoped_guard(mutex, &lines_lock) {
+			resource->line = stub_line_get(dev, name, resource->idle);
+			if (!IS_ERR(resource->line))
+				resource->line->users++;
+		}
 		return PTR_ERR_OR_ZERO(resource->line);
 	case CAMSENSOR_RESOURCE_DOMAIN:
 		return 0;
@@ -111,14 +155,13 @@ static void stub_resource_free(struct stub_resource *resource)
 	} else if (resource->id.kind == CAMSENSOR_RESOURCE_REGULATOR) {
 		regulator_put(resource->regulator);
 	} else if (resource->id.kind == CAMSENSOR_RESOURCE_GPIO) {
-		mutex_lock(&lines_lock);
+		guard(mutex)(&lines_lock);
 		resource->line->active_users -= resource->active;
 		if (--resource->line->users == 0) {
 			gpiod_put(resource->line->desc);
 			list_del(&resource->line->link);
 			kfree(resource->line);
 		}
-		mutex_unlock(&lines_lock);
 	}
 	kfree(resource);
 }
@@ -141,10 +184,8 @@ static int stub_resource_switch(struct stub *stub, struct stub_resource *resourc
 		ret = clk_prepare_enable(resource->clock);
 	else if (kind == CAMSENSOR_RESOURCE_CLOCK)
 		clk_disable_unprepare(resource->clock);
-	else if (active)
-		ret = pm_runtime_resume_and_get(&stub->client->dev);
 	else
-		pm_runtime_put_sync(&stub->client->dev); /* the daemon has done the delaying */
+		ret = stub_domain_switch(stub, active);
 	if (ret)
 		return ret;
 
@@ -154,22 +195,30 @@ static int stub_resource_switch(struct stub *stub, struct stub_resource *resourc
 	return 0;
 }
 
-static struct stub_resource *stub_resource_find(struct stub *stub,
-						const struct camsensor_resource *id, bool acquire)
+static struct stub_resource *stub_resource_find(struct stub *stub, u32 handle)
+{
+	struct stub_resource *resource;
+
+	list_for_each_entry(resource, &stub->resources, link)
+		if (resource->id.handle == handle)
+			return resource;
+	return ERR_PTR(-EINVAL);
+}
+
+static struct stub_resource *stub_resource_acquire(struct stub *stub,
+						   const struct camsensor_resource *id)
 {
 	struct stub_resource *resource;
 	unsigned int count = 0;
 	int ret;
 
 	list_for_each_entry(resource, &stub->resources, link) {
-		if (acquire ?
-			    resource->id.kind == id->kind && !strcmp(resource->id.name, id->name) :
-			    resource->id.handle == id->handle)
+		if (resource->id.kind == id->kind && !strcmp(resource->id.name, id->name))
 			return resource;
 		count++;
 	}
-	if (!acquire || count == CAMSENSOR_MAX_RESOURCES)
-		return ERR_PTR(acquire ? -ENOSPC : -EINVAL);
+	if (count == CAMSENSOR_MAX_RESOURCES)
+		return ERR_PTR(-ENOSPC);
 
 	resource = kzalloc(sizeof(*resource), GFP_KERNEL);
 	if (!resource)
@@ -186,25 +235,43 @@ static struct stub_resource *stub_resource_find(struct stub *stub,
 	return resource;
 }
 
-static void stub_resource_report(struct stub_resource *resource, struct camsensor_resource *report)
+static int stub_resource_serve(struct stub *stub, unsigned int command,
+			       struct camsensor_resource *id)
 {
-	u32 kind = resource->id.kind;
-	int actual = -1;
+	struct stub_resource *resource;
+	int ret;
 
-	if (kind == CAMSENSOR_RESOURCE_REGULATOR)
-		actual = regulator_is_enabled(resource->regulator);
-	else if (kind == CAMSENSOR_RESOURCE_GPIO)
-		actual = resource->idle != !!READ_ONCE(resource->line->active_users);
+	guard(mutex)(&stub->resource_lock);
+	if (READ_ONCE(stub->gone))
+		return -ENODEV;
+	if (command == CAMSENSOR_IOC_ACQUIRE)
+		resource = stub_resource_acquire(stub, id);
+	else
+		resource = stub_resource_find(stub, id->handle);
+	if (IS_ERR(resource))
+		return PTR_ERR(resource);
 
-	*report = resource->id;
-	report->value = resource->idle != resource->active;
-	report->actual = actual < 0 ? report->value : !!actual;
-	report->rate_hz = kind == CAMSENSOR_RESOURCE_CLOCK ? clk_get_rate(resource->clock) : 0;
+	if (command == CAMSENSOR_IOC_SET) {
+		ret = stub_resource_switch(stub, resource, id->value != resource->idle);
+		if (ret)
+			return ret;
+	}
+
+	*id = resource->id;
+	id->value = resource->idle != resource->active;
+	id->actual = id->value;
+	id->rate_hz = 0;
+	if (id->kind == CAMSENSOR_RESOURCE_CLOCK)
+		id->rate_hz = clk_get_rate(resource->clock);
+	else if (id->kind == CAMSENSOR_RESOURCE_REGULATOR)
+		id->actual = regulator_is_enabled(resource->regulator) > 0;
+	else if (id->kind == CAMSENSOR_RESOURCE_GPIO && READ_ONCE(resource->line->active_users))
+		id->actual = !resource->idle;
+	return 0;
 }
 
 int stub_resources_ioctl(struct stub *stub, unsigned int command, void __user *argument)
 {
-	struct stub_resource *resource = ERR_PTR(-ENODEV);
 	struct camsensor_resource id;
 	int ret;
 
@@ -213,29 +280,29 @@ int stub_resources_ioctl(struct stub *stub, unsigned int command, void __user *a
 	if (id.value > 1 || strnlen(id.name, sizeof(id.name)) == sizeof(id.name))
 		return -EINVAL;
 
-	mutex_lock(&stub->resource_lock);
-	if (!READ_ONCE(stub->gone))
-		resource = stub_resource_find(stub, &id, command == CAMSENSOR_IOC_ACQUIRE);
-	ret = PTR_ERR_OR_ZERO(resource);
-	if (!ret && command == CAMSENSOR_IOC_SET)
-		ret = stub_resource_switch(stub, resource, id.value != resource->idle);
-	if (!ret)
-		stub_resource_report(resource, &id);
-	mutex_unlock(&stub->resource_lock);
-
-	return ret ?: copy_to_user(argument, &id, sizeof(id)) ? -EFAULT : 0;
+	ret = stub_resource_serve(stub, command, &id);
+	if (ret)
+		return ret;
+	return copy_to_user(argument, &id, sizeof(id)) ? -EFAULT : 0;
 }
 
 /* Powers down in the reverse of the order in which the daemon powered up. */
+void stub_resources_off(struct stub *stub)
+{
+	struct stub_resource *resource;
+
+	guard(mutex)(&stub->resource_lock);
+	list_for_each_entry(resource, &stub->resources, link)
+		stub_resource_switch(stub, resource, false);
+}
+
 void stub_resources_release(struct stub *stub)
 {
 	struct stub_resource *resource, *next;
 
-	mutex_lock(&stub->resource_lock);
-	list_for_each_entry(resource, &stub->resources, link)
-		stub_resource_switch(stub, resource, false);
+	stub_resources_off(stub);
+	guard(mutex)(&stub->resource_lock);
 	list_for_each_entry_safe(resource, next, &stub->resources, link)
 		stub_resource_free(resource);
 	INIT_LIST_HEAD(&stub->resources);
-	mutex_unlock(&stub->resource_lock);
 }

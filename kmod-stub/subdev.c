@@ -1,54 +1,34 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The sensor as a receiver and its users see it. Queries are answered from the stub's copy and
- * changes go to the daemon. The active format is not kept in the core's subdev state, whose lock
- * would hold up every query for as long as a change waits.
+ * The sensor as a receiver and its users see it. Queries are answered from the stub's copy, which
+ * the daemon can change without the core's state lock. Changes go to the daemon.
  */
 #include <media/mipi-csi2.h>
 #include <media/v4l2-event.h>
 
 #include "stub.h"
 
-/* Returns the sensor's table, with the lock that table_unlock() drops. */
-static const struct stub_table *table_lock(struct v4l2_subdev *sd)
+static struct camsensor_state sensor_state(struct stub *stub)
 {
-	mutex_lock(&stub_camera_of(sd)->stub->lock);
-	return &stub_camera_of(sd)->table;
+	guard(mutex)(&stub->lock);
+	return stub->table.message->state;
 }
 
-static void table_unlock(struct v4l2_subdev *sd)
+static bool sensor_has(struct stub *stub, u32 flag)
 {
-	mutex_unlock(&stub_camera_of(sd)->stub->lock);
-}
-
-static struct camsensor_state sensor_state(struct v4l2_subdev *sd)
-{
-	struct camsensor_state state = table_lock(sd)->message->state;
-
-	table_unlock(sd);
-	return state;
-}
-
-static bool sensor_has(struct v4l2_subdev *sd, u32 flag)
-{
-	bool has = table_lock(sd)->description->flags & flag;
-
-	table_unlock(sd);
-	return has;
+	guard(mutex)(&stub->lock);
+	return stub->table.description->flags & flag;
 }
 
 /* The ranges and values that came with the reply hold when this returns. */
-static int sensor_call(struct v4l2_subdev *sd, struct stub_request *request)
+static int sensor_call(struct stub *stub, struct stub_request *request)
 {
-	struct stub_camera *camera = stub_camera_of(sd);
-	int ret = stub_call(camera, request);
+	int ret = stub_call(stub, request);
 
 	if (ret)
 		return ret;
-
-	mutex_lock(&camera->lock);
-	stub_controls_sync(camera, NULL);
-	mutex_unlock(&camera->lock);
+	guard(mutex)(&stub->control_lock);
+	stub_controls_sync(stub);
 	return 0;
 }
 
@@ -78,8 +58,8 @@ static struct v4l2_mbus_framefmt format_to_v4l2(const struct camsensor_format *f
 
 static void try_store(struct v4l2_subdev_state *state, const struct camsensor_format *format)
 {
-	*v4l2_subdev_state_get_format(state, 0) = format_to_v4l2(format);
-	*v4l2_subdev_state_get_crop(state, 0) = rect_to_v4l2(format->crop);
+	*v4l2_subdev_state_get_format(state, STUB_PAD_IMAGE) = format_to_v4l2(format);
+	*v4l2_subdev_state_get_crop(state, STUB_PAD_IMAGE) = rect_to_v4l2(format->crop);
 }
 
 static bool mode_has_code(const struct camsensor_mode *mode, u32 code)
@@ -89,19 +69,12 @@ static bool mode_has_code(const struct camsensor_mode *mode, u32 code)
 }
 
 /* As v4l2_find_nearest_size(), among the modes with @code in any flip, or else the default's. */
-static struct camsensor_format sensor_nearest(struct v4l2_subdev *sd, u32 code, u32 width,
-					      u32 height)
+static struct camsensor_format table_nearest(const struct stub_table *table, u32 code, u32 width,
+					     u32 height)
 {
-	const struct stub_table *table = table_lock(sd);
 	const struct camsensor_mode *end = table->modes + table->description->mode_count;
-	const struct camsensor_mode *mode, *best = table->modes;
-	struct camsensor_format format;
+	const struct camsensor_mode *mode, *best = NULL;
 	s64 least = S64_MAX;
-
-	for (mode = table->modes; mode < end && !mode_has_code(mode, code); mode++)
-		;
-	if (mode == end)
-		code = best->codes[0];
 
 	for (mode = table->modes; mode < end && least; mode++) {
 		s64 distance = abs((s64)mode->width - width) + abs((s64)mode->height - height);
@@ -111,142 +84,164 @@ static struct camsensor_format sensor_nearest(struct v4l2_subdev *sd, u32 code, 
 			best = mode;
 		}
 	}
+	if (!best)
+		return table_nearest(table, table->modes->codes[0], width, height);
 
-	format = (struct camsensor_format){
+	return (struct camsensor_format){
 		.code = best->codes[table->message->state.flip],
 		.width = best->width,
 		.height = best->height,
 		.color = best->color,
 		.crop = best->crop,
 	};
-	table_unlock(sd);
-	return format;
 }
 
-int stub_sensor_open(struct v4l2_subdev *sd, struct v4l2_subdev_fh *fh)
+void stub_init_try_state(struct stub *stub, struct v4l2_subdev_state *state)
 {
-	const struct camsensor_mode *first = table_lock(sd)->modes;
-	struct camsensor_format format = { first->codes[0], first->width, first->height };
+	const struct camsensor_mode *first;
+	struct camsensor_format format;
 
-	table_unlock(sd);
-	format = sensor_nearest(sd, format.code, format.width, format.height);
-	try_store(fh->state, &format);
-	return 0;
+	guard(mutex)(&stub->lock);
+	first = stub->table.modes;
+	format = table_nearest(&stub->table, first->codes[0], first->width, first->height);
+	try_store(state, &format);
 }
 
 static int stub_enum_mbus_code(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
 			       struct v4l2_subdev_mbus_code_enum *code)
 {
-	const struct stub_table *table = table_lock(sd);
-	u32 flip = table->message->state.flip, index = code->index;
-	unsigned int i, first;
-	int ret = -EINVAL;
+	const struct stub_table *table = &to_stub(sd)->table;
+	u32 flip, index = code->index;
 
-	for (i = 0; i < table->description->mode_count && ret; i++) {
-		for (first = 0; table->modes[first].codes[flip] != table->modes[i].codes[flip];)
-			first++;
-		if (first == i && index-- == 0) {
-			code->code = table->modes[i].codes[flip];
-			ret = 0;
-		}
+	if (code->pad == STUB_PAD_EMBEDDED) {
+		code->code = MEDIA_BUS_FMT_SENSOR_DATA;
+		return index ? -EINVAL : 0;
 	}
-	table_unlock(sd);
-	return ret;
+
+	guard(mutex)(&to_stub(sd)->lock);
+	flip = table->message->state.flip;
+	for (unsigned int i = 0; i < table->description->mode_count; i++) {
+		unsigned int first = 0;
+
+		code->code = table->modes[i].codes[flip];
+		while (table->modes[first].codes[flip] != code->code)
+			first++;
+		if (first == i && index-- == 0)
+			return 0;
+	}
+	return -EINVAL;
 }
 
 static int stub_enum_frame_size(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
 				struct v4l2_subdev_frame_size_enum *size)
 {
-	const struct stub_table *table = table_lock(sd);
-	const struct camsensor_mode *mode = table->modes;
-	u32 flip = table->message->state.flip, index = size->index;
-	int ret = -EINVAL;
+	const struct stub_table *table = &to_stub(sd)->table;
+	u32 index = size->index;
 
-	for (; mode < table->modes + table->description->mode_count && ret; mode++) {
-		if (mode->codes[flip] != size->code || index-- > 0)
+	guard(mutex)(&to_stub(sd)->lock);
+	if (size->pad == STUB_PAD_EMBEDDED) {
+		size->min_width = table->message->state.embedded_bytes;
+		size->max_width = size->min_width;
+		size->min_height = 1;
+		size->max_height = 1;
+		return index || size->code != MEDIA_BUS_FMT_SENSOR_DATA ? -EINVAL : 0;
+	}
+
+	for (unsigned int i = 0; i < table->description->mode_count; i++) {
+		const struct camsensor_mode *mode = &table->modes[i];
+
+		if (mode->codes[table->message->state.flip] != size->code || index-- > 0)
 			continue;
 		size->min_width = mode->width;
 		size->max_width = mode->width;
 		size->min_height = mode->height;
 		size->max_height = mode->height;
-		ret = 0;
+		return 0;
 	}
-	table_unlock(sd);
-	return ret;
+	return -EINVAL;
 }
 
 static int stub_enum_frame_interval(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
 				    struct v4l2_subdev_frame_interval_enum *fie)
 {
-	const struct stub_table *table = table_lock(sd);
-	const struct camsensor_mode *mode = table->modes;
-	int ret = table->description->flags & CAMSENSOR_SENSOR_INTERVAL ? -EINVAL : -ENOIOCTLCMD;
+	const struct stub_table *table = &to_stub(sd)->table;
 
-	for (; mode < table->modes + table->description->mode_count && ret == -EINVAL; mode++) {
+	if (fie->pad != STUB_PAD_IMAGE || !sensor_has(to_stub(sd), CAMSENSOR_SENSOR_INTERVAL))
+		return -ENOIOCTLCMD;
+
+	guard(mutex)(&to_stub(sd)->lock);
+	for (unsigned int i = 0; i < table->description->mode_count; i++) {
+		const struct camsensor_mode *mode = &table->modes[i];
+
 		if (mode->codes[table->message->state.flip] != fie->code ||
 		    mode->width != fie->width || mode->height != fie->height ||
 		    fie->index >= mode->interval_count)
 			continue;
 		fie->interval.numerator = mode->intervals[fie->index].numerator;
 		fie->interval.denominator = mode->intervals[fie->index].denominator;
-		ret = 0;
+		return 0;
 	}
-	table_unlock(sd);
-	return ret;
+	return -EINVAL;
 }
 
 static int stub_get_fmt(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
 			struct v4l2_subdev_format *fmt)
 {
-	struct camsensor_format active = sensor_state(sd).format;
+	struct camsensor_state active = sensor_state(to_stub(sd));
+	struct camsensor_format embedded = { MEDIA_BUS_FMT_SENSOR_DATA, active.embedded_bytes, 1 };
 
-	if (fmt->which == V4L2_SUBDEV_FORMAT_TRY)
-		fmt->format = *v4l2_subdev_state_get_format(state, 0);
+	if (fmt->pad == STUB_PAD_EMBEDDED)
+		fmt->format = format_to_v4l2(&embedded);
+	else if (fmt->which == V4L2_SUBDEV_FORMAT_TRY)
+		fmt->format = *v4l2_subdev_state_get_format(state, STUB_PAD_IMAGE);
 	else
-		fmt->format = format_to_v4l2(&active);
+		fmt->format = format_to_v4l2(&active.format);
 	return 0;
 }
 
 static int stub_set_fmt(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
 			struct v4l2_subdev_format *fmt)
 {
-	struct v4l2_mbus_framefmt *wish = &fmt->format;
-	struct camsensor_format nearest = sensor_nearest(sd, wish->code, wish->width, wish->height);
-	struct stub_request request = { .type = CAMSENSOR_EVENT_SET_FORMAT, .format = nearest };
-	bool free_size = sensor_has(sd, CAMSENSOR_SENSOR_FREE_SIZE);
+	struct v4l2_mbus_framefmt *wanted = &fmt->format;
+	struct stub_request request = { .format = { wanted->code, wanted->width, wanted->height } };
+	struct stub *stub = to_stub(sd);
+	struct camsensor_format nearest;
 	int ret;
 
-	if (free_size) {
-		request.format.width = wish->width;
-		request.format.height = wish->height;
-	}
+	if (fmt->pad == STUB_PAD_EMBEDDED)
+		return stub_get_fmt(sd, state, fmt);
 
 	if (fmt->which == V4L2_SUBDEV_FORMAT_ACTIVE) {
-		ret = sensor_call(sd, &request);
+		request.type = CAMSENSOR_EVENT_SET_FORMAT;
+		ret = sensor_call(stub, &request);
 		if (ret)
 			return ret;
 	} else {
+		scoped_guard(mutex, &stub->lock)
+			nearest = table_nearest(&stub->table, wanted->code, wanted->width,
+						wanted->height);
 		request.type = CAMSENSOR_EVENT_TRY_FORMAT;
-		request.format.crop = rect_from_v4l2(*v4l2_subdev_state_get_crop(state, 0));
-		if (!free_size || stub_call(stub_camera_of(sd), &request))
+		request.format.crop = rect_from_v4l2(*v4l2_subdev_state_get_crop(state, fmt->pad));
+		if (!sensor_has(stub, CAMSENSOR_SENSOR_FREE_SIZE) || stub_call(stub, &request))
 			request.format = nearest;
 		try_store(state, &request.format);
 	}
 
-	*wish = format_to_v4l2(&request.format);
+	*wanted = format_to_v4l2(&request.format);
 	return 0;
 }
 
 static int stub_get_selection(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
 			      struct v4l2_subdev_selection *sel)
 {
-	const struct stub_table *table = table_lock(sd);
-	int ret = 0;
+	const struct stub_table *table = &to_stub(sd)->table;
 
-	if (!table->description->native.width)
-		ret = -ENOIOCTLCMD;
-	else if (sel->target == V4L2_SEL_TGT_CROP && sel->which == V4L2_SUBDEV_FORMAT_TRY)
-		sel->r = *v4l2_subdev_state_get_crop(state, 0);
+	guard(mutex)(&to_stub(sd)->lock);
+	if (sel->pad != STUB_PAD_IMAGE || !table->description->native.width)
+		return -ENOIOCTLCMD;
+
+	if (sel->target == V4L2_SEL_TGT_CROP && sel->which == V4L2_SUBDEV_FORMAT_TRY)
+		sel->r = *v4l2_subdev_state_get_crop(state, sel->pad);
 	else if (sel->target == V4L2_SEL_TGT_CROP)
 		sel->r = rect_to_v4l2(table->message->state.format.crop);
 	else if (sel->target == V4L2_SEL_TGT_CROP_DEFAULT)
@@ -256,9 +251,8 @@ static int stub_get_selection(struct v4l2_subdev *sd, struct v4l2_subdev_state *
 	else if (sel->target == V4L2_SEL_TGT_NATIVE_SIZE)
 		sel->r = rect_to_v4l2(table->description->native);
 	else
-		ret = -EINVAL;
-	table_unlock(sd);
-	return ret;
+		return -EINVAL;
+	return 0;
 }
 
 static int stub_set_selection(struct v4l2_subdev *sd, struct v4l2_subdev_state *state,
@@ -270,21 +264,21 @@ static int stub_set_selection(struct v4l2_subdev *sd, struct v4l2_subdev_state *
 	};
 	int ret;
 
-	if (!sensor_has(sd, CAMSENSOR_SENSOR_FREE_SIZE))
+	if (sel->pad != STUB_PAD_IMAGE || !sensor_has(to_stub(sd), CAMSENSOR_SENSOR_FREE_SIZE))
 		return -ENOIOCTLCMD;
 	if (sel->target != V4L2_SEL_TGT_CROP)
 		return -EINVAL;
 
 	if (sel->which == V4L2_SUBDEV_FORMAT_ACTIVE) {
-		ret = sensor_call(sd, &request);
+		ret = sensor_call(to_stub(sd), &request);
 	} else {
-		const struct v4l2_mbus_framefmt *tried = v4l2_subdev_state_get_format(state, 0);
+		struct v4l2_mbus_framefmt *tried = v4l2_subdev_state_get_format(state, sel->pad);
 
 		request.type = CAMSENSOR_EVENT_TRY_CROP;
 		request.format.code = tried->code;
 		request.format.width = tried->width;
 		request.format.height = tried->height;
-		ret = stub_call(stub_camera_of(sd), &request);
+		ret = stub_call(to_stub(sd), &request);
 		if (!ret)
 			try_store(state, &request.format);
 	}
@@ -296,9 +290,9 @@ static int stub_set_selection(struct v4l2_subdev *sd, struct v4l2_subdev_state *
 
 static int stub_get_interval(struct v4l2_subdev *sd, COMPAT_INTERVAL_PARAMETERS(fi))
 {
-	struct camsensor_interval active = sensor_state(sd).format.interval;
+	struct camsensor_interval active = sensor_state(to_stub(sd)).format.interval;
 
-	if (!sensor_has(sd, CAMSENSOR_SENSOR_INTERVAL))
+	if (fi->pad != STUB_PAD_IMAGE || !sensor_has(to_stub(sd), CAMSENSOR_SENSOR_INTERVAL))
 		return -ENOIOCTLCMD;
 
 	fi->interval = (struct v4l2_fract){ active.numerator, active.denominator };
@@ -313,13 +307,13 @@ static int stub_set_interval(struct v4l2_subdev *sd, COMPAT_INTERVAL_PARAMETERS(
 	};
 	int ret = 0;
 
-	if (!sensor_has(sd, CAMSENSOR_SENSOR_INTERVAL))
+	if (fi->pad != STUB_PAD_IMAGE || !sensor_has(to_stub(sd), CAMSENSOR_SENSOR_INTERVAL))
 		return -ENOIOCTLCMD;
 	/* Only the daemon can pick an interval, so a TRY is given the one that is known to work. */
 	if (compat_interval_is_try(fi))
-		request.format = sensor_state(sd).format;
+		request.format = sensor_state(to_stub(sd)).format;
 	else
-		ret = sensor_call(sd, &request);
+		ret = sensor_call(to_stub(sd), &request);
 	if (ret)
 		return ret;
 
@@ -328,97 +322,137 @@ static int stub_set_interval(struct v4l2_subdev *sd, COMPAT_INTERVAL_PARAMETERS(
 	return 0;
 }
 
-static bool sensor_is_csi2(struct v4l2_subdev *sd)
+static bool sensor_is_csi2(struct stub *stub)
 {
-	enum v4l2_mbus_type type = stub_camera_of(sd)->stub->endpoint.bus_type;
-
-	return type == V4L2_MBUS_CSI2_DPHY || type == V4L2_MBUS_CSI2_CPHY;
+	return stub->endpoint.bus_type == V4L2_MBUS_CSI2_DPHY ||
+	       stub->endpoint.bus_type == V4L2_MBUS_CSI2_CPHY;
 }
 
 static int stub_get_mbus_config(struct v4l2_subdev *sd, unsigned int pad,
 				struct v4l2_mbus_config *config)
 {
-	const struct v4l2_fwnode_endpoint *endpoint = &stub_camera_of(sd)->stub->endpoint;
-	u32 lanes = sensor_state(sd).lanes;
+	struct stub *stub = to_stub(sd);
+	const struct stub_table *table = &stub->table;
 
-	if (endpoint->bus_type == V4L2_MBUS_UNKNOWN)
+	if (stub->endpoint.bus_type == V4L2_MBUS_UNKNOWN)
 		return -ENOIOCTLCMD;
 
-	config->type = endpoint->bus_type;
-	if (sensor_is_csi2(sd)) {
-		config->bus.mipi_csi2 = endpoint->bus.mipi_csi2;
-		if (lanes)
-			config->bus.mipi_csi2.num_data_lanes = lanes;
+	guard(mutex)(&stub->lock);
+	config->type = stub->endpoint.bus_type;
+	if (sensor_is_csi2(stub)) {
+		config->bus.mipi_csi2 = stub->endpoint.bus.mipi_csi2;
+		if (table->message->state.lanes)
+			config->bus.mipi_csi2.num_data_lanes = table->message->state.lanes;
 	} else if (config->type == V4L2_MBUS_CSI1 || config->type == V4L2_MBUS_CCP2) {
-		config->bus.mipi_csi1 = endpoint->bus.mipi_csi1;
+		config->bus.mipi_csi1 = stub->endpoint.bus.mipi_csi1;
 	} else {
-		config->bus.parallel = endpoint->bus.parallel;
+		config->bus.parallel = stub->endpoint.bus.parallel;
 	}
+
+#ifdef HAVE_MBUS_LINK_FREQ
+	int index = stub_table_find(table, CAMSENSOR_ENTITY_SENSOR, V4L2_CID_LINK_FREQ);
+
+	if (index >= 0) {
+		const s64 *menu = (const s64 *)(table->data + table->infos[index].data_offset);
+
+		config->link_freq = menu[table->message->controls[index].value];
+	}
+#endif
 	return 0;
 }
 
 static int stub_get_frame_desc(struct v4l2_subdev *sd, unsigned int pad,
 			       struct v4l2_mbus_frame_desc *desc)
 {
-	struct camsensor_state state = sensor_state(sd);
+	struct camsensor_state state = sensor_state(to_stub(sd));
 	struct v4l2_mbus_frame_desc_entry *entry = desc->entry;
 
-	/* No type of descriptor fits the other buses, and receivers do without. */
-	if (!sensor_is_csi2(sd) && stub_camera_of(sd)->stub->firmware.bus < CAMSENSOR_BUS_PARALLEL)
-		return -ENOIOCTLCMD;
-
 	memset(desc, 0, sizeof(*desc));
-	desc->type = sensor_is_csi2(sd) ? V4L2_MBUS_FRAME_DESC_TYPE_CSI2 :
-					  V4L2_MBUS_FRAME_DESC_TYPE_PARALLEL;
-	desc->num_entries = state.embedded_bytes ? 2 : 1;
-	entry->flags = V4L2_MBUS_FRAME_DESC_FL_LEN_MAX;
-	entry->pixelcode = state.format.code;
-	entry->length = state.frame_bytes;
-	entry->bus.csi2.dt = state.data_type;
+	if (sensor_is_csi2(to_stub(sd)))
+		desc->type = V4L2_MBUS_FRAME_DESC_TYPE_CSI2;
+	else if (to_stub(sd)->firmware.bus >= CAMSENSOR_BUS_PARALLEL)
+		desc->type = V4L2_MBUS_FRAME_DESC_TYPE_PARALLEL;
+	else
+		return -ENOIOCTLCMD; /* no type fits the other buses, and receivers do without */
 
-	if (state.embedded_bytes) {
-		entry++;
-		compat_set_stream(entry, 1);
-		entry->flags = V4L2_MBUS_FRAME_DESC_FL_LEN_MAX;
-		entry->pixelcode = MEDIA_BUS_FMT_METADATA_FIXED;
+	desc->num_entries = 1;
+	entry->flags = V4L2_MBUS_FRAME_DESC_FL_LEN_MAX;
+	if (pad == STUB_PAD_EMBEDDED) {
+		entry->pixelcode = MEDIA_BUS_FMT_SENSOR_DATA;
 		entry->length = state.embedded_bytes;
 		entry->bus.csi2.dt = MIPI_CSI2_DT_EMBEDDED_8B;
+	} else {
+		entry->pixelcode = state.format.code;
+		entry->length = state.frame_bytes;
+		entry->bus.csi2.dt = state.data_type;
 	}
 	return 0;
 }
 
 static int stub_get_skip_frames(struct v4l2_subdev *sd, u32 *frames)
 {
-	*frames = sensor_state(sd).skip_frames;
+	*frames = sensor_state(to_stub(sd)).skip_frames;
+	return 0;
+}
+
+/* Stopping cannot fail. A daemon that has missed a stop finds it in the copy. */
+static int sensor_stop(struct stub *stub, enum camsensor_event_type type)
+{
+	struct stub_request request = { .type = type };
+
+	if (sensor_call(stub, &request)) {
+		guard(mutex)(&stub->lock);
+		stub_resync(stub);
+	}
 	return 0;
 }
 
 static int stub_s_stream(struct v4l2_subdev *sd, int enable)
 {
-	struct stub_request request = {
-		.type = enable ? CAMSENSOR_EVENT_STREAM_ON : CAMSENSOR_EVENT_STREAM_OFF,
-	};
-	int ret = sensor_call(sd, &request);
+	struct stub_request request = { .type = CAMSENSOR_EVENT_STREAM_ON };
+	struct stub *stub = to_stub(sd);
+	int ret = 0;
 
-	return enable ? ret : 0;
+	if (enable) {
+		ret = sensor_call(stub, &request);
+	} else {
+		sensor_stop(stub, CAMSENSOR_EVENT_STREAM_OFF);
+		stub_power_down_for_sleep(stub);
+	}
+	guard(mutex)(&stub->lock);
+	stub_led_update(stub);
+	return ret;
 }
+
+#ifdef HAVE_ENABLE_STREAMS
+/* Embedded data comes and goes with the image. */
+static int stub_enable_streams(struct v4l2_subdev *sd, struct v4l2_subdev_state *state, u32 pad,
+			       u64 streams)
+{
+	return pad == STUB_PAD_IMAGE ? stub_s_stream(sd, true) : 0;
+}
+
+static int stub_disable_streams(struct v4l2_subdev *sd, struct v4l2_subdev_state *state, u32 pad,
+				u64 streams)
+{
+	return pad == STUB_PAD_IMAGE ? stub_s_stream(sd, false) : 0;
+}
+#endif
 
 static int stub_pre_streamon(struct v4l2_subdev *sd, u32 flags)
 {
 	struct stub_request request = { .type = CAMSENSOR_EVENT_PRE_STREAMON };
 
-	if (!sensor_has(sd, CAMSENSOR_SENSOR_LP11))
+	if (!sensor_has(to_stub(sd), CAMSENSOR_SENSOR_LP11))
 		return -ENOIOCTLCMD;
-	return sensor_call(sd, &request);
+	return sensor_call(to_stub(sd), &request);
 }
 
 static int stub_post_streamoff(struct v4l2_subdev *sd)
 {
-	struct stub_request request = { .type = CAMSENSOR_EVENT_POST_STREAMOFF };
-
-	if (READ_ONCE(stub_camera_of(sd)->stub->flags) & CAMSENSOR_SNAPSHOT_LP11)
-		sensor_call(sd, &request);
-	return 0;
+	if (!(READ_ONCE(to_stub(sd)->flags) & CAMSENSOR_SNAPSHOT_LP11))
+		return 0;
+	return sensor_stop(to_stub(sd), CAMSENSOR_EVENT_POST_STREAMOFF);
 }
 
 static const struct v4l2_subdev_core_ops stub_core_ops = {
@@ -428,10 +462,17 @@ static const struct v4l2_subdev_core_ops stub_core_ops = {
 };
 
 static const struct v4l2_subdev_video_ops stub_video_ops = {
+#ifdef HAVE_ENABLE_STREAMS
+	.s_stream = v4l2_subdev_s_stream_helper,
+#else
 	.s_stream = stub_s_stream,
+#endif
 	.pre_streamon = stub_pre_streamon,
 	.post_streamoff = stub_post_streamoff,
-	COMPAT_VIDEO_INTERVAL_OPS(stub_get_interval, stub_set_interval)
+#ifndef HAVE_PAD_INTERVAL
+	.g_frame_interval = stub_get_interval,
+	.s_frame_interval = stub_set_interval,
+#endif
 };
 
 static const struct v4l2_subdev_pad_ops stub_pad_ops = {
@@ -444,7 +485,14 @@ static const struct v4l2_subdev_pad_ops stub_pad_ops = {
 	.set_selection = stub_set_selection,
 	.get_mbus_config = stub_get_mbus_config,
 	.get_frame_desc = stub_get_frame_desc,
-	COMPAT_PAD_INTERVAL_OPS(stub_get_interval, stub_set_interval)
+#ifdef HAVE_PAD_INTERVAL
+	.get_frame_interval = stub_get_interval,
+	.set_frame_interval = stub_set_interval,
+#endif
+#ifdef HAVE_ENABLE_STREAMS
+	.enable_streams = stub_enable_streams,
+	.disable_streams = stub_disable_streams,
+#endif
 };
 
 static const struct v4l2_subdev_sensor_ops stub_skip_ops = {

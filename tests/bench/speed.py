@@ -9,7 +9,6 @@ from statistics import geometric_mean, median
 
 from harness import TOP, wait_for
 from lib import v4l2
-from lib.board import spin_limit
 from lib.traffic import byte_writes
 from measure import Calls, echo_times, percentile
 
@@ -154,14 +153,6 @@ def starts(board, daemon, report):
     report.target("Mode change, median", ratio, 0.25)
 
 
-def without_spinning(run):
-    def wrapped():
-        with spin_limit(0):
-            return run()
-
-    return wrapped
-
-
 def controls(board, daemon, report):
     """The longer the pause before a call, the deeper the daemon's processor sleeps."""
     twins = add_twins(board, daemon, "imx219")
@@ -175,17 +166,16 @@ def controls(board, daemon, report):
     with subprocess.Popen("cat", stdin=subprocess.PIPE, stdout=subprocess.PIPE) as cat:
         for pace, period_us in PACES.items():
             three = control_runs(twins, THREE, period_us)
-            *samples, sleeping, echoes = take_turns(
-                20, *three, *control_runs(twins, ONE, period_us), without_spinning(three[1]),
+            *samples, echoes = take_turns(
+                20, *three, *control_runs(twins, ONE, period_us),
                 lambda: echo_times(cat, 51, period_us)[1:])
             for name, size, limit, pair in (("Three controls", 5, 1.0, samples[:2]),
                                             ("One control", 2, 2.0, samples[2:])):
                 ratio = time_row(report, f"{name}, {pace}", size * BYTE_US, *pair)
                 report.target(f"{name}, {pace}, median", ratio, limit)
-            scale.append((pace, median(sleeping), median(echoes)))
+            scale.append((pace, median(echoes)))
 
-    report.table("For scale: medians, in microseconds", "Calls",
-                 "Three controls with `spin_us=0`", "A byte through `cat` and back")
+    report.table("For scale: medians, in microseconds", "Calls", "A byte through `cat` and back")
     for row in scale:
         report.row(*row)
 

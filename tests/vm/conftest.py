@@ -11,6 +11,12 @@ from lib.fixtures import board, daemon  # noqa: F401
 if "CAMSENSOR_VM" not in os.environ:
     raise pytest.UsageError("these tests load modules and must run in QEMU: use ./run vm")
 
+# A loaded emulator can miss the 100 ms after which a control is left for the daemon to fetch, and
+# most tests look at the chip as soon as the call returns. Those about a hung daemon set it back.
+os.makedirs("/run/modprobe.d", exist_ok=True)
+with open("/run/modprobe.d/camsensor-tests.conf", "w") as options:
+    options.write("options camsensor-stub stream_timeout_ms=2000\n")
+
 
 def pytest_runtest_logstart(nodeid):
     """Name the test on the console, so that a kernel warning can be traced to it."""

@@ -18,10 +18,10 @@ from harness import wait_for
 from lib import v4l2
 
 (SET_FORMAT, SET_CROP, SET_INTERVAL, TRY_FORMAT, TRY_CROP, SET_CONTROLS, GET_CONTROL, STREAM_ON,
- STREAM_OFF, PRE_STREAMON, POST_STREAMOFF, SUSPEND, RESUME) = range(1, 14)
+ STREAM_OFF, PRE_STREAMON, POST_STREAMOFF, SUSPEND, RESUME, POWER_ON) = range(1, 15)
 KICK, DONE, RESYNC = 64, 65, 66
 REPLY, UPDATE, DESCRIBE = 1, 2, 3
-DESCRIBED, STREAMING, IN_LP11, SUSPENDED, SLEPT = 1, 2, 4, 8, 16
+DESCRIBED, STREAMING, IN_LP11, SUSPENDED, SLEPT, IN_USE = 1, 2, 4, 8, 16, 32
 FREE_SIZE, INTERVAL, LP11 = 1, 2, 4
 CLOCK, REGULATOR, GPIO, DOMAIN = 1, 2, 3, 4
 READ_ONLY, INACTIVE, GRABBED = 1, 2, 4
@@ -35,6 +35,7 @@ VALUE = struct.Struct("=2Iq")
 RESOURCE = struct.Struct("=4IQ32s")
 FIRMWARE = struct.Struct("=6I2iQ32Q512s32s")
 TIMEOUT_MS = Path("/sys/module/camsensor_stub/parameters/timeout_ms")
+STREAM_TIMEOUT_MS = TIMEOUT_MS.with_name("stream_timeout_ms")
 
 Event = namedtuple("Event", "type id generation error format crop interval values")
 Snapshot = namedtuple("Snapshot", "flags generation format values")
@@ -174,7 +175,7 @@ class StandIn:
         os.write(self.fd, self.message(UPDATE, self.scalars()))
 
     def accept(self, request):
-        """Take the wish as it is."""
+        """Take the request as it is."""
         if request.type == SET_CONTROLS:
             for name, value in request.values.items():
                 if self.controls[name].type != v4l2.BUTTON:
@@ -213,6 +214,12 @@ class StandIn:
         flags, count, generation, *size = struct.unpack_from("=2IQ3I", raw)
         return Snapshot(flags, generation, tuple(size), self._names(raw[56:][:count * VALUE.size]))
 
+    def in_use(self):
+        return struct.unpack("I", _ioctl(self.fd, 2, 6, bytes(4)))[0]
+
+    def set_streaming(self, streaming):
+        _ioctl(self.fd, 1, 7, struct.pack("I", streaming))
+
     def firmware(self):
         fields = FIRMWARE.unpack(_ioctl(self.fd, 2, 0, bytes(FIRMWARE.size)))
         return Firmware(*fields[:9], [hz for hz in fields[9:41] if hz],
@@ -232,6 +239,7 @@ class StandIn:
 
 def set_deadline(ms):
     TIMEOUT_MS.write_text(str(ms))
+    STREAM_TIMEOUT_MS.write_text(str(ms))
 
 
 def refused(error, call, *arguments, **options):

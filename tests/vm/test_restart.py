@@ -170,9 +170,8 @@ def test_a_receiver_that_takes_only_one_sensor_keeps_its_subdev(board, daemon):
 
     daemon.write("sensors/imx219.conf", head + 'controls = { knob = { type = "integer"; max = 9; '
                  'steps = "0x3300 = knob"; }; };')
-    assert daemon.reload(check=False).returncode
-    assert "cannot take a new model or set of controls: reboot" in daemon.log
-    assert "knob" not in daemon.proxy(camera)["Controls"]
+    daemon.reload()
+    assert "knob" in camera.subdev().controls()
     with camera.capture() as capture:
         assert capture.frames(2)[-1].stamp == 700
 

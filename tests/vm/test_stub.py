@@ -3,11 +3,13 @@
 
 import errno
 import os
+import struct
 
 import pytest
 import standin as abi
-from harness import run, wait_for
+from harness import run
 from lib import v4l2
+from lib.media import ancillary_links
 from standin import refused
 
 camera, standin, standins = abi.camera, abi.standin, abi.standins
@@ -17,6 +19,8 @@ def test_firmware_facts_and_one_owner(camera, standins):
     standin = standins(camera)
     assert standin.firmware() == (1, 0, camera.bus.number, 0x10, 4, 2, 180, 2, 24_000_000,
                                   [456_000_000], ["sony,imx219", "camsensor,stub"], "")
+    shown, = camera.client.path.glob("camsensor/*/firmware")
+    assert abi.FIRMWARE.unpack(shown.read_bytes())[:9] == standin.firmware()[:9]
     assert standin.snapshot().flags == 0
     assert not camera.entities()
 
@@ -75,7 +79,7 @@ def test_one_request_and_its_ranges_hold_on_return(camera, standin):
     assert (sensor.get("exposure"), sensor.control("exposure").max) == (1108, 1108)
     exposure = ("exposure", v4l2.CHANGED_VALUE | v4l2.CHANGED_RANGE, 1108, 4, 1108)
     assert sensor.events() == [exposure]
-    assert watcher.events() == [exposure, ("vertical_blanking", v4l2.CHANGED_VALUE, 32, 32, 60000)]
+    assert watcher.events() == [("vertical_blanking", v4l2.CHANGED_VALUE, 32, 32, 60000), exposure]
 
 
 def test_refused_request_changes_nothing(camera, standin):
@@ -145,8 +149,8 @@ def test_free_size_interval_and_what_the_receiver_is_told(camera, standins):
 
     source = camera.receiver.source()
     assert (source["bus"]["lanes"], source["skip"]["frames"]) == (2, 2)
-    assert [(entry["data_type"], entry["length"]) for entry in source["entries"]] == [
-        (0x2b, 384000), (0x12, 1600)]
+    assert [(entry["pad"], entry["code"], entry["data_type"], entry["length"])
+            for entry in source["entries"]] == [(0, 0x300f, 0x2b, 384000), (1, 0x7002, 0x12, 1600)]
 
     capture = camera.capture()
     standin.serve(lambda: capture.start().stop())
@@ -154,84 +158,80 @@ def test_free_size_interval_and_what_the_receiver_is_told(camera, standins):
         abi.PRE_STREAMON, abi.STREAM_ON, abi.STREAM_OFF, abi.POST_STREAMOFF]
 
 
-def test_describing_again(camera, standin):
-    sensor, capture = camera.subdev("acme "), camera.capture()
+@pytest.mark.core
+@pytest.mark.parametrize("late", (False, True), ids=("early-receiver", "late-receiver"))
+def test_controls_change_in_place_while_streaming(board, standins, late):
+    camera = board.add_camera(late=late)
+    standin = standins(camera)
+    standin.describe()
+    nodes, old, capture = camera.entities(), camera.subdev("acme "), camera.capture()
+    old.subscribe("exposure")
+    assert old.menu("test_pattern") == {0: "Disabled", 1: "Bars"}
     standin.serve(capture.start)
+
     standin.change("serial", data=b"decaf\0")
     standin.change("exposure", max=9000)
+    standin.change("test_pattern", max=2, data=struct.pack("32s32s32s", b"Off", b"Bars", b"Noise"))
+    standin.controls["knob"] = abi.Control(0x9a2110, v4l2.INTEGER, 0, 9, 3, label="Knob")
+    del standin.controls["analogue_gain"]
     standin.describe()
-    assert (sensor.get("serial"), sensor.control("exposure").max) == ("decaf", 9000)
 
-    del standin.controls["test_pattern"]
-    refused(errno.EBUSY, standin.describe)
+    new = camera.subdev("acme ")
+    assert camera.entities() == nodes and standin.snapshot().flags & abi.STREAMING
+    assert (new.get("serial"), new.get("knob"), new.control("exposure").max) == ("decaf", 3, 9000)
+    assert new.menu("test_pattern") == {0: "Off", 1: "Bars", 2: "Noise"}
+    assert "analogue_gain" not in new.controls()
+    assert standin.serve(new.set, exposure=8000, knob=4) == {"exposure": 8000, "knob": 4}
+
+    # A file that was open keeps the controls that are still the same.
+    assert old.get("exposure") == old.events()[-1][2] == 8000
+    assert standin.serve(old.set, exposure=77) == {"exposure": 77} and new.get("exposure") == 77
+    refused(errno.EINVAL, old.set, analogue_gain=1)
+    refused(errno.EINVAL, old.set, test_pattern=1)
+
+    standin.controls = dict(abi.CONTROLS)
+    standin.describe()
+    assert standin.serve(old.set, analogue_gain=1) == {"analogue_gain": 1}
     standin.serve(capture.stop)
+
+
+def test_control_layouts_have_a_limit(camera, standin):
+    def describe(number):
+        standin.controls = {"knob": abi.Control(0x9a2110, v4l2.INTEGER, 0, 9, 3, label=f"{number}")}
+        os.write(standin.fd, standin.description())
+
+    for number in range(255):
+        describe(number)
+    refused(errno.ENOSPC, describe, 255)
+    describe(7)
+    standin.wait_done()
+    assert camera.subdev("acme ").get("7") == 3
+
+
+@pytest.mark.core
+def test_a_swapped_module_keeps_the_node_and_may_bring_a_lens(camera, standins):
+    standin = standins(camera)
+    standin.models[1:] = "", ""
+    standin.controls = {name: c for name, c in abi.CONTROLS.items() if c.entity == 0}
     standin.describe()
-    refused(errno.ENODEV, sensor.format)
-    assert "test_pattern" not in camera.subdev("acme ").controls()
+    node = camera.subdev_node("acme ")
+
+    standin.models[:2] = "zenith", "zenith-lens"
+    standin.controls["focus_absolute"] = abi.CONTROLS["focus_absolute"]
+    standin.describe()
+    assert camera.subdev_node("zenith ") == node
+    assert ancillary_links(camera) == {("zenith", "zenith-lens")}
+    assert standin.serve(camera.subdev("lens").set, focus_absolute=5) == {"focus_absolute": 5}
 
 
-def test_suspend_never_waits_for_a_frozen_daemon(board, camera, standin):
-    capture = camera.capture()
-    standin.serve(capture.start)
-    since = board.mark()
-    standin.serve(board.suspend)
-
-    assert [request.type for request in standin.requests] == [abi.SUSPEND, abi.RESUME]
-    assert [(event.kind, event.value) for event in board.events(since, ("streamoff", "streamon"))
-            ] == [("streamoff", 0), ("streamon", 0)]
-    assert standin.snapshot().flags == abi.DESCRIBED | abi.STREAMING | abi.SLEPT
-    assert standin.snapshot().flags == abi.DESCRIBED | abi.STREAMING
-
-
-def test_controls_show_the_reply_to_resume(board, camera, standin):
+def test_a_range_that_leaves_the_value_behind_tells_only_its_own_control(camera, standin):
     sensor = camera.subdev("acme ")
-    standin.change("exposure", value=123)
-    standin.serve(board.suspend)
-    wait_for(lambda: sensor.get("exposure") == 123)
-
-
-def test_undescribed_camera_hears_of_a_resume(board, camera, standins):
-    standin = standins(camera)
-    board.suspend()
-    standin.expect(abi.RESYNC)
-    assert standin.snapshot().flags == abi.SLEPT
-
-
-def test_resources_outlive_the_daemon_but_not_the_stub(board, camera, standins):
-    standin = standins(camera)
-    status = camera.client.path / "power/runtime_status"
-    wait_for(lambda: status.read_text() == "suspended\n")
-    refused(errno.ENOENT, standin.acquire, abi.REGULATOR, "unwired")
-    refused(errno.ENOENT, standin.acquire, abi.GPIO, "unwired")
-
-    wanted = [(abi.DOMAIN, ""), (abi.GPIO, "reset"), (abi.CLOCK, "xclk"), (abi.REGULATOR, "VANA")]
-    held = [standin.acquire(*each) for each in wanted]
-    assert held[2].rate_hz == 24_000_000 and camera.is_off()
-    for index in (0, 3, 3, 2, 1):
-        standin.switch(held[index], 1)
-    assert status.read_text() == "active\n"
-
-    standin.close()
-    standin.open()
-    assert [standin.acquire(*each)[:3] for each in wanted] == [(r.handle, 1, 1) for r in held]
-
-    since = board.mark()
-    camera.client.unbind()
-    assert [(event.kind, event.value) for event in board.events(since, ("line", "clock", "rail"))
-            ] == [("line", 0), ("clock", 0), ("rail", 0)]
-
-
-def test_shared_line_is_counted(board, camera, standins):
-    line = camera.lines["reset"]
-    a, b = standins(camera), standins(board.add_camera(share={"reset": line}))
-    of_a, of_b = a.acquire(abi.GPIO, "reset"), b.acquire(abi.GPIO, "reset")
-    a.switch(of_a, 1)
-    b.switch(of_b, 1)
-    assert a.switch(of_a, 0)[1:3] == (0, 1)
-    camera.client.unbind()
-    assert (line.rises, line.falls) == (1, 0)
-    b.switch(of_b, 0)
-    assert line.level == 0
+    sensor.subscribe("exposure", "analogue_gain")
+    standin.change("exposure", min=3000, max=4000, value=3500)
+    standin.update()
+    standin.wait_done()
+    assert sensor.events() == [
+        ("exposure", v4l2.CHANGED_VALUE | v4l2.CHANGED_RANGE, 3500, 3000, 4000)]
 
 
 def test_compliance_of_all_three_entities(camera, standin):

@@ -21,8 +21,7 @@ LONG = os.environ.get("CAMSENSOR_LONG") == "1"
 
 @pytest.mark.parametrize("dead", (False, True), ids=("stopped", "dead"))
 def test_deadline_then_fail_fast(camera, standin, dead):
-    sensor, capture = camera.subdev("acme "), camera.capture()
-    standin.serve(capture.start)
+    sensor = camera.subdev("acme ")
     if dead:
         standin.close()
 
@@ -35,13 +34,57 @@ def test_deadline_then_fail_fast(camera, standin, dead):
     refused(errno.ETIMEDOUT, sensor.set_format, 320, 240)
     assert (sensor.get("exposure"), sensor.get("temperature")) == (1600, 0)
     assert sensor.format()[1:] == (640, 480)
-    capture.stop()
 
     if dead:
         standin.open()
     standin.expect(abi.RESYNC)
     assert standin.snapshot().flags == abi.DESCRIBED
     assert standin.serve(sensor.set, exposure=10) == {"exposure": 10}
+
+
+@pytest.mark.core
+@pytest.mark.parametrize("how", ("dead", "dies", "hangs"))
+def test_a_frame_loop_never_waits_for_a_daemon_that_is_away(camera, standin, how):
+    sensor, flash = camera.subdev("acme "), camera.subdev("flash")
+    standin.serve(camera.capture().start)
+    abi.set_deadline(600_000)  # a call that waited would hang the test
+    if how == "dead":
+        standin.close()
+    elif how == "hangs":
+        abi.STREAM_TIMEOUT_MS.write_text("100")
+    call = standin.begin(sensor.set, exposure=10, vertical_blanking=40)
+    if how == "dies":
+        standin.expect(abi.SET_CONTROLS)
+        standin.close()
+    assert call.result(10) == {"exposure": 10, "vertical_blanking": 40}
+
+    abi.set_deadline(600_000)
+    assert sensor.set(exposure=9999) == {"exposure": 1759}
+    assert (sensor.get("exposure"), sensor.get("temperature")) == (1759, 0)
+    refused(errno.ETIMEDOUT, flash.set, strobe=1)
+
+    # The next daemon starts from a snapshot that the client then outdates.
+    if how != "hangs":
+        standin.open()
+    assert standin.snapshot().values["vertical_blanking"] == 40
+    standin.change("vertical_blanking", value=40)
+    sensor.set(exposure=20)
+    os.write(standin.fd, standin.description())
+    standin.expect(abi.RESYNC)
+    standin.wait_done()
+    assert sensor.get("exposure") == standin.snapshot().values["exposure"] == 20
+
+    assert standin.serve(sensor.set, exposure=30) == {"exposure": 30}
+    assert [request.values for request in standin.requests] == [{"exposure": 30}]
+
+
+def test_a_stop_that_gets_no_answer_is_left_in_the_copy(camera, standin):
+    capture = camera.capture()
+    standin.serve(capture.start)
+    abi.set_deadline(200)
+    capture.stop()
+    standin.expect(abi.RESYNC)
+    assert standin.snapshot().flags == abi.DESCRIBED
 
 
 def test_late_reply_is_dropped(camera, standin):
@@ -149,7 +192,8 @@ def test_seeded_malformed_messages(camera, standin):
         assert sensor.get("exposure") == 1600 and len(sensor.codes()) == 2
         camera.close()
 
-    assert {0, errno.EINVAL} <= outcomes <= {0, errno.EINVAL, errno.ESTALE, errno.EPROTONOSUPPORT}
+    assert {0, errno.EINVAL} <= outcomes <= {0, errno.EINVAL, errno.ESTALE, errno.EPROTONOSUPPORT,
+                                             errno.ENOSPC}
 
 
 def test_malformed_replies_leave_the_request_waiting(camera, standin):

@@ -55,16 +55,17 @@ def test_suspend_with_a_stopped_daemon(board, camera, daemon):
 
 def test_stopped_daemon_catches_up(camera, daemon):
     sensor = camera.subdev()
-    sensor.set(exposure=321)
+    sensor.set(exposure=320)
     with camera.capture():
         daemon.freeze()
-        abi.refused(errno.ETIMEDOUT, sensor.set, exposure=99)
+        assert sensor.set(exposure=98) == {"exposure": 98}
     assert camera.chip.streaming
+    abi.refused(errno.ETIMEDOUT, sensor.set, exposure=50)
 
     daemon.kill(signal.SIGCONT)
     wait_for(lambda: not camera.chip.streaming)
-    assert sensor.get("exposure") == 321
-    assert daemon.proxy(camera).GetControls(["exposure"])["exposure"] == 321
+    assert sensor.get("exposure") == 98
+    assert daemon.proxy(camera).GetControls(["exposure"])["exposure"] == 98
 
 
 class Load(threading.Thread):

@@ -1,17 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The path of a control update: what it may do, and how its caller waits. Nothing is timed."""
+"""The path of a control update: what it may do. Nothing is timed."""
 
 import errno
 import os
-import signal
 from collections import Counter
 from pathlib import Path
 
 import pytest
 import standin as abi
-from harness import wait_for
 from lib import v4l2
-from lib.board import spin_limit
 from lib.tracing import trace
 from standin import refused
 
@@ -48,33 +45,11 @@ def test_an_update_is_three_system_calls_and_no_allocation(daemon, camera):
     assert names.count("exit_read enter_ioctl exit_ioctl enter_write") >= number - 1
 
 
-@pytest.mark.parametrize("limit_us", (0, 1000, 1_000_000))
-def test_both_sides_show_an_update_when_it_returns(daemon, camera, limit_us):
+def test_both_sides_show_an_update_when_it_returns(daemon, camera):
     sensor, proxy = stream(daemon, camera), daemon.proxy(camera)
-    with spin_limit(limit_us):
-        for gain in range(1, 30):
-            assert sensor.set(analogue_gain=gain) == {"analogue_gain": gain}
-            assert proxy["Controls"]["analogue_gain"] == gain == camera.chip.read()[0x0157]
-
-
-@pytest.mark.core
-def test_real_time_caller_sleeps_while_the_daemon_is_silent(daemon, camera):
-    sensor = stream(daemon, camera)
-    with spin_limit(1_000_000):
-        for exposure in range(10, 20):  # quick replies, which are worth spinning for
-            sensor.set(exposure=exposure)
-        daemon.freeze()
-        caller = os.fork()
-        if not caller:
-            try:
-                os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(50))
-                os._exit(sensor.set(exposure=30)["exposure"])
-            finally:
-                os._exit(1)
-
-        wait_for(lambda: "stub_ask" in Path(f"/proc/{caller}/wchan").read_text())
-        daemon.kill(signal.SIGCONT)
-        assert os.waitstatus_to_exitcode(os.waitpid(caller, 0)[1]) == 30
+    for gain in range(1, 30):
+        assert sensor.set(analogue_gain=gain) == {"analogue_gain": gain}
+        assert proxy["Controls"]["analogue_gain"] == gain == camera.chip.read()[0x0157]
 
 
 @pytest.mark.core

@@ -18,6 +18,8 @@
 
 #include "camsensor-board.h"
 
+#define RECEIVER_DRIVER "board-receiver"
+
 #define BOARD_NAME_MAX 48
 #define BOARD_ARGS_MAX 64
 #define BOARD_LIST_MAX 16
@@ -77,7 +79,7 @@ struct object_type {
 };
 
 extern const struct object_type bus_object, chip_object, client_object, clock_object,
-	gpiochip_object, line_object, node_object, rail_object, receiver_object;
+	gpiochip_object, led_object, line_object, node_object, rail_object, receiver_object;
 
 void *object_find(const char *name, const struct object_type *type);
 

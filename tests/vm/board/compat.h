@@ -15,6 +15,9 @@
 /* The userspace consumer takes over a rail that is on, and need not be told. */
 #define CONSUMER_ADOPTS_STATE (KERNEL_VERSION(6, 2, 0) <= LINUX_VERSION_CODE)
 
+#define HAVE_LED_LOOKUP (KERNEL_VERSION(6, 3, 0) <= LINUX_VERSION_CODE)
+#define PRIVACY_LED_ID (KERNEL_VERSION(6, 18, 0) <= LINUX_VERSION_CODE ? "privacy" : "privacy-led")
+
 #define GPIO_SET_CAN_FAIL (KERNEL_VERSION(6, 17, 0) <= LINUX_VERSION_CODE)
 #define VB2_NEEDS_WAIT_OPS (KERNEL_VERSION(6, 13, 0) > LINUX_VERSION_CODE)
 

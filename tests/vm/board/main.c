@@ -28,8 +28,8 @@ static DEFINE_MUTEX(command_lock);
 static struct dentry *board_dir;
 
 static const struct object_type *const types[] = {
-	&bus_object,  &chip_object, &client_object, &clock_object,    &gpiochip_object,
-	&line_object, &node_object, &rail_object,   &receiver_object,
+	&bus_object, &chip_object, &client_object, &clock_object, &gpiochip_object,
+	&led_object, &line_object, &node_object,   &rail_object,  &receiver_object,
 };
 
 int fault_take(struct fault *fault)

@@ -16,7 +16,6 @@
 #include "compat.h"
 #include "receiver.h"
 
-#define RECEIVER_DRIVER "board-receiver"
 /* One of the plain receivers that libcamera's simple pipeline accepts. */
 #define MEDIA_DRIVER "imx7-csi"
 

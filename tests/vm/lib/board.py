@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """The test board, and whole cameras on it: sensor, power, firmware and receiver."""
 
-from contextlib import contextmanager
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -23,17 +22,6 @@ def modprobe(*modules):
                if not Path("/sys/module", name.replace("-", "_")).exists()]
     if missing:
         run("modprobe", "-a", *missing)
-
-
-@contextmanager
-def spin_limit(time_us):
-    parameter = Path("/sys/module/camsensor_stub/parameters/spin_us")
-    usual = parameter.read_text()
-    parameter.write_text(str(time_us))
-    try:
-        yield
-    finally:
-        parameter.write_text(usual)
 
 
 def suspend():

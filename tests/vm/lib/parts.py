@@ -130,6 +130,11 @@ class Clock(Signal):
     """Options: rate_hz."""
 
 
+class Led(Signal):
+    """A privacy LED. Options: device (as in "10-0010"), and plugged=0 for a driver that is late.
+    Make it before its camera, which has to go first."""
+
+
 class Rail(Signal):
     """With userspace=True, `consumer` is the sysfs directory that has its writable `state`."""
 
