@@ -7,6 +7,7 @@
  * A white patch is at full scale when light * exposure in ms * gain is 10000.
  * The black level and the noise are on a scale of 16 bits.
  */
+#include <linux/bug.h>
 #include <linux/fixp-arith.h>
 #include <linux/hash.h>
 #include <linux/math64.h>
