@@ -91,7 +91,7 @@ void translate_state(const struct sensor *sensor, struct camsensor_state *state)
 		.lanes = board->bus <= SENSOR_BUS_CPHY ? board->lanes : 0,
 		.data_type = data_type_of(mode),
 		.frame_bytes = MIN(line_bytes * mode->height, UINT32_MAX),
-		.embedded_bytes = line_bytes * mode->embedded_lines,
+		.embedded_bytes = mode->embedded_bytes,
 		.skip_frames = mode->skip_frames,
 	};
 }
@@ -357,7 +357,7 @@ int translate_description(const struct stub_view *view, struct camsensor_message
 		return error_oom(error);
 
 	for (size_t i = 0; i < info->n_modes; i++)
-		if (builder_add_mode(builder, &info->modes[i]) < 0)
+		if (info->modes[i].listed && builder_add_mode(builder, &info->modes[i]) < 0)
 			return error_set(error, -E2BIG, "%s has more than %d sizes and formats",
 					 info->model, CAMSENSOR_MAX_MODES);
 	if (builder_add_controls(builder, view, eeprom_hex) < 0)

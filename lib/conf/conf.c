@@ -18,6 +18,8 @@ struct conf {
 	struct conf_tokens scanned;
 	struct conf_node *nodes; /* the root first; siblings are adjacent */
 	size_t n_nodes;
+	struct conf_todo *todos;
+	size_t n_todos;
 };
 
 static const char *token_text(const struct conf *conf, const struct conf_token *token)
@@ -160,6 +162,30 @@ static int parse(struct conf *conf, struct error *err)
 	return r;
 }
 
+/* Comments within steps count too, so this reads lines and not tokens. */
+static int find_todos(struct conf *conf, const char *text)
+{
+	for (unsigned int line = 1; *text && conf->n_todos < CONF_MAX_TODOS; line++) {
+		const char *end = strchrnul(text, '\n');
+		const char *comment = text + strcspn(text, "#/*\n");
+		const char *word = memmem(comment, end - comment, "TODO", 4);
+		struct conf_todo *todo;
+
+		text = *end ? end + 1 : end;
+		if (!word)
+			continue;
+
+		if (!conf->todos)
+			conf->todos = calloc(CONF_MAX_TODOS, sizeof(*conf->todos));
+		if (!conf->todos)
+			return -ENOMEM;
+		todo = &conf->todos[conf->n_todos++];
+		todo->line = line;
+		string_copy(todo->text, MIN(sizeof(todo->text), (size_t)(end - word) + 1), word);
+	}
+	return 0;
+}
+
 static int load_text(const char *name, const char *text, struct conf **ret, struct error *err)
 {
 	_cleanup_(conf_freep) struct conf *conf = calloc(1, sizeof(*conf));
@@ -178,6 +204,8 @@ static int load_text(const char *name, const char *text, struct conf **ret, stru
 	r = parse(conf, err);
 	if (r < 0)
 		return r;
+	if (find_todos(conf, text) < 0)
+		return error_oom(err);
 
 	*ret = TAKE_PTR(conf);
 	return 0;
@@ -209,6 +237,7 @@ struct conf *conf_free(struct conf *conf)
 	if (!conf)
 		return NULL;
 	conf_tokens_clear(&conf->scanned);
+	free(conf->todos);
 	free(conf->nodes);
 	free(conf->file);
 	free(conf);
@@ -218,6 +247,12 @@ struct conf *conf_free(struct conf *conf)
 const struct conf_node *conf_root(const struct conf *conf)
 {
 	return conf->nodes;
+}
+
+size_t conf_todos(const struct conf *conf, const struct conf_todo **ret)
+{
+	*ret = conf->todos;
+	return conf->n_todos;
 }
 
 uint64_t conf_text_digest(const struct conf *conf)

@@ -20,6 +20,7 @@
 #define CONF_MAX_DEPTH 16 /* brackets within brackets */
 #define CONF_MAX_MEMBERS 1024 /* settings in one group */
 #define CONF_MAX_NODES 200000 /* values in a file */
+#define CONF_MAX_TODOS 100
 #define CONF_MAX_NAME 63 /* bytes in a setting's name */
 
 enum conf_type {
@@ -64,6 +65,15 @@ const struct conf_node *conf_root(const struct conf *conf);
 
 /* Changes with any edit to the text, comments included. Not cryptographic. */
 uint64_t conf_text_digest(const struct conf *conf);
+
+/* A comment that says TODO, from that word to the end of its line. */
+struct conf_todo {
+	unsigned int line;
+	char text[124];
+};
+
+/* Gives the first CONF_MAX_TODOS of them, which live as long as @conf, and returns how many. */
+size_t conf_todos(const struct conf *conf, const struct conf_todo **ret);
 
 /* Changes with the names and values under @node, not with layout or comments. */
 uint64_t conf_value_digest(const struct conf_node *node);

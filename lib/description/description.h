@@ -105,6 +105,8 @@ struct description {
 	size_t n_presets;
 
 	uint32_t pixel_size_nm[2]; /* 0 if not given */
+	uint32_t black_level; /* of raw pixels, scaled to 16 bits; 0 if not given */
+	const char *lens; /* the model of the lens that its modules usually have, or NULL */
 	bool has_hold;
 
 	const struct model *private;

@@ -7,6 +7,7 @@
 #include "description/v4l2-tables.h"
 
 #define GAIN_MAX_POINTS 4096
+#define FIRST_ID_OF_CLASS 0x900
 
 #define CONTROL_KEYS                                                                           \
 	CONF_WORDS("min", "max", "step", "default", "menu", "type", "id", "value", "volatile", \
@@ -72,6 +73,24 @@ static int make_label(struct loader *loader, struct control *control)
 	return 0;
 }
 
+/* Any id that V4L2 gives a control will do, but for those that are known by another name. */
+static int check_id(const struct conf_node *node, uint32_t id, struct error *error)
+{
+	for (const struct standard_control *standard = standard_controls; standard->name;
+	     standard++)
+		if (standard->id == id)
+			return conf_error(node, error, "0x%08x is the id of '%s'; use that name",
+					  id, standard->name);
+
+	if (id >= SENSOR_CID_BASE && id < SENSOR_CID_CUSTOM)
+		return conf_error(node, error, "0x%08x is kept for camsensor's own controls", id);
+	if (id == V4L2_CID_CAMERA_ORIENTATION || id == V4L2_CID_CAMERA_SENSOR_ROTATION)
+		return conf_error(node, error, "0x%08x is a control that the firmware gives", id);
+	if ((id & 0xffff) < FIRST_ID_OF_CLASS)
+		return conf_error(node, error, "0x%08x is not the id of a control", id);
+	return 0;
+}
+
 static int load_type(struct draft *draft)
 {
 	static const enum v4l2_ctrl_type types[] = {
@@ -95,6 +114,8 @@ static int load_type(struct draft *draft)
 	for (standard = standard_controls; standard->name; standard++) {
 		if (!streq(standard->name, control->name))
 			continue;
+		if (id && id->type == CONF_INT && id->integer == standard->id)
+			id = NULL;
 		if (id || (type && types[index] != standard->type))
 			return conf_error(id ?: type, error,
 					  "'%s' is a standard control, with its own type and id",
@@ -122,9 +143,8 @@ static int load_type(struct draft *draft)
 		if (other->fixed.id >= control->id && other->fixed.id < SENSOR_CID_CUSTOM + 0x100)
 			control->id = other->fixed.id + 1;
 	TRY(conf_as_u32(id, V4L2_CID_BASE, V4L2_CTRL_CLASS_DETECT | 0xffff, &control->id, error));
-	if (id && (!V4L2_CTRL_DRIVER_PRIV(control->id) ||
-		   (control->id >= SENSOR_CID_BASE && control->id < SENSOR_CID_CUSTOM)))
-		return conf_error(id, error, "0x%08x is kept for standard controls", control->id);
+	if (id)
+		TRY(check_id(id, control->id, error));
 	return make_label(draft->loader, control);
 }
 
@@ -277,6 +297,7 @@ static int load_settings(const struct draft *draft)
 	for (size_t i = 0; i < ARRAY_SIZE(exprs); i++)
 		TRY(load_expr(draft->loader, draft_get(draft, exprs[i].key), exprs[i].expr));
 
+	spec->read_only = spec->fixed.id == V4L2_CID_LINK_FREQ;
 	spec->keep = spec->fixed.id != V4L2_CID_HBLANK && spec->fixed.id != V4L2_CID_VBLANK;
 	TRY(conf_as_bool(draft_get(draft, "keep"), &spec->keep, error));
 	TRY(conf_as_bool(draft_get(draft, "read_only"), &spec->read_only, error));
@@ -286,8 +307,7 @@ static int load_settings(const struct draft *draft)
 	spec->idle_only = !while_streaming;
 	spec->fixed.delay_frames = delay;
 
-	return load_program(draft->loader, draft_get(draft, "steps"), spec->fixed.name,
-			    &spec->steps);
+	return load_program(draft->loader, &draft->chain, "steps", spec->fixed.name, &spec->steps);
 }
 
 /* Fills in what goes without saying for this control. */
@@ -312,7 +332,8 @@ static int complete(const struct draft *draft)
 		break;
 	case V4L2_CID_LINK_FREQ:
 		TRY(imply(draft, &spec->when, "link_hz"));
-		spec->read_only = true;
+		spec->idle_only = !spec->read_only;
+		return 0;
 		break;
 	case V4L2_CID_EXPOSURE:
 	case SENSOR_CID_EXPOSURE_SHORT:

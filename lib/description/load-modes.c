@@ -9,7 +9,7 @@
 
 #define MODE_KEYS                                                                             \
 	CONF_WORDS(LAYER_KEYS, "table", "name", "size", "crop", "binning", "formats", "when", \
-		   "hdr", "frame_rates", "like")
+		   "hdr", "frame_rates", "like", "listed", "default_format", "buffered")
 
 int load_layer(struct loader *loader, const struct chain *chain, const char *name, bool per_mode,
 	       struct layer *layer)
@@ -48,7 +48,7 @@ int load_layer(struct loader *loader, const struct chain *chain, const char *nam
 		TRY(load_expr(loader, node, &layer->defines[layer->n_defines++].expr));
 	}
 
-	return load_program(loader, chain_get(chain, "table"), name, &layer->table);
+	return load_program(loader, chain, "table", name, &layer->table);
 }
 
 static int load_numbers(struct loader *loader, const struct conf_node *list, uint32_t max,
@@ -71,7 +71,7 @@ static int load_link(struct loader *loader, const struct conf_node *node, struct
 	TRY(conf_check_keys(node,
 			    CONF_WORDS(LAYER_KEYS, "table", "clock_hz", "clock_range_hz",
 				       "bus_type", "bus", "lanes", "link_frequencies_hz",
-				       "default_link_hz"),
+				       "default_link_hz", "nominal_link_hz"),
 			    error));
 	TRY(load_numbers(loader, conf_member(node, "clock_hz"), UINT32_MAX, link->clocks_hz,
 			 &link->n_clocks));
@@ -102,6 +102,8 @@ static int load_link(struct loader *loader, const struct conf_node *node, struct
 
 	TRY(conf_get_u64(node, "default_link_hz", 1, UINT32_MAX, &link->default_frequency_hz,
 			 error));
+	TRY(conf_get_u64(node, "nominal_link_hz", 1, UINT32_MAX, &link->nominal_frequency_hz,
+			 error));
 
 	return load_layer(loader, &chain, "link", false, &link->layer);
 }
@@ -111,6 +113,8 @@ int load_links(struct loader *loader)
 	const struct conf_node *list = chain_get(&loader->root, "links");
 	struct model *model = loader->model;
 
+	TRY(conf_as_bool(chain_get(&loader->root, "fixed_link"), &model->fixed_link,
+			 loader->error));
 	TRY(loader_limit(loader, list, MODEL_MAX_LINKS));
 	TRY_NEW(loader, model->links, conf_count(list));
 	conf_for_each_item(item, list)
@@ -187,12 +191,23 @@ static int find_bus_format(struct loader *loader, const struct conf_node *node, 
 static int get_format_name(struct loader *loader, const struct conf_node *node, char *name)
 {
 	if (node->type != CONF_STRING) {
-		TRY(conf_check_keys(node, CONF_WORDS(LAYER_KEYS, "table", "code", "when"),
+		TRY(conf_check_keys(node,
+				    CONF_WORDS(LAYER_KEYS, "table", "code", "when", "listed",
+					       "flips_change_order"),
 				    loader->error));
 		TRY(conf_require(node, CONF_WORDS("code"), loader->error));
 		node = conf_member(node, "code");
 	}
 	return conf_as_text(node, name, DESCRIPTION_NAME_SIZE, loader->error);
+}
+
+static int load_listed(struct loader *loader, const struct chain *chain, bool *unlisted)
+{
+	bool listed = true;
+
+	TRY(conf_as_bool(chain_get(chain, "listed"), &listed, loader->error));
+	*unlisted = !listed;
+	return 0;
 }
 
 static int load_formats(struct loader *loader)
@@ -211,6 +226,10 @@ static int load_formats(struct loader *loader)
 		snprintf(table, sizeof(table), "format %s", item->name);
 		TRY(find_bus_format(loader, chain_last(&item->chain), item->name, &format->bus));
 		TRY(load_expr(loader, chain_get(&item->chain, "when"), &format->when));
+		TRY(load_listed(loader, &item->chain, &format->unlisted));
+		format->flips_change_order = model->flips_change_order;
+		TRY(conf_as_bool(chain_get(&item->chain, "flips_change_order"),
+				 &format->flips_change_order, loader->error));
 		TRY(load_layer(loader, &item->chain, table, true, &format->layer));
 	}
 	return 0;
@@ -276,6 +295,21 @@ static int load_mode_formats(struct loader *loader, const struct conf_node *list
 	return 0;
 }
 
+/* A file that extends this one may have taken that format away, and then it counts for nothing. */
+static int load_default_format(struct loader *loader, const struct conf_node *node,
+			       struct mode *mode)
+{
+	uint32_t mask;
+
+	if (!node)
+		return 0;
+	TRY(loader_limit(loader, node, 1));
+	TRY(load_mode_formats(loader, node, &mask));
+	if (mask & mode->formats)
+		mode->default_format = &loader->model->formats[__builtin_ctz(mask & mode->formats)];
+	return 0;
+}
+
 /* Puts the chain of the mode that @item is like before its own. */
 static int inherit_mode(struct loader *loader, const struct items *items, struct item *item)
 {
@@ -317,11 +351,15 @@ static int load_mode(struct loader *loader, const struct items *items, struct it
 			return error_oom(loader->error);
 	}
 
+	TRY(load_listed(loader, chain, &mode->unlisted));
+
 	TRY(inherit_mode(loader, items, item));
 	TRY(load_pair(loader, chain_get(chain, "binning"), mode->binning));
 	TRY(load_expr(loader, chain_get(chain, "when"), &mode->when));
 	TRY(conf_as_bool(chain_get(chain, "hdr"), &mode->hdr, loader->error));
 	TRY(load_mode_formats(loader, chain_get(chain, "formats"), &mode->formats));
+	TRY(load_default_format(loader, chain_get(chain, "default_format"), mode));
+	TRY(conf_as_bool(chain_get(chain, "buffered"), &mode->buffered, loader->error));
 
 	rates = chain_get(chain, "frame_rates");
 	TRY(loader_limit(loader, rates, DESCRIPTION_MAX_INTERVALS));
@@ -361,7 +399,8 @@ static int load_pixel_array(struct loader *loader)
 	struct chain chain;
 
 	TRY(chain_enter(loader, &loader->root, "pixel_array",
-			CONF_WORDS("size", "active", "bounds", "pixel_size_nm"), &chain));
+			CONF_WORDS("size", "active", "bounds", "pixel_size_nm", "black_level"),
+			&chain));
 	if (!chain_get(&chain, "size") &&
 	    (chain_get(&chain, "active") || chain_get(&chain, "bounds")))
 		return conf_error(chain_last(&chain), loader->error, "'pixel_array' needs 'size'");
@@ -369,6 +408,9 @@ static int load_pixel_array(struct loader *loader)
 	TRY(load_exprs(loader, chain_get(&chain, "size"), 2, "[width, height]", model->array_size));
 	TRY(load_exprs(loader, chain_get(&chain, "active"), 4, rectangle, model->array_active));
 	TRY(load_exprs(loader, chain_get(&chain, "bounds"), 4, rectangle, model->array_bounds));
+
+	TRY(conf_as_u32(chain_get(&chain, "black_level"), 0, UINT16_MAX,
+			&model->description.black_level, loader->error));
 
 	pixel = chain_get(&chain, "pixel_size_nm");
 	TRY(loader_limit(loader, pixel, 2));

@@ -43,9 +43,9 @@ struct loader {
 
 #define LAYER_KEYS                                                                          \
 	"define", "line_length", "frame_length", "pixel_rate", "link_hz", "embedded_lines", \
-		"skip_frames", "crop_skip_frames"
+		"embedded_bytes", "skip_frames", "crop_skip_frames"
 
-/* description-value.c */
+/* load-value.c */
 
 static inline struct chain chain_of(const struct conf_node *node)
 {
@@ -74,6 +74,9 @@ struct chain_cursor {
 const struct conf_node *chain_next(const struct chain *chain, struct chain_cursor *cursor);
 
 struct plan_source loader_source(const struct loader *loader, const struct conf_node *node);
+/* Notes something that `check` should warn of. Past MODEL_MAX_DOUBTS, it notes nothing. */
+int loader_doubt(struct loader *loader, const struct plan_source *source, const char *format, ...)
+	_printf_(3, 4);
 /* Refuses a list of more than @max items. */
 int loader_limit(struct loader *loader, const struct conf_node *list, size_t max);
 /* Refuses a member whose name could not stand in an expression. */
@@ -91,12 +94,14 @@ int load_exprs(struct loader *loader, const struct conf_node *node, size_t count
 	       const struct expr **ret);
 /* One expression for both axes, or one for each. */
 int load_pair(struct loader *loader, const struct conf_node *node, const struct expr **ret);
-int load_steps(struct loader *loader, const struct conf_node *node, const char *name,
+/* The steps under @key, which the chain must have. @name is for traces and messages. */
+int load_steps(struct loader *loader, const struct chain *chain, const char *key, const char *name,
 	       struct program *program);
-int load_program(struct loader *loader, const struct conf_node *node, const char *name,
-		 const struct program **ret);
+/* The same into a new program, or nothing if the chain lacks @key. */
+int load_program(struct loader *loader, const struct chain *chain, const char *key,
+		 const char *name, const struct program **ret);
 
-/* description-steps.c */
+/* load-steps.c */
 
 int load_tables(struct loader *loader);
 int load_sequences(struct loader *loader);
@@ -105,13 +110,13 @@ int load_roles(struct loader *loader);
 /* Last of all: what the steps expect or poll for is what a simulated chip must hold. */
 int load_presets(struct loader *loader);
 
-/* description-modes.c */
+/* load-modes.c */
 
 int load_layer(struct loader *loader, const struct chain *chain, const char *name, bool per_mode,
 	       struct layer *layer);
 int load_links(struct loader *loader);
 int load_geometry(struct loader *loader);
 
-/* description-controls.c */
+/* load-controls.c */
 
 int load_controls(struct loader *loader);

@@ -57,6 +57,7 @@ static int declare_table(struct loader *loader, const struct conf_node *node)
 		return conf_error(node, loader->error, "there is a table '%s' already", node->name);
 
 	TRY_NEW(loader, program, 1);
+	model->tables[model->n_tables++] = program;
 	program->name = arena_strdup(&model->arena, node->name);
 	if (!program->name ||
 	    name_index_add(&model->table_index, &model->arena, program->name, program) < 0)
@@ -78,20 +79,22 @@ int load_tables(struct loader *loader)
 
 	/* All are declared first, so that they may use each other in any order. */
 	TRY(chain_enter(loader, &loader->root, "tables", NULL, &tables));
+	TRY_NEW(loader, loader->model->tables, chain_count_members(&tables) + 1);
 	if (init)
 		TRY(declare_table(loader, init));
 	while ((node = chain_next(&tables, &cursor)))
 		TRY(declare_table(loader, node));
 
 	/* Roles are numbered as they are met. */
-	TRY(load_program(loader, chain_get(&loader->root, "power_on"), "power_on",
+	TRY(load_program(loader, &loader->root, "power_on", "power_on",
 			 &loader->model->sequences[SEQUENCE_POWER_ON]));
 
 	cursor = (struct chain_cursor){};
 	while ((node = chain_next(&tables, &cursor)))
-		TRY(load_steps(loader, node, node->name, find_table(loader, node->name)));
+		TRY(load_steps(loader, &tables, node->name, node->name,
+			       find_table(loader, node->name)));
 	if (init) {
-		TRY(load_steps(loader, init, "init", find_table(loader, "init")));
+		TRY(load_steps(loader, &loader->root, "init", "init", find_table(loader, "init")));
 		loader->model->sequences[SEQUENCE_INIT] = find_table(loader, "init");
 	}
 	return 0;
@@ -136,7 +139,7 @@ int load_sequences(struct loader *loader)
 
 	for (size_t i = 0; i < SEQUENCE_COUNT; i++)
 		if (!model->sequences[i])
-			TRY(load_program(loader, chain_get(&loader->root, sequence_names[i]),
+			TRY(load_program(loader, &loader->root, sequence_names[i],
 					 sequence_names[i], &model->sequences[i]));
 	TRY(check_restricted(loader));
 
@@ -150,7 +153,7 @@ int load_sequences(struct loader *loader)
 		char name[16];
 
 		snprintf(name, sizeof(name), "sync %s", roles[i]);
-		TRY(load_program(loader, chain_get(&sync, roles[i]), name, &model->sync[i]));
+		TRY(load_program(loader, &sync, roles[i], name, &model->sync[i]));
 	}
 
 	return walk_program(&walk, model->sequences[SEQUENCE_IDENTIFY], 0);
@@ -181,7 +184,7 @@ int load_memories(struct loader *loader)
 
 		TRY(conf_as_u32(chain_get(&chain, "size"), 1, DESCRIPTION_MAX_MEMORY_BYTES,
 				&memories[i].size, loader->error));
-		TRY(load_program(loader, chain_get(&chain, "steps"), node->name,
+		TRY(load_program(loader, &chain, "steps", node->name,
 				 &loader->model->memory_steps[i]));
 		memories[i].name = loader->model->memory_steps[i]->name;
 	}

@@ -90,6 +90,28 @@ struct plan_source loader_source(const struct loader *loader, const struct conf_
 	return (struct plan_source){ "", loader->files[layer], node->line };
 }
 
+int loader_doubt(struct loader *loader, const struct plan_source *source, const char *format, ...)
+{
+	struct model *model = loader->model;
+	struct error cause;
+	va_list args;
+
+	if (model->n_doubts == MODEL_MAX_DOUBTS)
+		return 0;
+	if (!model->doubts)
+		TRY_NEW(loader, model->doubts, MODEL_MAX_DOUBTS);
+
+	va_start(args, format);
+	vsnprintf(cause.text, sizeof(cause.text), format, args);
+	va_end(args);
+	model->doubts[model->n_doubts].source = *source;
+	model->doubts[model->n_doubts].text = arena_strdup(&model->arena, cause.text);
+	if (!model->doubts[model->n_doubts].text)
+		return error_oom(loader->error);
+	model->n_doubts++;
+	return 0;
+}
+
 int loader_limit(struct loader *loader, const struct conf_node *list, size_t max)
 {
 	if (conf_count(list) > max)
@@ -203,36 +225,100 @@ int load_pair(struct loader *loader, const struct conf_node *node, const struct 
 	return 0;
 }
 
-int load_steps(struct loader *loader, const struct conf_node *node, const char *name,
-	       struct program *program)
+/* The texts that a chain has for one key, base first. Each may inherit the one before it. */
+struct versions {
+	struct program_parser builder;
+	struct loader *loader;
+	struct chain texts;
+	size_t current;
+};
+
+static void versions_clear(struct versions *versions)
 {
-	_cleanup_(program_parser_clear) struct program_parser builder = {
-		.parser = parser_for(loader, node, ""),
-	};
+	program_parser_clear(&versions->builder);
+}
+
+static int inherit_version(struct program_parser *builder);
+
+static int parse_version(struct versions *versions, size_t index)
+{
+	const struct conf_node *node = versions->texts.nodes[index];
+	struct program_parser *builder = &versions->builder;
 	struct conf_line line = {};
 	const char *text;
 
-	TRY(conf_as_string(node, &text, loader->error));
-	builder.parser.source.table = arena_strdup(&loader->model->arena, name);
-	if (!builder.parser.source.table)
-		return error_oom(loader->error);
+	TRY(conf_as_string(node, &text, versions->loader->error));
+	versions->current = index;
+	builder->inherit = index > 0 ? inherit_version : NULL;
+	builder->parser.source.file = loader_source(versions->loader, node).file;
 
 	while (conf_next_line(node, &line)) {
-		builder.parser.source.line = line.line;
-		TRY(program_parse_line(&builder, line.text, line.length));
+		builder->parser.source.line = line.line;
+		TRY(program_parse_line(builder, line.text, line.length));
 	}
-	builder.parser.source.line = node->line;
-	return program_parse_finish(&builder, program);
+	builder->parser.source.line = node->line;
+	return 0;
 }
 
-int load_program(struct loader *loader, const struct conf_node *node, const char *name,
-		 const struct program **ret)
+static int inherit_version(struct program_parser *builder)
+{
+	struct versions *versions = (struct versions *)builder;
+	struct parser interrupted = builder->parser;
+
+	TRY(parse_version(versions, versions->current - 1));
+	builder->parser = interrupted;
+	builder->inherit = NULL;
+	return 0;
+}
+
+/* A few steps in place of many are more often meant as an addition. */
+static int doubt_replacement(const struct versions *versions, const char *name)
+{
+	const struct conf_node *node = chain_last(&versions->texts);
+	const struct conf_node *dropped = versions->texts.nodes[versions->texts.count - 2];
+	struct plan_source source = loader_source(versions->loader, node);
+
+	if (!streq(name, "init") && !streq(name, "setup") && !streq(name, "fields"))
+		return 0;
+	if (dropped->type != CONF_STRING || strlen(node->string) >= strlen(dropped->string) / 4)
+		return 0;
+	return loader_doubt(versions->loader, &source,
+			    "this replaces all of the '%s' at %s:%u; to add to it, write 'inherit'",
+			    name, dropped->file, dropped->line);
+}
+
+int load_steps(struct loader *loader, const struct chain *chain, const char *key, const char *name,
+	       struct program *program)
+{
+	_cleanup_(versions_clear) struct versions versions = { .loader = loader };
+	struct program_parser *builder = &versions.builder;
+
+	for (size_t i = 0; i < chain->count; i++)
+		if (conf_member(chain->nodes[i], key))
+			TRY(chain_append(loader, &versions.texts,
+					 conf_member(chain->nodes[i], key)));
+	assert(versions.texts.count > 0);
+
+	builder->self = program;
+	builder->parser = parser_for(loader, chain_last(&versions.texts), "");
+	builder->parser.source.table = arena_strdup(&loader->model->arena, name);
+	if (!builder->parser.source.table)
+		return error_oom(loader->error);
+
+	TRY(parse_version(&versions, versions.texts.count - 1));
+	if (builder->inherit)
+		TRY(doubt_replacement(&versions, name));
+	return program_parse_finish(builder, program);
+}
+
+int load_program(struct loader *loader, const struct chain *chain, const char *key,
+		 const char *name, const struct program **ret)
 {
 	struct program *program;
 
-	if (!node)
+	if (!chain_get(chain, key))
 		return 0;
 	TRY_NEW(loader, program, 1);
 	*ret = program;
-	return load_steps(loader, node, name, program);
+	return load_steps(loader, chain, key, name, program);
 }

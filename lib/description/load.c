@@ -12,7 +12,8 @@
 		   "setup", "fields", "stream_on", "stream_off", "hold", "release", "lp11_on",  \
 		   "lp11_off", "sync", "tables", "roles", "links", "pixel_array", "formats",    \
 		   "flips_change_order", "modes", "default_mode", "free", "controls", "lookup", \
-		   "memories", "observe", "simulate", "witness", "thin", "pll")
+		   "memories", "observe", "simulate", "witness", "thin", "pll", "limits",       \
+		   "fixed_link", "lens", "detect_model")
 
 static int load_identity(struct loader *loader)
 {
@@ -42,6 +43,7 @@ static int load_identity(struct loader *loader)
 		TRY(load_name(loader, alias, &name));
 	TRY(conf_as_enum(chain_get(root, "kind"), description_kinds, &kind, loader->error));
 	description->kind = kind;
+	TRY(load_name(loader, chain_get(root, "lens"), &description->lens));
 	return conf_as_bool(chain_get(root, "thin"), &loader->model->thin, loader->error);
 }
 
@@ -192,6 +194,41 @@ static int load_compatibles(struct loader *loader)
 	return 0;
 }
 
+static int load_detected_models(struct loader *loader)
+{
+	static const char variable[] = "(detected model)";
+	const struct conf_node *list = chain_get(&loader->root, "detect_model");
+	struct model *model = loader->model;
+	const struct conf_node *named_with;
+	struct plan_source source;
+	struct symbol *symbol;
+
+	if (!conf_count(list))
+		return 0;
+
+	/* A file that extends this one under another name has chosen the name itself. */
+	named_with = conf_member(list->parent, "model");
+	if (named_with && !streq(named_with->string ?: "", model->description.model))
+		return 0;
+
+	TRY(loader_limit(loader, list, MODEL_MAX_VARIANTS));
+	TRY_NEW(loader, model->detected_models, conf_count(list));
+	conf_for_each_item(item, list) {
+		struct detected_model *entry = &model->detected_models[model->n_detected_models++];
+
+		TRY(conf_check_keys(item, CONF_WORDS("model", "when"), loader->error));
+		TRY(conf_require(item, CONF_WORDS("model", "when"), loader->error));
+		TRY(load_name(loader, conf_member(item, "model"), &entry->model));
+		TRY(load_expr(loader, conf_member(item, "when"), &entry->when));
+	}
+
+	source = loader_source(loader, list);
+	TRY(model_declare(model, variable, strlen(variable), SYMBOL_STORED, &source, &symbol,
+			  loader->error));
+	model->detected = symbol;
+	return 0;
+}
+
 static int load_pll(struct loader *loader)
 {
 	/* The options, as in enum pll_option, and then the figures. */
@@ -245,6 +282,52 @@ static int load_observe(struct loader *loader)
 	return 0;
 }
 
+static int load_limits(struct loader *loader)
+{
+	struct model *model = loader->model;
+	struct chain_cursor cursor = {};
+	const struct conf_node *node;
+	struct chain chain;
+
+	TRY(chain_enter(loader, &loader->root, "limits", NULL, &chain));
+	TRY_NEW(loader, model->limits, MIN(chain_count_members(&chain), MODEL_MAX_LIMITS));
+
+	while ((node = chain_next(&chain, &cursor))) {
+		struct plan_source source = loader_source(loader, node);
+		struct symbol *symbol;
+		struct limit *limit;
+
+		if (node->type == CONF_BOOL && !node->integer)
+			continue;
+		if (model->n_limits == MODEL_MAX_LIMITS)
+			return conf_error(node, loader->error, "more than %d limits",
+					  MODEL_MAX_LIMITS);
+
+		TRY(loader_check_name(loader, node));
+		TRY(model_declare(model, node->name, strlen(node->name), SYMBOL_UNKNOWN, &source,
+				  &symbol, loader->error));
+		limit = &model->limits[model->n_limits++];
+		limit->symbol = symbol;
+		TRY(load_exprs(loader, node, 2, "[lowest, highest]", limit->range));
+	}
+	return 0;
+}
+
+static int note_todos(struct loader *loader, const struct conf *const *layers)
+{
+	for (size_t i = 0; i < loader->root.count; i++) {
+		const struct conf_todo *todos;
+		size_t count = conf_todos(layers[i], &todos);
+
+		for (size_t k = 0; k < count; k++) {
+			struct plan_source source = { "", loader->files[i], todos[k].line };
+
+			TRY(loader_doubt(loader, &source, "%s", todos[k].text));
+		}
+	}
+	return 0;
+}
+
 static int check_variables(struct loader *loader)
 {
 	const struct model *model = loader->model;
@@ -280,10 +363,25 @@ int description_load(const struct conf *const *layers, size_t n_layers, struct d
 		     struct error *error)
 {
 	static int (*const parts[])(struct loader * loader) = {
-		load_identity,	  load_i2c,	   load_registers, load_lookups,  load_pll,
-		load_tables,	  load_sequences,  load_memories,  load_controls, load_top_layer,
-		load_compatibles, load_links,	   load_geometry,  load_observe,  load_roles,
-		load_presets,	  check_variables,
+		load_identity,
+		load_i2c,
+		load_registers,
+		load_lookups,
+		load_pll,
+		load_tables,
+		load_sequences,
+		load_memories,
+		load_controls,
+		load_top_layer,
+		load_compatibles,
+		load_links,
+		load_geometry,
+		load_observe,
+		load_roles,
+		load_presets,
+		load_detected_models,
+		load_limits,
+		check_variables,
 	};
 	_cleanup_(description_freep) struct description *description = NULL;
 	struct loader loader = { .error = error };
@@ -303,6 +401,7 @@ int description_load(const struct conf *const *layers, size_t n_layers, struct d
 
 	for (size_t i = 0; i < ARRAY_SIZE(parts); i++)
 		TRY(parts[i](&loader));
+	TRY(note_todos(&loader, layers));
 
 	*ret = TAKE_PTR(description);
 	return 0;

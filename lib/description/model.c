@@ -13,6 +13,7 @@ static const char *const builtin_names[VAR_COUNT] = {
 	[VAR_HSYNC_LOW] = "hsync_low",
 	[VAR_VSYNC_LOW] = "vsync_low",
 	[VAR_PCLK_FALLING] = "pclk_falling",
+	[VAR_SYNC_ROLE] = "sync_role",
 	[VAR_BITS] = "bits",
 	[VAR_WIDTH] = "width",
 	[VAR_HEIGHT] = "height",
@@ -34,6 +35,7 @@ static const char *const builtin_names[VAR_COUNT] = {
 	[VAR_PIXEL_RATE] = "pixel_rate",
 	[VAR_LINK_HZ] = "link_hz",
 	[VAR_EMBEDDED_LINES] = "embedded_lines",
+	[VAR_EMBEDDED_BYTES] = "embedded_bytes",
 	[VAR_SKIP_FRAMES] = "skip_frames",
 	[VAR_CROP_SKIP_FRAMES] = "crop_skip_frames",
 };
@@ -115,6 +117,7 @@ int model_declare(struct model *model, const char *name, size_t length, enum sym
 	}
 
 	*ret = symbol;
+	symbol->used |= kind == SYMBOL_UNKNOWN;
 	if (kind == SYMBOL_UNKNOWN || kind == symbol->kind)
 		return 0;
 	if (symbol->kind == SYMBOL_BUILTIN || symbol->kind == SYMBOL_PLL)

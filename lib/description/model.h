@@ -15,6 +15,8 @@
 #define MODEL_MAX_LINKS 32
 #define MODEL_MAX_VARIANTS 64
 #define MODEL_MAX_CHOICES 8 /* clock rates, lane counts or binning factors in a list */
+#define MODEL_MAX_DOUBTS 100
+#define MODEL_MAX_LIMITS 32
 #define MODEL_MAX_PRESETS 4096
 #define MODEL_MAX_NESTING 8 /* blocks in a table, and tables that use tables */
 #define MODEL_MAX_SIZE 65535 /* pixels */
@@ -33,6 +35,7 @@ enum builtin {
 	VAR_HSYNC_LOW,
 	VAR_VSYNC_LOW,
 	VAR_PCLK_FALLING,
+	VAR_SYNC_ROLE,
 
 	VAR_BITS, /* from here on they depend on the mode */
 	VAR_WIDTH,
@@ -56,6 +59,7 @@ enum builtin {
 	VAR_PIXEL_RATE,
 	VAR_LINK_HZ,
 	VAR_EMBEDDED_LINES,
+	VAR_EMBEDDED_BYTES,
 	VAR_SKIP_FRAMES,
 	VAR_CROP_SKIP_FRAMES,
 
@@ -77,6 +81,7 @@ struct symbol {
 	enum symbol_kind kind;
 	uint16_t id; /* in model.symbols */
 	uint16_t index;
+	bool used; /* by some expression */
 	bool per_mode; /* some format or mode defines it */
 	struct plan_source source; /* its declaration, or else its first use */
 };
@@ -186,6 +191,7 @@ struct program {
 	const struct step *steps;
 	size_t n_steps;
 	struct plan_source source;
+	bool used; /* by some `use` */
 	bool once; /* it resets, changes page or writes a register twice */
 	bool plain; /* not that, and nothing but writes: leaving some out is safe */
 };
@@ -227,6 +233,12 @@ struct variant {
 	struct layer layer;
 };
 
+/* A model name that the chip's registers choose. */
+struct detected_model {
+	const char *model;
+	const struct expr *when;
+};
+
 /* An empty list matches anything. */
 struct link {
 	struct layer layer;
@@ -240,6 +252,7 @@ struct link {
 	uint64_t frequencies_hz[DESCRIPTION_MAX_MENU];
 	size_t n_frequencies;
 	uint64_t default_frequency_hz; /* if neither that list nor the firmware has any */
+	uint64_t nominal_frequency_hz; /* firmware that lists this means the link's own */
 };
 
 struct bus_format {
@@ -254,6 +267,8 @@ struct format {
 	struct layer layer;
 	const struct bus_format *bus;
 	const struct expr *when;
+	bool flips_change_order;
+	bool unlisted;
 };
 
 struct mode {
@@ -262,7 +277,10 @@ struct mode {
 	const struct expr *size[2], *crop[4], *binning[2];
 	const struct expr *when;
 	uint32_t formats; /* a bit for each of model.formats */
+	const struct format *default_format; /* the one that gets the bare name; NULL: the first */
 	bool hdr;
+	bool unlisted;
+	bool buffered;
 	struct sensor_interval intervals[DESCRIPTION_MAX_INTERVALS];
 	size_t n_intervals;
 };
@@ -326,6 +344,18 @@ struct pll_spec {
 	struct plan_source source;
 };
 
+/* The range within which the chip needs a variable to be. */
+struct limit {
+	const struct symbol *symbol;
+	const struct expr *range[2];
+};
+
+/* Something that loads, but may not be what its author meant. */
+struct doubt {
+	struct plan_source source;
+	const char *text;
+};
+
 struct model {
 	struct description description;
 	struct arena arena; /* holds all of it, this structure too */
@@ -335,6 +365,8 @@ struct model {
 	struct name_index symbol_index, register_index, lookup_index, table_index;
 	struct role roles[DESCRIPTION_MAX_ROLES];
 
+	const struct program **tables; /* `tables`, and init */
+	size_t n_tables;
 	const struct program *sequences[SEQUENCE_COUNT];
 	const struct program *sync[SENSOR_SYNC_EXTERNAL + 1];
 	const struct program *memory_steps[DESCRIPTION_MAX_MEMORIES];
@@ -344,7 +376,12 @@ struct model {
 	bool probed; /* identify stores variables */
 	bool thin;
 	bool flips_change_order;
+	bool fixed_link; /* the firmware's link frequencies are ignored */
 	const struct reg *witness;
+
+	struct detected_model *detected_models;
+	size_t n_detected_models;
+	const struct symbol *detected; /* stored: 1 + an index into those, or 0 for none */
 
 	struct layer top;
 	struct variant *variants;
@@ -362,6 +399,10 @@ struct model {
 
 	const struct expr *observe[OBSERVED_COUNT];
 	const struct pll_spec *pll;
+	struct limit *limits;
+	size_t n_limits;
+	struct doubt *doubts;
+	size_t n_doubts;
 };
 
 /* An empty model with the built-in variables. description_free() frees it. */

@@ -232,12 +232,18 @@ static int parse_role(struct parser *parser, struct word verb, struct step *step
 static int parse_use(struct parser *parser, struct step *step)
 {
 	const struct name_index *tables = &parser->model->table_index;
+	struct program *table;
 	struct word name;
 
 	if (!parser_take_name(parser, &name))
 		return parser_unexpected(parser, "a table's name");
-	step->program = name_index_find(tables, name.text, name.length);
-	return step->program ? 0 : parser_unknown(parser, "table", name, tables);
+	table = name_index_find(tables, name.text, name.length);
+	if (!table)
+		return parser_unknown(parser, "table", name, tables);
+
+	table->used = true;
+	step->program = table;
+	return 0;
 }
 
 /* Ties the step that is about to be added to the block that it opens, continues or ends. */
@@ -299,6 +305,26 @@ static int parse_operands(struct program_parser *builder, struct word verb, stru
 	}
 }
 
+/* Takes `inherit`, or `use` with the table's own name, which could mean nothing else. */
+static bool take_inherit(struct program_parser *builder)
+{
+	struct parser *parser = &builder->parser;
+	const char *start = parser->at;
+	struct word name;
+
+	if (parser_take_keyword(parser, "inherit") && at_step_end(parser))
+		return true;
+
+	parser->at = start;
+	if (builder->inherit && parser_take_keyword(parser, "use") &&
+	    parser_take_name(parser, &name) &&
+	    name_index_find(&parser->model->table_index, name.text, name.length) == builder->self)
+		return true;
+
+	parser->at = start;
+	return false;
+}
+
 static int parse_step(struct program_parser *builder)
 {
 	static const struct {
@@ -315,6 +341,13 @@ static int parse_step(struct program_parser *builder)
 	struct parser *parser = &builder->parser;
 	struct word verb;
 
+	if (take_inherit(builder)) {
+		if (!builder->inherit)
+			return parser_fail(
+				parser,
+				"there are no steps to inherit here, or they are inherited already");
+		return builder->inherit(builder);
+	}
 	if (!parser_take_name(parser, &verb))
 		return parse_write(builder);
 
@@ -397,8 +430,10 @@ int program_parse_finish(struct program_parser *builder, struct program *program
 	if (builder->n_steps)
 		memcpy(steps, builder->steps, builder->n_steps * sizeof(*steps));
 
-	*program =
-		(struct program){ parser->source.table, steps, builder->n_steps, parser->source };
+	program->name = parser->source.table;
+	program->steps = steps;
+	program->n_steps = builder->n_steps;
+	program->source = parser->source;
 	classify(&parser->model->description, program);
 	return 0;
 }

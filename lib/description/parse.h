@@ -74,6 +74,9 @@ struct program_parser {
 	size_t n_steps, size;
 	size_t blocks[MODEL_MAX_NESTING]; /* the steps that opened them */
 	size_t n_blocks;
+	/* Adds the steps that the text in hand replaces. NULL if it replaces none. */
+	int (*inherit)(struct program_parser *builder);
+	const struct program *self; /* what `use` of its own name refers to */
 };
 
 int program_parse_line(struct program_parser *builder, const char *text, size_t length);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The tables behind standard.h. A control's name is the one that v4l2-ctl derives from its label. */
+/* The tables behind v4l2-tables.h. A control's name is the one that v4l2-ctl derives from its label. */
 #include <linux/media-bus-format.h>
 
 #include "description/v4l2-tables.h"

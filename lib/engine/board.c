@@ -25,11 +25,15 @@ static const char *const bus_names[] = {
 
 static bool match_bus(const struct link *link, struct sensor_board *board)
 {
-	if (!board->bus)
-		board->bus = link->buses[0];
-	for (size_t i = 0; i < link->n_buses; i++)
+	for (size_t i = 0; i < link->n_buses; i++) {
+		bool csi2 = link->buses[i] <= SENSOR_BUS_CPHY;
+
+		/* A board that gives its lanes and not its bus is on CSI-2. */
+		if (!board->bus && (csi2 || !board->lanes || link->n_lanes))
+			board->bus = link->buses[i];
 		if (link->buses[i] == board->bus)
 			return true;
+	}
 	return false;
 }
 
@@ -67,7 +71,12 @@ static bool match_lanes(const struct link *link, struct sensor_board *board)
 
 static bool match_frequencies(const struct link *link, struct sensor_board *board)
 {
-	const struct sensor_board allowed = *board;
+	struct sensor_board allowed;
+
+	for (size_t i = 0; link->nominal_frequency_hz && i < board->n_link_frequencies; i++)
+		if (board->link_frequencies_hz[i] == link->nominal_frequency_hz)
+			board->n_link_frequencies = 0;
+	allowed = *board;
 
 	if (!link->n_frequencies) {
 		if (!board->n_link_frequencies && link->default_frequency_hz)
@@ -150,7 +159,7 @@ static int refuse(const struct sensor *sensor, enum mismatch what, struct error 
 	const struct model *model = sensor->model;
 	struct choices wanted = {}, supported = {};
 	struct link actual = {
-		.buses = { board->bus },
+		.buses = { board->bus ?: SENSOR_BUS_DPHY },
 		.n_buses = 1,
 		.clocks_hz = { board->clock_hz },
 		.n_clocks = 1,
@@ -172,6 +181,8 @@ static int refuse(const struct sensor *sensor, enum mismatch what, struct error 
 		 "the board's %s %s, but %s supports only %s%s", subjects[what], wanted.text + 2,
 		 sensor->info.model, supported.text + 2,
 		 what > MISMATCH_CLOCK ? " with this wiring and clock" : "");
+	if (what == MISMATCH_BUS && !board->bus)
+		return error_because(error, CAUSE_LANES, -EINVAL);
 	return error_because(error, causes[what], -EINVAL);
 }
 
@@ -190,6 +201,8 @@ int board_match(struct sensor *sensor, struct error *error)
 			sensor->variant = &model->variants[i];
 	if (sensor->variant && sensor->variant->model)
 		sensor->info.model = sensor->variant->model;
+	if (model->fixed_link)
+		board->n_link_frequencies = 0;
 
 	for (size_t i = 0; i < model->n_links; i++) {
 		struct sensor_board trial = *board;

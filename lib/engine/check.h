@@ -10,8 +10,32 @@
 /* @finding has a file and a line. A warning is a doubt, which need not be a mistake. */
 typedef void (*check_reporter)(void *userdata, bool warning, const struct error *finding);
 
+#define CHECK_MAX_ITEMS 64
+
+/* What a check has covered. The names live as long as the description. */
+struct check_coverage {
+	size_t n_boards, n_modes;
+	/* As `observe` names them: what the registers confirm in every mode, and the rest. */
+	const char *observed[CHECK_MAX_ITEMS], *unobserved[CHECK_MAX_ITEMS];
+	/* The variables that `limits` keeps in range, and those whose limits nothing states. */
+	const char *limited[CHECK_MAX_ITEMS], *unlimited[CHECK_MAX_ITEMS];
+	bool bandwidth_checked; /* in some mode */
+	bool bandwidth_unknown; /* in some mode on CSI-2 */
+};
+
 /* Reports each faulty line once. Returns the number of errors, or -ENOMEM. */
 int description_check(const struct description *description, check_reporter report, void *userdata);
+/* The same, and fills @coverage. Each of its lists ends with NULL. */
+int description_check_coverage(const struct description *description, check_reporter report,
+			       void *userdata, struct check_coverage *coverage);
+
+/*
+ * Warns of what a description lacks or leaves unused, without running it: TODO comments, tables and
+ * controls that nothing uses, no stream_on, no id, no exposure, no timing. @report may be NULL.
+ * Returns the number of warnings.
+ */
+unsigned int description_lint(const struct description *description, check_reporter report,
+			      void *userdata);
 
 /* Fills @board with the @index-th board that the description serves; false after the last. */
 bool description_board(const struct description *description, size_t index,

@@ -88,19 +88,33 @@ int controls_build(struct sensor *sensor, struct error *error)
 	return 0;
 }
 
+static bool is_flip(uint32_t id)
+{
+	return id == V4L2_CID_HFLIP || id == V4L2_CID_VFLIP;
+}
+
+static bool flips_reorder(const struct sensor_mode *mode)
+{
+	return mode->codes[0] != mode->codes[3];
+}
+
+/* libcamera applies this flag to the formats that it enumerates, so only those count. */
 static bool changes_layout(const struct sensor *sensor, uint32_t id)
 {
 	if (id == V4L2_CID_WIDE_DYNAMIC_RANGE)
 		return sensor->has_hdr_modes;
-	if (id != V4L2_CID_HFLIP && id != V4L2_CID_VFLIP)
+	if (!is_flip(id) || !sensor->selection.format)
 		return false;
-	return sensor->status.mode.codes[0] != sensor->status.mode.codes[3];
+	if (sensor->selection.format->unlisted)
+		return flips_reorder(&sensor->modes[0]);
+	return flips_reorder(&sensor->status.mode);
 }
 
 static uint32_t flags_of(const struct sensor *sensor, const struct control_spec *spec,
 			 const struct level *level)
 {
 	bool layout = changes_layout(sensor, spec->fixed.id);
+	bool reorders = is_flip(spec->fixed.id) && flips_reorder(&sensor->status.mode);
 	uint32_t flags = 0;
 
 	if (spec->read_only)
@@ -113,7 +127,7 @@ static uint32_t flags_of(const struct sensor *sensor, const struct control_spec 
 		flags |= V4L2_CTRL_FLAG_INACTIVE;
 	if (layout)
 		flags |= V4L2_CTRL_FLAG_MODIFY_LAYOUT;
-	if (sensor->status.streaming && (layout || spec->idle_only))
+	if (sensor->status.streaming && (layout || reorders || spec->idle_only))
 		flags |= V4L2_CTRL_FLAG_GRABBED;
 	return flags;
 }
@@ -229,6 +243,27 @@ static void follow_hdr(struct sensor *sensor, struct change *change)
 	change_select(sensor, change, &offer->selection);
 }
 
+/* A new link frequency selects the mode anew, since its timing may follow the link. */
+static int follow_link(struct sensor *sensor, struct change *change, struct error *error)
+{
+	struct selection selection = sensor->selection;
+	int index = writable_link_index(sensor);
+	int64_t wanted_hz, link_hz;
+	int r;
+
+	if (index < 0 || change->wanted[index] == sensor->levels[index].value)
+		return 0;
+
+	wanted_hz = sensor->link_menu[change->wanted[index]];
+	change_select(sensor, change, &selection);
+	r = eval_builtin(sensor, VAR_LINK_HZ, UINT32_MAX, &link_hz, error);
+	if (r >= 0 && link_hz != wanted_hz)
+		return error_set(error, -EINVAL,
+				 "mode %s of %s cannot have a link frequency of %" PRId64 " Hz",
+				 sensor->mode_name, sensor->info.model, wanted_hz);
+	return r;
+}
+
 int sensor_set_controls(struct sensor *sensor, struct control_value *values, size_t n_values,
 			struct error *error)
 {
@@ -248,7 +283,9 @@ int sensor_set_controls(struct sensor *sensor, struct control_value *values, siz
 	}
 	follow_hdr(sensor, &change);
 
-	r = extras_request(sensor, &change, values, n_values, error);
+	r = follow_link(sensor, &change, error);
+	if (r >= 0)
+		r = extras_request(sensor, &change, values, n_values, error);
 	if (r < 0) {
 		change_abort(sensor, &change);
 		return r;

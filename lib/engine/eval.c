@@ -237,12 +237,18 @@ static int eval_fact(struct sensor *sensor, enum builtin which, int64_t *value, 
 {
 	const struct sensor_board *board = &sensor->info.board;
 
+	/* It changes outside any transaction, so like a register it is never kept. */
+	if (which == VAR_SYNC_ROLE) {
+		sensor->deps |= DEP_CHIP;
+		*value = sensor->status.sync;
+		return 0;
+	}
 	if (which < VAR_BITS) {
 		*value = board_value(board, which);
 		return 0;
 	}
 
-	if (which != VAR_LINK_HZ || sensor->model->pll)
+	if (which != VAR_LINK_HZ || sensor->model->pll || board->n_link_frequencies > 1)
 		sensor->deps |= DEP_MODE;
 	if (which == VAR_CROP_LEFT || which == VAR_CROP_TOP)
 		sensor->deps |= DEP_DRIFTING;

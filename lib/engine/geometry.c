@@ -11,13 +11,34 @@ static int wanted_hdr(const struct sensor *sensor)
 	return known_index(sensor, KNOWN_HDR) < 0 ? -1 : (int)known_value(sensor, KNOWN_HDR);
 }
 
+static const struct format *find_code(const struct sensor *sensor, uint32_t code,
+				      unsigned int flips, bool unlisted)
+{
+	for (size_t i = 0; i < sensor->info.n_modes; i++) {
+		const struct format *format = sensor->offers[i].selection.format;
+
+		if (format->unlisted == unlisted && sensor->modes[i].codes[flips] == code)
+			return format;
+	}
+	return NULL;
+}
+
+/*
+ * A client may name a flipped format by its unflipped code, as libcamera does. So once a flip is
+ * set, a listed format in any order comes before an unlisted one.
+ */
 const struct format *geometry_find_format(const struct sensor *sensor, uint32_t code)
 {
-	for (unsigned int other = 0; other < 4; other++)
-		for (size_t i = 0; i < sensor->info.n_modes; i++)
-			if (sensor->modes[i].codes[known_flips(sensor) ^ other] == code)
-				return sensor->offers[i].selection.format;
-	return sensor->offers[0].selection.format;
+	unsigned int flips = known_flips(sensor);
+	const struct format *format = find_code(sensor, code, flips, false);
+
+	if (!format && !flips)
+		format = find_code(sensor, code, flips, true);
+	for (unsigned int other = 1; other < 4 && !format; other++)
+		format = find_code(sensor, code, flips ^ other, false);
+	for (unsigned int other = 0; other < 4 && !format; other++)
+		format = find_code(sensor, code, flips ^ other, true);
+	return format ?: sensor->offers[0].selection.format;
 }
 
 /* As v4l2_find_nearest_size(): the first that is exact, or else the last that is nearest. */
@@ -32,6 +53,8 @@ const struct offer *geometry_nearest(const struct sensor *sensor, const struct f
 		uint64_t distance = llabs((int64_t)selection->width - width) +
 				    llabs((int64_t)selection->height - height);
 
+		if (selection->mode->unlisted && distance > 0)
+			distance += UINT64_C(1) << 41;
 		if (hdr >= 0 && selection->mode->hdr != hdr)
 			distance += UINT64_C(1) << 40;
 		if (selection->format == format && distance <= least) {

@@ -5,7 +5,7 @@
  *   eval.c      variables and expressions
  *   registers.c the plan in hand, and the shadow of what the chip holds
  *   steps.c     tables and fields
- *   change.c    a transaction on the mode and controls
+ *   transaction.c a transaction on the mode and controls
  *
  * Evaluation notes what each result depends on, as a mask with a bit for each control. That is how
  * a change finds the ranges and fields that it touches, and leaves the others alone.
@@ -218,6 +218,14 @@ static inline int64_t known_value(const struct sensor *sensor, enum known_contro
 	return index < 0 ? 0 : sensor->levels[index].value;
 }
 
+/* The index of link_frequency if clients may set it, or -1. */
+static inline int writable_link_index(const struct sensor *sensor)
+{
+	int index = known_index(sensor, KNOWN_LINK_FREQUENCY);
+
+	return index >= 0 && !sensor->model->controls[index].read_only ? index : -1;
+}
+
 /* The index into sensor_mode.codes. */
 static inline unsigned int known_flips(const struct sensor *sensor)
 {
@@ -318,6 +326,8 @@ int board_match(struct sensor *sensor, struct error *error);
 /* modes.c */
 
 int modes_build(struct sensor *sensor, struct error *error);
+/* Selects @selection. -EDOM if its conditions, its link or its PLL rule it out. */
+int modes_try_link(struct sensor *sensor, const struct selection *selection, struct error *error);
 /* Selects @selection, and finds its link frequency. -EDOM if it has none. */
 int modes_fit_link(struct sensor *sensor, struct selection *selection, struct error *error);
 /* Puts the crop of the selected mode where the flips want it. */
@@ -332,7 +342,7 @@ const struct offer *geometry_nearest(const struct sensor *sensor, const struct f
 				     uint32_t width, uint32_t height, int hdr);
 const struct format *geometry_find_format(const struct sensor *sensor, uint32_t code);
 
-/* free.c. These leave the present selection in force. */
+/* crop-fit.c. These leave the present selection in force. */
 
 /* The nearest crop that the limits allow. */
 int free_fit_crop(struct sensor *sensor, struct sensor_rect *crop, struct error *error);
@@ -340,7 +350,7 @@ int free_fit_crop(struct sensor *sensor, struct sensor_rect *crop, struct error 
 int free_fit_size(struct sensor *sensor, const struct format *format, struct sensor_rect crop,
 		  uint32_t width, uint32_t height, struct selection *ret, struct error *error);
 
-/* change.c */
+/* transaction.c */
 
 struct change {
 	struct selection selection; /* this and .levels: as they were */
@@ -375,7 +385,7 @@ void controls_publish(struct sensor *sensor);
 void control_publish(struct sensor *sensor, struct control *control, const struct level *level,
 		     uint32_t flags);
 
-/* extras.c */
+/* alias-controls.c */
 
 int extras_build(struct sensor *sensor, struct error *error);
 void extras_publish(struct sensor *sensor);
@@ -405,6 +415,8 @@ struct sighting {
 };
 
 int64_t observe_declared(struct sensor *sensor, enum observed what);
+/* Whether the present mode has such a figure or control at all. */
+bool observe_is_declared(struct sensor *sensor, enum observed what);
 /* -ENODATA if the description does not observe it, or has not written the registers. */
 int observe_written(struct sensor *sensor, enum observed what, struct sighting *sighting,
 		    struct error *error);
@@ -418,6 +430,8 @@ struct witness power_witness(const struct sensor *sensor);
 
 /* Builds the modes and controls, once all that they depend on is known. */
 int sensor_configure(struct sensor *sensor, struct error *error);
+/* Takes the model name that identify has found, if any. */
+void sensor_name_model(struct sensor *sensor);
 int sensor_check_ready(const struct sensor *sensor, struct error *error);
 int sensor_check_powered(const struct sensor *sensor, struct error *error);
 void memory_publish(struct sensor *sensor, size_t index);

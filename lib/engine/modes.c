@@ -156,13 +156,32 @@ static int check_link(struct sensor *sensor, struct error *error)
 	return sensor->model->pll ? eval_pll(sensor, error) : 0;
 }
 
+/* -EDOM if a condition is false. */
+static int check_condition(struct sensor *sensor, const struct expr *when, struct error *error)
+{
+	int r = eval_condition(sensor, when, error);
+
+	if (r == 0)
+		return error_in(error, -EDOM, &when->source, "'%s' does not hold", when->text);
+	return MIN(r, 0);
+}
+
+int modes_try_link(struct sensor *sensor, const struct selection *selection, struct error *error)
+{
+	int r;
+
+	scope_select(sensor, selection);
+	r = check_condition(sensor, selection->format->when, error);
+	if (r >= 0)
+		r = check_condition(sensor, selection->mode->when, error);
+	return r < 0 ? r : check_link(sensor, error);
+}
+
 int modes_fit_link(struct sensor *sensor, struct selection *selection, struct error *error)
 {
 	for (selection->link = 0;; selection->link++) {
-		int r;
+		int r = modes_try_link(sensor, selection, error);
 
-		scope_select(sensor, selection);
-		r = check_link(sensor, error);
 		if (r != -EDOM || selection->link + 1 >= sensor->info.board.n_link_frequencies)
 			return r;
 	}
@@ -179,6 +198,7 @@ static bool name_is_taken(const struct sensor *sensor, const char *name)
 static int name_offer(struct sensor *sensor, struct offer *offer, struct error *error)
 {
 	const struct selection *selection = &offer->selection;
+	const struct format *usual = selection->mode->default_format;
 	int length;
 
 	if (selection->mode->name)
@@ -186,7 +206,7 @@ static int name_offer(struct sensor *sensor, struct offer *offer, struct error *
 	else
 		length = snprintf(offer->name, sizeof(offer->name), "%ux%u", selection->width,
 				  selection->height);
-	if (!name_is_taken(sensor, offer->name))
+	if (!name_is_taken(sensor, offer->name) && (!usual || usual == selection->format))
 		return 0;
 
 	for (size_t i = 0; i < sensor->info.n_modes; i++) {
@@ -203,23 +223,20 @@ static int name_offer(struct sensor *sensor, struct offer *offer, struct error *
 	return 0;
 }
 
-/* Adds nothing if the mode is not for this board. -EDOM says why the link cannot carry it. */
-static int add_offer(struct sensor *sensor, const struct format *format, const struct mode *mode,
-		     struct error *error)
+/* 1 if the selected mode suits the selected link frequency, 0 if a condition rules it out. */
+static int build_selection(struct sensor *sensor, struct error *error)
 {
-	struct offer *offer = &sensor->offers[sensor->info.n_modes];
+	const struct selection *selection = &sensor->selection;
 	struct error cause;
 	int r, geometry;
 
-	scope_select(sensor, &(struct selection){ format, mode, .bin_x = 1, .bin_y = 1,
-						  .scale_n = 1, .scale_m = 1 });
-	r = eval_condition(sensor, format->when, error);
+	r = eval_condition(sensor, selection->format->when, error);
 	if (r <= 0)
 		return r;
 
 	/* The condition may ask for the size, but a mode that it rules out need not have one. */
 	geometry = build_geometry(sensor, &cause);
-	r = eval_condition(sensor, mode->when, error);
+	r = eval_condition(sensor, selection->mode->when, error);
 	if (r <= 0)
 		return r;
 	if (geometry < 0) {
@@ -228,10 +245,29 @@ static int add_offer(struct sensor *sensor, const struct format *format, const s
 		return geometry;
 	}
 
+	r = check_link(sensor, error);
+	return r < 0 ? r : 1;
+}
+
+/* Adds nothing if the mode is not for this board. -EDOM says why the link cannot carry it. */
+static int add_offer(struct sensor *sensor, const struct format *format, const struct mode *mode,
+		     struct error *error)
+{
+	struct selection bare = {
+		format, mode, .bin_x = 1, .bin_y = 1, .scale_n = 1, .scale_m = 1
+	};
+	struct offer *offer = &sensor->offers[sensor->info.n_modes];
+	int r;
+
+	do {
+		scope_select(sensor, &bare);
+		r = build_selection(sensor, error);
+	} while ((r == 0 || r == -EDOM) && ++bare.link < sensor->info.board.n_link_frequencies);
+	if (r <= 0)
+		return r;
+
 	offer->selection = sensor->selection;
-	r = modes_fit_link(sensor, &offer->selection, error);
-	if (r >= 0)
-		r = name_offer(sensor, offer, error);
+	r = name_offer(sensor, offer, error);
 	if (r < 0)
 		return r;
 
@@ -261,6 +297,9 @@ int modes_build(struct sensor *sensor, struct error *error)
 	error_format_at(error, model->description.file, 1,
 			"no mode's 'when' holds with %u lanes at %u Hz", sensor->info.board.lanes,
 			sensor->info.board.clock_hz);
+	if (sensor->info.board.n_link_frequencies == 1)
+		error_append(error, " and a link frequency of %" PRIu64 " Hz",
+			     sensor->info.board.link_frequencies_hz[0]);
 	for (size_t i = 0; i < most; i++) {
 		size_t format = i / model->n_modes;
 		const struct mode *mode = &model->modes[i % model->n_modes];
@@ -276,7 +315,15 @@ int modes_build(struct sensor *sensor, struct error *error)
 		error_append(error, "; so %s has no mode for this board", sensor->info.model);
 		return -EINVAL;
 	}
-	return 0;
+
+	for (size_t i = 0; i < sensor->info.n_modes; i++) {
+		const struct selection *selection = &sensor->offers[i].selection;
+
+		if (!selection->format->unlisted && !selection->mode->unlisted)
+			return 0;
+	}
+	return error_in(error, -EINVAL, &sensor->offers[0].selection.mode->layer.source,
+			"%s has no mode for this board that is 'listed'", sensor->info.model);
 }
 
 static double rate_of(const struct sensor *sensor, const struct sensor_mode *mode,
@@ -321,8 +368,10 @@ int modes_describe(struct sensor *sensor, struct sensor_mode *mode, struct error
 {
 	const struct selection *selection = &sensor->selection;
 	const struct bus_format *bus = selection->format->bus;
-	bool hflip = sensor->model->flips_change_order && known_index(sensor, KNOWN_HFLIP) >= 0;
-	bool vflip = sensor->model->flips_change_order && known_index(sensor, KNOWN_VFLIP) >= 0;
+	bool reorders = selection->format->flips_change_order;
+	bool hflip = reorders && known_index(sensor, KNOWN_HFLIP) >= 0;
+	bool vflip = reorders && known_index(sensor, KNOWN_VFLIP) >= 0;
+	uint64_t line_bytes = DIV_ROUND_UP((uint64_t)selection->width * bus->bits, 8);
 	int64_t values[VAR_COUNT];
 
 	for (int i = VAR_DEFAULT_LINE_LENGTH; i < VAR_COUNT; i++) {
@@ -344,7 +393,9 @@ int modes_describe(struct sensor *sensor, struct sensor_mode *mode, struct error
 		.bin_x = selection->bin_x,
 		.bin_y = selection->bin_y,
 		.hdr = selection->mode->hdr,
+		.listed = !selection->format->unlisted && !selection->mode->unlisted,
 		.embedded_lines = values[VAR_EMBEDDED_LINES],
+		.embedded_bytes = values[VAR_EMBEDDED_BYTES],
 		.skip_frames = values[VAR_SKIP_FRAMES],
 		.crop_skip_frames = values[VAR_CROP_SKIP_FRAMES],
 		.pixel_rate_hz = values[VAR_PIXEL_RATE],
@@ -352,6 +403,8 @@ int modes_describe(struct sensor *sensor, struct sensor_mode *mode, struct error
 		.line_length = values[VAR_DEFAULT_LINE_LENGTH],
 		.frame_length = values[VAR_DEFAULT_FRAME_LENGTH],
 	};
+	if (!mode->embedded_bytes)
+		mode->embedded_bytes = MIN(line_bytes * mode->embedded_lines, INT32_MAX);
 	for (unsigned int i = 0; i < ARRAY_SIZE(mode->codes); i++)
 		mode->codes[i] = bus_format_flip(bus, hflip && (i & 1), vflip && (i & 2));
 	describe_rates(sensor, mode);

@@ -41,6 +41,17 @@ int64_t observe_declared(struct sensor *sensor, enum observed what)
 	return value;
 }
 
+bool observe_is_declared(struct sensor *sensor, enum observed what)
+{
+	if (what == OBSERVED_STREAMING)
+		return true;
+	if (observables[what].variable == VAR_COUNT)
+		return known_index(sensor, observables[what].control) >= 0;
+	if (what == OBSERVED_CROP_LEFT || what == OBSERVED_CROP_TOP)
+		return sensor->selection.crop.width > 0;
+	return observe_declared(sensor, what) != 0;
+}
+
 static int read_shadow(void *userdata, const struct reg *reg, uint8_t *bytes)
 {
 	struct sighting *sighting = userdata;

@@ -160,6 +160,46 @@ static int reconfigure(struct sensor *sensor, struct error *error)
 	return sensor_restore(sensor, state, size, false, error);
 }
 
+void sensor_name_model(struct sensor *sensor)
+{
+	const struct model *model = sensor->model;
+	int64_t found;
+
+	if (!model->detected)
+		return;
+
+	found = sensor->slots[model->detected->id].value;
+	if (found >= 1 && (uint64_t)found <= model->n_detected_models)
+		sensor->info.model = model->detected_models[found - 1].model;
+	else if (sensor->variant && sensor->variant->model)
+		sensor->info.model = sensor->variant->model;
+	else
+		sensor->info.model = model->description.model;
+}
+
+/* The result is a stored variable, so that it is saved for a daemon that adopts the stream. */
+static int detect_model(struct sensor *sensor, struct error *error)
+{
+	const struct model *model = sensor->model;
+	size_t found = 0;
+
+	if (!model->detected)
+		return 0;
+
+	for (size_t i = 0; i < model->n_detected_models && !found; i++) {
+		int64_t holds = 0;
+		int r = steps_eval(sensor, model->detected_models[i].when, &holds, error);
+
+		if (r < 0)
+			return r;
+		if (holds)
+			found = i + 1;
+	}
+	scope_store(sensor, model->detected, (int64_t)found);
+	sensor_name_model(sensor);
+	return 0;
+}
+
 static int identify(struct sensor *sensor, struct error *error)
 {
 	int r;
@@ -167,6 +207,8 @@ static int identify(struct sensor *sensor, struct error *error)
 	sensor->identifying = true;
 	r = steps_request(sensor, sensor->model->sequences[SEQUENCE_IDENTIFY], error);
 	sensor->identifying = false;
+	if (r >= 0)
+		r = detect_model(sensor, error);
 	if (r < 0)
 		return r;
 

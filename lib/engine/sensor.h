@@ -63,7 +63,9 @@ struct sensor_mode {
 	struct sensor_rect crop; /* all zero if the description has no pixel array */
 	uint32_t bin_x, bin_y;
 	bool hdr;
+	bool listed; /* false: only for a client that names it, and not for V4L2 to enumerate */
 	uint32_t embedded_lines;
+	uint32_t embedded_bytes; /* the buffer that those lines need */
 	uint32_t skip_frames; /* to drop after a start */
 	uint32_t crop_skip_frames; /* to drop after the crop moved */
 	uint64_t pixel_rate_hz; /* 0 if not given, as the next three */
@@ -77,7 +79,7 @@ struct sensor_mode {
 /* What is fixed once the sensor is ready. */
 struct sensor_info {
 	const struct description *description;
-	const char *model; /* for the entity's name; a variant may have its own */
+	const char *model; /* for the entity's name; a variant or identify may change it */
 	struct sensor_board board; /* with the gaps filled in, and only the usable frequencies */
 	const struct sensor_mode *modes; /* by format, then in the description's order */
 	size_t n_modes;

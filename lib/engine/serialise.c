@@ -344,6 +344,7 @@ int sensor_restore(struct sensor *sensor, const void *state, size_t size, bool a
 				 sensor->info.description->model);
 
 	restore_variables(sensor, take_words(&body, take(&body)));
+	sensor_name_model(sensor);
 	if (!sensor->ready)
 		r = sensor_configure(sensor, error);
 	if (r < 0)

@@ -15,7 +15,7 @@ bool selection_equal(const struct selection *a, const struct selection *b)
 	return a->format == b->format && a->mode == b->mode && a->width == b->width &&
 	       a->height == b->height && !memcmp(&a->crop, &b->crop, sizeof(a->crop)) &&
 	       a->bin_x == b->bin_x && a->bin_y == b->bin_y && a->scale_m == b->scale_m &&
-	       a->interval == b->interval;
+	       a->interval == b->interval && a->link == b->link;
 }
 
 int64_t level_round(const struct level *level, int64_t value)
@@ -51,6 +51,26 @@ void change_request(struct change *change, int index, int64_t value)
 	change->untaken |= DEP_CONTROL(index);
 }
 
+/* Where clients choose the link frequency, the mode gets theirs if it can take it. */
+static void select_wanted_link(struct sensor *sensor, const struct change *change,
+			       const struct selection *selection)
+{
+	const struct sensor_board *board = &sensor->info.board;
+	int index = writable_link_index(sensor);
+	struct selection trial = *selection;
+
+	if (index >= 0 && !(change->reset & DEP_CONTROL(index))) {
+		int64_t item = CLAMP(change->wanted[index], 0, DESCRIPTION_MAX_MENU - 1);
+
+		for (trial.link = 0; trial.link < board->n_link_frequencies; trial.link++)
+			if (board->link_frequencies_hz[trial.link] ==
+				    (uint64_t)sensor->link_menu[item] &&
+			    modes_try_link(sensor, &trial, NULL) >= 0)
+				return;
+	}
+	scope_select(sensor, selection);
+}
+
 void change_select(struct sensor *sensor, struct change *change, const struct selection *selection)
 {
 	const struct selection *old = &change->selection;
@@ -69,7 +89,7 @@ void change_select(struct sensor *sensor, struct change *change, const struct se
 
 	if (hdr >= 0 && sensor->has_hdr_modes)
 		change_request(change, hdr, selection->mode->hdr);
-	scope_select(sensor, selection);
+	select_wanted_link(sensor, change, selection);
 }
 
 static int link_level(struct sensor *sensor, struct level *level, struct error *error)
@@ -175,6 +195,12 @@ static int refresh(struct sensor *sensor, const struct change *change, size_t in
 	level.deps = sensor->levels[index].deps = sensor->deps;
 	if (r < 0)
 		return r;
+
+	/* Its value is that of the link that is selected, whatever was asked for. */
+	if (spec->fixed.id == V4L2_CID_LINK_FREQ) {
+		sensor->levels[index] = level;
+		return 0;
+	}
 
 	to_default = (change->reset & bit) ||
 		     ((change->follow & bit) && level.def != change->levels[index].def);

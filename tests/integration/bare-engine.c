@@ -104,6 +104,8 @@ static json_object *show_mode(const struct sensor_mode *mode)
 	put(object, "format", json_object_new_string(mode->format));
 	put(object, "size", NUMBERS(mode->width, mode->height));
 	put(object, "crop", rectangle(&mode->crop));
+	put(object, "listed", json_object_new_boolean(mode->listed));
+	put(object, "embedded_bytes", json_object_new_int64(mode->embedded_bytes));
 	put(object, "embedded_lines", json_object_new_int64(mode->embedded_lines));
 	return object;
 }
@@ -162,6 +164,7 @@ static int set_geometry(struct sensor *sensor, char **words, struct error *error
 	}
 	format.width = number(words[1]);
 	format.height = number(words[2]);
+	format.code = number(words[3]) ?: format.code;
 	return sensor_set_format(sensor, &format, true, error);
 }
 

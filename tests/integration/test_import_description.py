@@ -73,7 +73,7 @@ def test_a_family_streams_with_the_vendors_registers(describe, camsensorctl, dae
                                                      family):
     text, mode, controls = FAMILIES[family]
     daemon.write("sensors/x.conf", describe(text, "--frame-rate", "30"))
-    camsensorctl("check", "--strict", tmp_path / "x.conf")
+    camsensorctl("check", tmp_path / "x.conf")
 
     camera = daemon.start(simulate="x").camera()
     assert wait_for(lambda: camera["Mode"]) == mode

@@ -156,7 +156,8 @@ static const char *const bad_files[][2] = {
 	{ SENSOR "controls = { exposure = {}; };", "needs 'max'" },
 	{ SENSOR "controls = { test_pattern = {}; };", "needs a 'menu'" },
 	{ SENSOR "controls = { a = { type = 'string'; }; };", "'text' or 'memory'" },
-	{ SENSOR "controls = { a = { type = 'button'; id = 0x980911; }; };", "kept for standard" },
+	{ SENSOR "controls = { a = { type = 'button'; id = 0x980911; }; };",
+	  "is the id of 'exposure'" },
 	{ SENSOR "roles = { rest = {}; };", "no step switches" },
 	{ SENSOR "default_mode = 'big';", "no mode is named" },
 	{ SENSOR "line_length = 1.5;", "whole number" },
@@ -306,7 +307,7 @@ START_TEST(check_reports_a_declared_and_a_written_line_length)
 {
 	ck_assert_int_eq(check("imx219", "version = 1; modes = { size = [800, 600];\n"
 					 "frame_length = 700; line_length = 3448;\n"
-					 "table = '\nline_length 3560'; };"),
+					 "}; fields = 'inherit\nline_length 3560';"),
 			 1);
 	ck_assert_contains(findings, "x.conf:2: line_length is declared as 3448, but the registers "
 				     "give 3560, as written at x.conf:4");

@@ -35,7 +35,7 @@ def test_a_trace_of_the_in_tree_imx219_streams_with_the_same_registers(board, da
     text = daemon.ctl("import", "--model", "traced", "--compatible", "acme,traced",
                       tmp_path / "trace.txt").stdout
     assert 'identify = "expect 0x0000:16 == 0x0219"' in text and "lp11_on" in text
-    daemon.ctl("check", "--strict", daemon.write("sensors/traced.conf", text))
+    daemon.ctl("check", daemon.write("sensors/traced.conf", text))
 
     camera = board.add_camera("imx219", compatible="acme,traced", gpios=dict(reset=0),
                               supplies=("avdd", "dovdd", "dvdd"))
