@@ -17,10 +17,8 @@ BUTTONS = {"strobe", "stop_strobe"}
 @pytest.mark.parametrize("path", [f"sensors/{name}.conf" for name in DESCRIPTIONS] +
                          [f"examples/{name}" for name in EXAMPLES])
 def test_check_finds_nothing(camsensorctl, path):
-    result = camsensorctl("--data-dir", DATA_DIR, "check", DATA_DIR / path)
-    warnings = [line for line in (result.stdout + result.stderr).splitlines() if "warning" in line]
-    # The IMX708 reads several lines of the array for each merged one that it sends.
-    assert [line for line in warnings if "2304x1296-hdr" not in line] == []
+    result = camsensorctl("--data-dir", DATA_DIR, "check", "--strict", DATA_DIR / path)
+    assert result.stdout.startswith(f"{DATA_DIR / path}: ok\n") and result.stderr == ""
 
 
 def test_the_manual_lists_every_file():
@@ -167,7 +165,7 @@ def test_only_the_firmwares_link_frequencies_are_used(chips):
     ("ov9282", "ovti,ov9281", "ov9281", "Y10_1X10"),
     ("imx290", "sony,imx290llr", "imx290", "Y10_1X10"),
     ("imx296", "sony,imx296ll", "imx296", "Y10_1X10"),
-    ("imx296", "sony,imx296lq", "imx296", "SBGGR10_1X10"),
+    ("imx296", "sony,imx296lq", "imx296", "SRGGB10_1X10"),
 ])
 def test_variants(chips, name, compatible, model, code):
     state = chips(name, compatible=compatible).state
@@ -235,8 +233,8 @@ def test_ccs_clock_tree_gives_the_link_and_pixel_rate(chips, crop, size, binning
 # time that is cut to whole microseconds.
 
 @pytest.mark.parametrize("name, mode, top_fps", [
-    ("imx477", "4056x3040", 10.0), ("imx477", "2028x1520", 40.01),
-    ("imx477", "2028x1080", 50.03), ("imx477", "1332x990", 120.05),
+    ("imx477", "4056x3040", 11.72), ("imx477", "2028x1520", 45.19),
+    ("imx477", "2028x1080", 62.81), ("imx477", "1332x990", 120.50),
     ("imx708", "4608x2592", 14.35), ("imx708", "2304x1296", 56.03),
     ("imx708", "1536x864", 120.13), ("imx708", "2304x1296-hdr", 30.0),
 ])

@@ -81,6 +81,9 @@ def test_todays_descriptions_have_each_mode_and_control_that_it_named(daemon, re
     old = {model: names(modes) for model, modes in recorded["models"].items()}
     new = {model: names({mode: session.explain(daemon, DATA_DIR, model, mode) for mode in modes})
            for model, modes in old.items()}
+    # The IMX296's pixels are RGGB. BGGR was a wrong name for them, and is given only on request.
+    for mode in old["imx296"].values():
+        mode["format"] = "SRGGB10_1X10"
     assert list(differences(old, new)) == []
 
 
@@ -130,6 +133,9 @@ def test_its_saved_state_is_taken_over(daemon, release, recorded, upgraded):
     session.write_camera_files(daemon)
     daemon.start(data_dir=data_dir)
 
-    assert list(differences(recorded["settings"], session.read_settings(daemon, data_dir))) == []
+    changed = list(differences(recorded["settings"], session.read_settings(daemon, data_dir)))
+    # A blanking that nobody has set follows the description, and the IMX477's line is shorter now.
+    expected = ["/source/controls/horizontal_blanking was 19944, and is 19157"] if upgraded else []
+    assert changed == expected
     assert daemon.camera("front")["State"] == "streaming"
     assert daemon.camera("module")["State"] != "streaming"

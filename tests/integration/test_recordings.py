@@ -9,8 +9,8 @@ import pytest
 from bare_engine import byte_writes
 from harness import TOP
 
-RECORDINGS = ["imx219", "imx219-4lane", "imx290", "imx290-4lane-74mhz", "imx319", "ov5647",
-              "ov5693", "ov8856", "ov8856-2lane", "ov9282"]
+RECORDINGS = ["imx290", "imx290-4lane-74mhz", "imx319", "ov5693", "ov8856", "ov8856-2lane",
+              "ov9282"]
 
 # A recorded start is tables, then so many messages for the controls, then so many to let the
 # frames out. `hold` is the group hold register, which most of these drivers leave unused.

@@ -21,7 +21,7 @@ def simulated(model="imx219", extra=""):
 
 def test_an_edit_applies_at_the_next_start_and_keeps_the_settings(daemon, sim0):
     client = Client(daemon.bus)
-    sim0.call("SetMode", "s", "640x480")
+    sim0.call("SetMode", "s", "1920x1080")
     sim0.set_controls(exposure=77)
     sim0.call("Start")
     trace = client.trace()
@@ -35,7 +35,7 @@ def test_an_edit_applies_at_the_next_start_and_keeps_the_settings(daemon, sim0):
     sim0.call("Start")
     assert not sim0["ReloadPending"]
     assert (client.register(DPHY_TIMING), client.register(0x15a, 2), sim0["Mode"]) == \
-        (1, 77, "640x480")
+        (1, 77, "1920x1080")
 
 
 def test_an_edit_that_is_taken_back_is_no_longer_pending(daemon, sim0):
@@ -122,13 +122,14 @@ def test_cameras_come_and_go_but_never_in_mid_stream(daemon):
 
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGUSR2])
 def test_the_next_daemon_carries_on(daemon, sim0, how):
-    sim0.call("SetMode", "s", "640x480")
+    sim0.call("SetMode", "s", "1920x1080")
     sim0.set_controls(exposure=77)
     sim0.call("Start")
     daemon.stop(how)
     daemon.start(simulate="imx219")
     client = Client(daemon.bus)
-    assert (sim0["State"], sim0["Mode"], client.register(0x15a, 2)) == ("streaming", "640x480", 77)
+    assert (sim0["State"], sim0["Mode"], client.register(0x15a, 2)) == \
+        ("streaming", "1920x1080", 77)
 
 
 @pytest.mark.parametrize("damage", [lambda data: b"", lambda data: data[:100],

@@ -305,9 +305,10 @@ START_TEST(extending_adds_a_mode_and_merges_by_key)
 
 START_TEST(check_reports_a_declared_and_a_written_line_length)
 {
-	ck_assert_int_eq(check("imx219", "version = 1; modes = { size = [800, 600];\n"
-					 "frame_length = 700; line_length = 3448;\n"
-					 "}; fields = 'inherit\nline_length 3560';"),
+	ck_assert_int_eq(check("imx219",
+			       "version = 1; modes = { size = [800, 600];\n"
+			       "frame_length = 700; line_length = 3448;\n"
+			       "}; fields = 'inherit; if width == 800\nline_length 3560; end';"),
 			 1);
 	ck_assert_contains(findings, "x.conf:2: line_length is declared as 3448, but the registers "
 				     "give 3560, as written at x.conf:4");

@@ -36,7 +36,7 @@ START_TEST(the_pixel_rate_is_per_mode)
 	select_mode("320x240");
 	ck_assert_double_eq_tol(status()->fps, 206.64, 0.005);
 	ck_assert_int_eq(control("pixel_rate")->value, 364800000);
-	select_mode("640x480");
+	select_mode("1920x1080");
 	ck_assert_int_eq(control("pixel_rate")->value, 182400000);
 }
 

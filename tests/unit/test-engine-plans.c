@@ -269,7 +269,7 @@ START_TEST(a_new_daemon_adopts_a_stream_in_silence)
 
 	bench.chip[0x015b] = 0;
 	ok(sensor_refresh(bench.sensor, &bench.error));
-	ck_assert_uint_eq(chip16(0x015a), 3000);
+	ck_assert_uint_eq(chip16(0x015a), 3000 / 2);
 	bench_clear();
 	ok(set("analogue_gain", 1));
 	ok(sensor_power_off(bench.sensor, &bench.error));

@@ -147,7 +147,7 @@ START_TEST(follows_a_snapshot)
 	ck_assert_uint_eq(last.message.state.format.code, MEDIA_BUS_FMT_SGRBG8_1X8);
 	ck_assert_uint_eq(last.message.state.format.width, 640);
 	ck_assert_int_eq(sent(V4L2_CID_EXPOSURE)->value, 3000);
-	ck_assert_int_eq(sent(V4L2_CID_PIXEL_RATE)->value, 182400000);
+	ck_assert_int_eq(sent(V4L2_CID_PIXEL_RATE)->value, 364800000);
 }
 END_TEST
 

@@ -13,8 +13,14 @@ from lib import daemon as daemon_module
 
 LONG = os.environ.get("CAMSENSOR_LONG")
 CALLS = 100_000 if LONG else 1000
-FRAME_LENGTHS = {(1920, 1080): 1763, (1640, 1232): 1763, (640, 480): 1763, (3280, 2464): 3526}
-REGISTERS = {"analogue_gain": (0x157, 1), "digital_gain": (0x158, 2), "exposure": (0x15a, 2)}
+FRAME_LENGTHS = {(1920, 1080): 1763, (1640, 1232): 1706, (640, 480): 1706, (3280, 2464): 3526}
+REGISTERS = {"analogue_gain": (0x157, 1), "digital_gain": (0x158, 2)}
+LINES = ("exposure", "vertical_blanking")
+
+
+def rows_at_once(height):
+    """The binned modes count lines in pairs."""
+    return 2 if height in (1232, 480) else 1
 
 
 class Model:
@@ -24,16 +30,19 @@ class Model:
                        "digital_gain": 256}
 
     def ranges(self):
-        height = self.size[1]
+        height, rows = self.size[1], rows_at_once(self.size[1])
         return {"vertical_blanking": (32, 0xfffe - height), "analogue_gain": (0, 232),
                 "digital_gain": (256, 4095),
-                "exposure": (4, height + self.values["vertical_blanking"] - 4)}
+                "exposure": (4, height + self.values["vertical_blanking"] - 4 * rows)}
 
     def set(self, **values):
         self.values |= values
         for name in self.ranges():
             low, high = self.ranges()[name]
-            self.values[name] = min(max(self.values[name], low), high)
+            value = min(max(self.values[name], low), high)
+            if name in LINES:
+                value += value % rows_at_once(self.size[1])
+            self.values[name] = value
 
     def set_size(self, size):
         if size != self.size:
@@ -49,8 +58,10 @@ def random_controls(chance):
 
 
 def registers(chip, height):
+    rows = rows_at_once(height)
     return {name: chip.value(*place) for name, place in REGISTERS.items()} | \
-        {"vertical_blanking": chip.value(0x160, 2) - height}
+        {"exposure": rows * chip.value(0x15a, 2),
+         "vertical_blanking": rows * chip.value(0x160, 2) - height}
 
 
 @pytest.mark.parametrize("seed", range(3 if LONG else 1))

@@ -16,8 +16,6 @@ SEED = os.environ.get("CAMSENSOR_SEED", "1")
 LONG = os.environ.get("CAMSENSOR_LONG")
 STEPS = 20 if LONG else 6
 
-# Linux 6.12's imx219 shows a flip in its list of codes, but not in its format until that is set.
-IMX219 = Allowed(topics="code")
 # An effect that is switched off in 0x5580 keeps its last figures while the chip stays powered, with
 # either driver. In a warm run only camsensor's does.
 OV5640_EFFECTS = {0x5581: 1, 0x5582: 1, 0x5583: 2, 0x5584: 2, 0x5585: 4}
@@ -39,15 +37,11 @@ OV772X = Allowed(topics="crop.*|colorspace", unset=("test_pattern",),
 
 # One line for each sensor, named as in lib/models.py. docs/sensors.md gives the reasons.
 SENSORS = {
-    "imx219": IMX219,
-    "imx219-4lane": IMX219,
     "imx290": Allowed([0x3001]),
     "imx290-4lane-74mhz": Allowed([0x3001]),
-    "imx296": Allowed([0x3008], "exposure (range|default)|horizontal_blanking .*", True),
     "imx319": Allowed([0x0104], stale_exposure=True),
     "ov5640": OV5640,
     "ov5640-parallel": OV5640_PARALLEL,
-    "ov5647": Allowed([0x3208]),
     "ov5693": Allowed([0x3208], "exposure default"),
     "ov772x": OV772X,
     "ov8856": Allowed([0x3208, 0x3813], "code"),

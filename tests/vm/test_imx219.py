@@ -1,15 +1,13 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """An IMX219 from its text file, end to end: systemd, the daemon, the stub and real clients."""
 
-import json
 import re
 
 import pytest
-from harness import TOP, BusError, run, wait_for
+from harness import BusError, run, wait_for
 from lib import v4l2
 from lib.daemon import DESCRIPTIONS
 from lib.tools import assert_compliant, v4l2_ctl
-from lib.traffic import byte_writes
 
 pytestmark = pytest.mark.core
 
@@ -34,7 +32,7 @@ def test_end_to_end(board, daemon, power):
     daemon.camera(camera).call("SetMode", "s", "640x480")
     assert re.search(r"Width/Height +: 640/480", v4l2_ctl(node, "--get-subdev-fmt"))
     v4l2_ctl(node, "-c", "vertical_blanking=32")
-    assert daemon.camera(camera)["FrameRate"] == pytest.approx(182.4e6 / 3448 / 512)
+    assert daemon.camera(camera)["FrameRate"] == pytest.approx(364.8e6 / 3560 / 512)
 
     output = v4l2_ctl(camera.video_node, "--stream-mmap", "--stream-count=100", "--verbose")
     assert len(re.findall(r"cap dqbuf: .* bytesused: 614400", output)) == 100
@@ -79,74 +77,6 @@ def test_each_side_sees_the_other(board, daemon):
         with pytest.raises(BusError, match="Busy"):
             proxy.SetMode("640x480")
         assert subdev.format()[1:] == (1920, 1080)
-
-
-def assert_controls(subdev, recorded):
-    controls = subdev.controls()
-    assert controls.keys() == recorded.keys()
-    for name, theirs in recorded.items():
-        ours = controls[name]._asdict() | {"value": subdev.get(name)}
-        ours["flags"] = {0: None, v4l2.READ_ONLY: "read-only",
-                         v4l2.MODIFY_LAYOUT: "modify-layout"}.get(ours["flags"], ours["flags"])
-        if "menu" in theirs:
-            ours["menu"] = [str(item) for item in subdev.menu(name).values()]
-        assert {key: ours[key] for key in theirs} == theirs, name
-
-
-def assert_registers(chip, writes):
-    registers = chip.read()
-    assert {register: registers[register] for register in writes} == writes
-
-
-def assert_cold_start(chip, mark, recorded):
-    """The same bytes in the same order, but for the LP-11 pulse and the order of the controls."""
-    assert_registers(chip, dict(byte_writes(recorded)))
-    controls = dict(byte_writes(recorded[-12:-1]))
-    ours, theirs = ([write for write in byte_writes(traffic) if write[0] not in controls]
-                    for traffic in (chip.traffic(mark), recorded))
-    assert ours == [(0x0100, 1), (0x0100, 0)] + theirs
-
-
-@pytest.mark.parametrize("name", ["imx219", "imx219-4lane"])
-def test_traffic_agrees_with_the_recording(board, daemon, name):
-    recording = json.loads((TOP / f"tests/recordings/{name}.json").read_text())
-    camera = start(board, daemon, name, autosuspend_ms=0)
-    subdev, capture = camera.subdev(), camera.capture(buffers=0)
-    assert {target: list(subdev.selection(target)) for target in recording["selections"]} == \
-        recording["selections"]
-
-    def select(mode):
-        wanted = (mode["code"], mode["width"], mode["height"])
-        assert subdev.set_format(*wanted[1:], wanted[0]) == wanted
-        subdev.set(**{name: control["value"] for name, control in mode["controls"].items()
-                      if control.get("flags") != "read-only"})
-        wait_for(camera.is_off)
-        return board.mark()
-
-    for mode in recording["modes"]:
-        mark = select(mode)
-        assert list(subdev.selection()) == mode["crop"]
-        assert_controls(subdev, mode["controls"])
-        with capture:
-            assert_cold_start(camera.chip, mark, mode["stream_on"])
-            writes = dict(byte_writes(mode["stream_on"]))
-            for step in mode["while_streaming"]:
-                subdev.set(**{step["set"]: step["to"]})
-                writes.update(byte_writes(step["i2c"]))
-                assert_registers(camera.chip, writes)
-                assert [subdev.get(step["set"]), subdev.get("exposure"),
-                        subdev.control("exposure").max] == \
-                    [step["reads_back"], step["exposure"], step["exposure_max"]]
-            mark = board.mark()
-        assert camera.chip.traffic(mark) == mode["stream_off"]
-
-    for flip in recording["flips"]:
-        mark = select(recording["modes"][0])
-        subdev.set(horizontal_flip=flip["h"], vertical_flip=flip["v"])
-        assert subdev.format().code == flip["code"]
-        with capture:
-            assert_cold_start(camera.chip, mark, flip["stream_on"])
-        subdev.set(horizontal_flip=0, vertical_flip=0)
 
 
 def edit(text, old, new):

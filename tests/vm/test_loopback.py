@@ -20,7 +20,7 @@ def start(daemon, extra=""):
     daemon.write("conf.d/sim.conf", f'version = 1; model = "imx219"; simulate = true; '
                  f'mode = "640x480"; loopback = "{NODE}"; {extra}')
     proxy = daemon.start().proxy("sim").wait()
-    proxy.SetControls({"exposure": 400})
+    proxy.SetControls({"exposure": 800})
     proxy.Start()
     return proxy
 
@@ -47,11 +47,11 @@ def test_doubling_the_exposure_doubles_the_level_above_black(loopback, daemon):
     frame = capture()
     assert len(frame) == 640 * 480 and min(frame) >= BLACK and level(frame) > 5
 
-    proxy.SetControls({"exposure": 800})
+    proxy.SetControls({"exposure": 1600})
     assert level(capture()) / level(frame) == pytest.approx(2, abs=0.04)
 
     proxy.Stop()
-    proxy.SetControls({"horizontal_flip": 1, "exposure": 400})
+    proxy.SetControls({"horizontal_flip": 1, "exposure": 800})
     proxy.Start()
     wait_for_format("GRBG")
     assert capture()[:640] == frame[:640][::-1]

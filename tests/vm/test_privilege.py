@@ -111,7 +111,8 @@ bus.flush()
     served, peak = 0, before
     while flood.poll() is None or not served:
         served += 1
-        assert subdev.set(exposure=4 + served % 1000)["exposure"] == camera.chip.value(0x15a, 2)
+        exposure = subdev.set(exposure=4 + served % 1000)["exposure"]
+        assert exposure == 2 * camera.chip.value(0x15a, 2)  # binned, it counts pairs of lines
         peak = max(peak, heap_kib())
     assert flood.returncode == 0 and peak - before < 1024
 

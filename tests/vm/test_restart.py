@@ -49,7 +49,7 @@ def test_kills_lose_no_frame(board, daemon):
     def keep_setting():
         while not done.wait(0.002):
             try:
-                accepted.append(subdev.set(exposure=4 + len(accepted) % 1000)["exposure"])
+                accepted.append(subdev.set(exposure=4 + 2 * (len(accepted) % 500))["exposure"])
             except TimeoutError:
                 pass
 
@@ -118,8 +118,8 @@ def test_the_watchdog_replaces_a_hung_daemon_and_a_stuck_camera(board, daemon):
             subdev.set(hang=1)
         daemon.wait_restarted(pid)
         assert "its thread is stuck" in daemon.log
-        assert subdev.set(exposure=9) == {"exposure": 9}
-        assert capture.frames(3)[-1].stamp == 9 and camera.receiver.lost == 0
+        assert subdev.set(exposure=10) == {"exposure": 10}
+        assert capture.frames(3)[-1].stamp == 10 and camera.receiver.lost == 0
 
 
 def test_the_watchdog_bears_with_slow_work(board, daemon):

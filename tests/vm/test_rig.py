@@ -31,8 +31,8 @@ def test_six_cameras_stream_behind_a_mux(board, daemon, power):
     with ExitStack() as streams:
         captures = [streams.enter_context(camera.capture(buffers=2)) for camera in cameras]
         for i, camera in enumerate(cameras):
-            camera.subdev().set(exposure=100 + i)
-        assert [capture.frames(3)[-1].stamp for capture in captures] == list(range(100, 106))
+            camera.subdev().set(exposure=100 + 2 * i)
+        assert [capture.frames(3)[-1].stamp for capture in captures] == list(range(100, 112, 2))
         assert [camera.chip.streaming for camera in cameras] == [1] * 6
         assert (line.rises, line.falls) == (rises + 1, falls)
 

@@ -30,8 +30,8 @@ def test_an_update_is_three_system_calls_and_no_allocation(daemon, camera):
 
     def update():
         for i in range(number):
-            sensor.set(exposure=100 + i, analogue_gain=1 + i, digital_gain=300 + i)
-        assert daemon.proxy(camera)["Controls"]["exposure"] == 100 + i
+            sensor.set(exposure=100 + 2 * i, analogue_gain=1 + i, digital_gain=300 + i)
+        assert daemon.proxy(camera)["Controls"]["exposure"] == 100 + 2 * i
 
     edges = trace([thread, daemon.pid], update, ALLOCATORS)
     made = Counter(edge.name for edge in edges if edge.thread == thread)

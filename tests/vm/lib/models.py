@@ -98,12 +98,15 @@ _OV5640_CLOCK = ("clock_hz * r8(0x3036) * 64 // ((r8(0x3037) & 15) * (r8(0x3035)
 _OV772X_CLOCK = ("clock_hz * ((r8(0x0d) >> 6) * 2 + 2 if r8(0x0d) >> 6 else 1)"
                  " // ((r8(0x11) & 63) + 1)")
 _OV5640_FORMAT = "r8(0x4300) >> 4"
+# Binned in the analogue domain, the IMX219 reads two rows in a line period.
+_IMX219_ROWS = "(2 if r8(0x0174) == 3 else 1)"
 
 MODELS = {
     "imx219": Model(
         "sony,imx219", 0x10, 24_000_000, {0: b"\x02\x19"}, "r16(0x016c)", "r16(0x016e)",
-        "2 * clock_hz * r16(0x0306) // (r8(0x0304) * r8(0x0303) * r8(0x0301))",
-        "r16(0x0162)", "r16(0x0160)", exposure="r16(0x015a)", stamp="r16(0x015a)",
+        f"2 * {_IMX219_ROWS} * clock_hz * r16(0x0306) // (r8(0x0304) * r8(0x0303) * r8(0x0301))",
+        "r16(0x0162)", f"r16(0x0160) * {_IMX219_ROWS}", exposure=f"r16(0x015a) * {_IMX219_ROWS}",
+        stamp=f"r16(0x015a) * {_IMX219_ROWS}",
         gain="256000 // (256 - r8(0x0157))", order="r8(0x0172) & 3", flips="r8(0x0172) & 3",
         data_type=_raw("r8(0x018d)"), lanes_in_use="r8(0x0114) + 1", delays=_delays(gain=1),
         link_frequencies=(456_000_000,), supplies=("VANA", "VDIG", "VDDL"),
@@ -123,7 +126,7 @@ MODELS = {
         "(le16(0x3316) if r8(0x3300) & 2 else 1088) >> (r8(0x300d) >> 1 & 1)",
         "74250000", "le16(0x3014)", "le24(0x3010)",
         exposure="le24(0x3010) - le24(0x308d)", stamp="le24(0x308d)", gain="db(le16(0x3204))",
-        order=f"{GREY} if r8(0x3149) & 0x80 else {BGGR}",
+        order=f"{GREY} if r8(0x3149) & 0x80 else (r8(0x300e) >> 1 & 1) + 2 * (r8(0x300e) & 1)",
         flips="(r8(0x300e) >> 1 & 1) + 2 * (r8(0x300e) & 1)",
         streaming="(r8(0x3000) & 1) + (r8(0x300a) & 1) == 0", standby="r8(0x3000) & 1", lanes=1,
         supplies=("dvdd", "ovdd", "avdd"), gpios=dict(reset=0),
@@ -161,7 +164,8 @@ MODELS = {
     # The ISP's own mirror bit moves the Bayer order too.
     "ov5647": _omnivision("ovti,ov5647", 0x36, 25_000_000, "5647",
                           pixel_rate="clock_hz * r8(0x3036) // 30",
-                          order=f"{GBRG} ^ {_OV_MIRRORED_FLIPS} ^ (r8(0x3821) >> 2 & 1)",
+                          order=f"{GBRG} ^ {_OV_MIRRORED_FLIPS} ^ (r8(0x3821) >> 2 & 1)"
+                          " ^ (r8(0x3820) >> 1 & 2)",
                           streaming="r8(0x0100) & (r8(0x4202) & 15 == 0)",
                           supplies=(), gpios=dict(pwdn=0)),
     "ov5693": _omnivision("ovti,ov5693", 0x36, 19_200_000, "5690", pixel_rate="167680000",
@@ -204,6 +208,8 @@ MODELS |= {
     "imx219-4lane": _variant("imx219", lanes=4, link_frequencies=(364_000_000,)),
     "imx290-4lane-74mhz": _variant("imx290", clock_hz=74_250_000, lanes=4,
                                    link_frequencies=(222_750_000, 148_500_000)),
+    "imx327": replace(MODELS["imx290"], compatible="sony,imx327lqr"),
+    "imx462": replace(MODELS["imx290"], compatible="sony,imx462lqr"),
     "ov5640-parallel": _variant("ov5640", lanes=0),
     "ov8856-2lane": _variant("ov8856", lanes=2, link_frequencies=(720_000_000, 360_000_000)),
 }
