@@ -176,8 +176,8 @@ static int board_run(char **command)
 	char *rest = strim(*command);
 	const char *verb = strsep(&rest, " ");
 	const char *name = strsep(&rest, " ");
+	static struct args args; /* too large for the stack, and under command_lock */
 	struct object *object;
-	struct args args;
 	int ret;
 
 	if (!strcmp(verb, "clear")) {
