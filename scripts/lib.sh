@@ -5,9 +5,11 @@
 # installation of Debian packages.
 
 set -euo pipefail
+shopt -s inherit_errexit
 
-TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
-CACHE=${CAMSENSOR_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/camsensor}
+TOP=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd -P)
+CACHE=$(realpath -m "${CAMSENSOR_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/camsensor}")
+HOST_SUITE=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
 JOBS=$(nproc)
 # Debian's own tools come first: a private Python would not see its modules.
 PATH=/usr/sbin:/usr/bin:/sbin:/bin:$PATH
@@ -50,13 +52,20 @@ apt_get() {
 		-o DPkg::Lock::Timeout=600 -o Acquire::Retries=3 "$@"
 }
 
-# need GROUP...: install what is missing of these groups of scripts/packages.
+# packages GROUP...: the packages in these groups of scripts/packages, one a line.
+packages() {
+	local group
+
+	for group; do
+		sed -En "s,^$group(/$HOST_SUITE)?: *,,p" "$TOP/scripts/packages"
+	done | tr ' ' '\n' | sort -u
+}
+
+# need GROUP...: install what is missing of these groups.
 need() {
 	local wanted missing
 
-	wanted=$(for group; do
-		sed -n "s/^$group: *//p" scripts/packages
-	done | tr ' ' '\n' | sort -u)
+	wanted=$(packages "$@")
 	missing=$(comm -23 - <(dpkg-query -W -f '${db:Status-Status} ${Package}\n' |
 		sed -n 's/^installed //p' | sort -u) <<< "$wanted")
 	[ -n "$missing" ] || return 0
@@ -67,39 +76,8 @@ need() {
 	apt_get install --no-install-recommends -o Dpkg::Options::=--force-unsafe-io "${missing[@]}"
 }
 
-# debian ARCH apt-get|apt-cache ARGUMENT...: apt with lists of its own and nothing
-# installed, for packages that are only unpacked. It uses the host's mirror, and
-# adds the security suite, where Linux 6.12 is.
-# shellcheck disable=SC2016
-debian() {
-	local dir=$CACHE/apt-$1 arch=$1
-
-	if [ ! -s "$dir/sources.list" ]; then
-		mkdir -p "$dir"/{lists,archives}/partial
-		: > "$dir/status"
-		apt-get indextargets --no-release-info --format '$(RELEASE) $(REPO_URI)' 'Component: main' |
-			awk '{ sub("/$", "", $2); uri[$1] = $2 }
-			END {
-				main = uri["bookworm"]; security = uri["bookworm-security"]
-				if (!main) exit 1
-				print "deb", main, "bookworm main"
-				print "deb", security ? security : main "-security", "bookworm-security main"
-			}' > "$dir/sources.list" || die "apt has no source for Debian 12 (bookworm)"
-	fi
-	flock "$dir" "$2" -o "APT::Architecture=$arch" -o "APT::Architectures=$arch" \
-		-o "Dir::Etc::sourcelist=$dir/sources.list" -o Dir::Etc::sourceparts=- \
-		-o "Dir::State=$dir" -o "Dir::State::status=$dir/status" -o "Dir::Cache=$dir" \
-		-o Debug::NoLocking=1 -o Acquire::Languages=none -o Acquire::Retries=3 "${@:3}"
-}
-
-# download PACKAGE...: into the current directory.
-download() {
-	quietly debian amd64 apt-get update
-	quietly debian amd64 apt-get download "$@"
-}
-
 # once STAMP COMMAND...: run the command unless it has succeeded before. Callers
-# that arrive meanwhile wait for it.
+# that arrive meanwhile wait for it. The command may replace the stamp's folder.
 once() {
 	local stamp=$1
 
@@ -111,7 +89,53 @@ once() {
 		[ ! -e "$stamp" ] || exit 0
 		"$@"
 		touch "$stamp"
-	) 8> "$stamp.lock"
+	) 8> "$CACHE/lock-$(digest <<< "$stamp")"
+}
+
+# digest: a short name for the standard input, to put in a stamp.
+digest() {
+	sha1sum | cut -c-8
+}
+
+# cross_file NAME CPU COMPILER SYSROOT: write build/NAME.ini for meson. A build from
+# before the sysroot's last change is dropped, as meson remembers what it found there.
+cross_file() {
+	local ini=build/$1.ini cpu=$2 compiler=$3 root=$4 triplet
+
+	[ ! "$ini" -nt "$root" ] || return 0
+	rm -rf "build/$1"
+	mkdir -p build
+	triplet=$(basename "${compiler%-gcc}")
+	cat > "$ini" <<- EOF
+		[binaries]
+		c = ['ccache', '$compiler', '--sysroot=$root']
+		ar = '${compiler%gcc}ar'
+		strip = '${compiler%gcc}strip'
+		pkgconfig = 'pkgconf'
+		pkg-config = 'pkgconf'
+		[properties]
+		sys_root = '$root'
+		pkg_config_libdir = '$root/usr/lib/$triplet/pkgconfig:$root/usr/share/pkgconfig'
+		[host_machine]
+		system = 'linux'
+		cpu_family = '$cpu'
+		cpu = '$cpu'
+		endian = 'little'
+	EOF
+}
+
+# is_arm64 KERNEL: these guests have Debian 13's own programs, and the others the host's.
+is_arm64() {
+	[ "$1" = stable ] || [ "$1" = latest ]
+}
+
+# kbuild KERNEL-DIR FOLDER MAKE-ARG...: with the compiler that built that kernel.
+kbuild() {
+	local compiler
+
+	compiler=$(sed -n 's/^CONFIG_CC_VERSION_TEXT="\([^ ]*\) .*/\1/p' "$1/build/.config")
+	PATH=$1/bin:$PATH make -C "$1/build" -j"$JOBS" CC="ccache $compiler" KSOURCE="$1/source" \
+		M="$2" "${@:3}"
 }
 
 # build NAME MESON-OPTION...: configure build/NAME if need be, and build it.
