@@ -5,39 +5,24 @@
  */
 #include "camera/private.h"
 
-#define EEPROM_PIECE 256U
-
-/* Raw access is for bring-up, so it also serves a chip that does not pass identification. */
-static int hold_power(struct camera *camera, struct error *error)
-{
-	int r = camera_power_on(camera, error);
-
-	if (r == -ENOMEDIUM && camera->module && camera->setup->n_candidates == 1)
-		r = module_power_on(camera->module, error);
-	return r;
-}
-
 /* Returns @result, as a fault of the bus unless it is one of the caller's. */
 static int release_power(struct camera *camera, int result)
 {
-	if (camera->present)
-		camera_resume(camera);
-	else
-		camera_power_off(camera);
+	camera_power_release(camera, DEMAND_ACCESS);
 	return result == -ENOENT || result == -EBUSY ? -EIO : result;
 }
 
 static int read_eeprom(struct camera *camera, struct error *error)
 {
-	int r = hold_power(camera, error);
+	int r = camera_power_request_raw(camera, error);
 
 	if (r < 0)
 		return r;
 
 	r = module_read_eeprom(camera->module, error);
 	/* V4L2 has it as a string control, which only a description can change. */
-	if (r >= 0 && camera->stub && camera->known)
-		r = receiver_describe(camera, false, error);
+	if (r >= 0 && camera->stub && camera_is_identified(camera))
+		r = subdev_describe(camera, error);
 	return release_power(camera, r);
 }
 
@@ -50,7 +35,7 @@ static int read_chip_memory(struct camera *camera, size_t index, const uint8_t *
 	if (r != -ENODATA)
 		return r;
 
-	r = camera_power_on(camera, error);
+	r = camera_power_request(camera, DEMAND_ACCESS, error);
 	if (r < 0)
 		return r;
 
@@ -66,7 +51,7 @@ int camera_read_memory(struct camera *camera, const char *name, const uint8_t **
 		       struct error *error)
 {
 	const struct description *description;
-	int r = camera_require_known(camera, error);
+	int r = camera_require_identified(camera, error);
 
 	if (r < 0)
 		return r;
@@ -87,35 +72,15 @@ int camera_read_memory(struct camera *camera, const char *name, const uint8_t **
 	return error_set(error, -EOPNOTSUPP, "this camera has no memory '%s'", name);
 }
 
-/* A large EEPROM takes minutes, and the watchdog has to see that the thread is moving. */
-static int write_in_pieces(struct camera *camera, uint32_t offset, const uint8_t *data, size_t size,
-			   struct error *error)
-{
-	bool fits = (uint64_t)offset + size <= camera->setup->file.eeprom.size;
-	size_t done = 0;
-	int r;
-
-	/* What does not fit goes whole, and so is refused before any of it is written. */
-	do {
-		size_t piece = fits ? MIN(size - done, EEPROM_PIECE) : size;
-
-		r = hw_eeprom_write(module_device(camera->module), offset + (uint32_t)done,
-				    data + done, piece, error);
-		done += piece;
-		camera->activity += 2;
-	} while (r >= 0 && done < size);
-	return r;
-}
-
 int camera_write_eeprom(struct camera *camera, uint32_t offset, const uint8_t *data, size_t size,
 			struct error *error)
 {
-	int r = hold_power(camera, error);
+	int r = camera_power_request_raw(camera, error);
 
 	if (r < 0)
 		return r;
 
-	r = write_in_pieces(camera, offset, data, size, error);
+	r = module_write_eeprom(camera->module, offset, data, size, error);
 	if (r == -EACCES || r == -EINVAL || r == -EOPNOTSUPP)
 		return release_power(camera, r);
 
@@ -130,7 +95,7 @@ int camera_write_eeprom(struct camera *camera, uint32_t offset, const uint8_t *d
 int camera_read_registers(struct camera *camera, uint32_t address, uint8_t *data, size_t size,
 			  struct error *error)
 {
-	int r = hold_power(camera, error);
+	int r = camera_power_request_raw(camera, error);
 
 	if (r < 0)
 		return r;
@@ -141,7 +106,7 @@ int camera_read_registers(struct camera *camera, uint32_t address, uint8_t *data
 int camera_write_registers(struct camera *camera, uint32_t address, const uint8_t *data,
 			   size_t size, struct error *error)
 {
-	int r = hold_power(camera, error);
+	int r = camera_power_request_raw(camera, error);
 
 	if (r < 0)
 		return r;
@@ -149,7 +114,7 @@ int camera_write_registers(struct camera *camera, uint32_t address, const uint8_
 	r = hw_device_write(module_device(camera->module), address, data, size, error);
 	/* The engine's idea of the registers no longer holds, so the next start has to be cold. */
 	if (camera_is_streaming(camera))
-		camera->outdated = true;
+		camera_set_state(camera, CAMERA_STREAMING_DIRTY);
 	else
 		sensor_forget(camera_sensor(camera));
 	return release_power(camera, r);
@@ -160,7 +125,7 @@ int camera_compare_registers(struct camera *camera, struct camera_register **ret
 {
 	_cleanup_free_ struct camera_register *registers = NULL;
 	_cleanup_free_ struct sensor_written *written = NULL;
-	int r = camera_require_known(camera, error);
+	int r = camera_require_identified(camera, error);
 
 	if (r < 0)
 		return r;
@@ -183,7 +148,7 @@ int camera_compare_registers(struct camera *camera, struct camera_register **ret
 		string_copy(registers[i].name, sizeof(registers[i].name), name ? name->name : "");
 		r = sensor_read_register(camera_sensor(camera), reg, &registers[i].read, error);
 		if (r < 0)
-			return camera_accessed(camera, r, error);
+			return health_note_access(camera, r, error);
 	}
 	*ret = TAKE_PTR(registers);
 	return 0;
@@ -205,24 +170,23 @@ int camera_diagnose(struct camera *camera, const struct description *const *know
 		doctor_refuse(report, &camera->last_error);
 		return 0;
 	}
-	if (camera->suspended)
-		return camera_power_on(camera, error);
+	if (camera->demands & DEMAND_SUSPEND)
+		return error_set(error, -EBUSY, "the system is going to sleep");
 
 	/* Stepping through the power-up tells more than looking at an idle sensor. */
-	if (!camera->wants)
-		camera_power_off(camera);
+	camera_power_off_if_idle(camera);
 	doctor_run(&(struct doctor_case){ module_device(camera->module), camera_is_powered(camera),
 					  known, n_known },
 		   report);
 	if (!report->cause[0])
-		camera_retry(camera);
+		camera_power_probe(camera, error);
 	return 0;
 }
 
 int camera_snapshot(struct camera *camera, struct sim_picture *picture, struct error *error)
 {
-	bool started = camera->wants & WANT_BUS;
-	int r = camera_require_known(camera, error);
+	bool started = camera->demands & DEMAND_DBUS;
+	int r = camera_require_identified(camera, error);
 
 	if (r < 0)
 		return r;
@@ -231,10 +195,11 @@ int camera_snapshot(struct camera *camera, struct sim_picture *picture, struct e
 			error, -EOPNOTSUPP,
 			"only a simulated sensor's frames pass through the daemon; capture from the receiver's video device");
 
-	r = camera_want(camera, WANT_BUS, true, error);
+	r = camera_power_request(camera, DEMAND_DBUS, error);
 	if (r < 0)
 		return r;
 	r = sim_chip_snapshot(camera->module->chips->simulated, SIM_FORMAT_RGB, picture, error);
-	camera_want(camera, WANT_BUS, started, &(struct error){});
+	if (!started)
+		camera_power_release(camera, DEMAND_DBUS);
 	return r;
 }

@@ -12,8 +12,8 @@ struct camera_config {
 	const char *name;
 	const char *state_dir; /* may be NULL */
 	struct stub_device *stub; /* may be NULL; must outlive the camera */
-	struct setup
-		*setup; /* taken over. If NULL, the camera is absent for the reason in .error. */
+	/* Taken over. If NULL, the camera is absent for the reason in .error. */
+	struct setup *setup;
 	const struct error *error;
 	struct mailbox_hooks hooks;
 };
@@ -23,6 +23,7 @@ enum camera_ending {
 	CAMERA_ENDS_WHEN_IDLE,
 	CAMERA_POWERS_OFF,
 	CAMERA_LEAVES_RUNNING, /* for the next daemon to adopt */
+	CAMERA_STUB_UNBOUND, /* the camera finds this out by itself */
 };
 
 /*

@@ -134,7 +134,7 @@ int camera_set_values(struct camera *camera, struct camera_value *values, size_t
 {
 	struct batch batches[CAMSENSOR_ENTITIES] = {};
 	double new_fps = 0, old_fps;
-	int r = camera_require_known(camera, error);
+	int r = camera_require_identified(camera, error);
 
 	for (size_t i = 0; i < count && r >= 0; i++)
 		if (is_frame_rate(&values[i]))
@@ -152,7 +152,7 @@ int camera_set_values(struct camera *camera, struct camera_value *values, size_t
 			return r;
 	}
 
-	r = camera_accessed(camera, set_batches(camera, batches, error), error);
+	r = health_note_access(camera, set_batches(camera, batches, error), error);
 	if (r < 0 && new_fps > 0)
 		camera_set_interval(camera, old_fps, &(struct error){});
 	for (size_t i = 0; i < count && r >= 0; i++)
@@ -167,7 +167,7 @@ int camera_get_value(struct camera *camera, struct camera_value *value, struct e
 	size_t entity;
 	int r;
 
-	r = camera_require_known(camera, error);
+	r = camera_require_identified(camera, error);
 	if (r < 0)
 		return r;
 
@@ -190,5 +190,5 @@ int camera_get_value(struct camera *camera, struct camera_value *value, struct e
 		return 0;
 	r = sensor_get_control(module->chips[entity].engine, control->id, &value->quantity.value,
 			       error);
-	return camera_accessed(camera, r, error);
+	return health_note_access(camera, r, error);
 }

@@ -1,192 +1,173 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * Cameras on one sync line. A sensor without power clamps that line, and a sink that starts late
- * misses pulses. So all are powered while any streams, and a source starts its sinks before itself.
- *
- * The thread that starts or stops a member acts for them all. It takes the group's lock and then
- * each member's, having let go of its own first, so two that start at once cannot deadlock.
- */
+#include "base/clock.h"
 #include "base/log.h"
-#include "camera/private.h"
+#include "camera/group.h"
+#include "camera/lock.h"
 
-#define WANT_GROUP (WANT_GROUP_POWER | WANT_GROUP_STREAM)
+/* The members of all groups. A member's own thread may read its group's name without the lock. */
+static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static pthread_cond_t changed = PTHREAD_COND_INITIALIZER;
+static struct group_member *members;
 
-struct group {
-	char name[CAMERA_NAME_SIZE];
-	pthread_mutex_t lock;
-	struct camera *members;
-	struct group *next;
-};
-
-#define for_each_member(member, group) \
-	for (struct camera *member = (group)->members; member; member = member->next_in_group)
-
-static pthread_mutex_t groups_lock = PTHREAD_MUTEX_INITIALIZER;
-static struct group *groups;
-
-static struct group **find_group(const char *name)
+static bool are_peers(const struct group_member *a, const struct group_member *b)
 {
-	struct group **slot = &groups;
-
-	while (*slot && !streq((*slot)->name, name))
-		slot = &(*slot)->next;
-	return slot;
+	assert(lock_held() == &lock);
+	return a != b && streq(a->group, b->group) && a->status.role != SENSOR_SYNC_OFF &&
+	       b->status.role != SENSOR_SYNC_OFF;
 }
 
-static void leave(struct camera *camera)
+static void set_status(struct group_member *member, struct member_status status)
 {
-	struct group *group = TAKE_PTR(camera->group);
-	struct camera **slot = &group->members;
-
-	pthread_mutex_lock(&group->lock);
-	while (*slot != camera)
-		slot = &(*slot)->next_in_group;
-	*slot = camera->next_in_group;
-	pthread_mutex_unlock(&group->lock);
-
-	if (group->members)
-		return;
-	*find_group(group->name) = group->next;
-	pthread_mutex_destroy(&group->lock);
-	free(group);
-}
-
-static void enter(struct camera *camera, const char *name)
-{
-	struct group **slot = find_group(name);
-	struct group *group = *slot ?: calloc(1, sizeof(*group));
-
-	if (!group) {
-		log_error(camera->name, "out of memory: not joining the group '%s'", name);
-		return;
-	}
-	if (!*slot) {
-		string_copy(group->name, sizeof(group->name), name);
-		pthread_mutex_init(&group->lock, NULL);
-		*slot = group;
-	}
-
-	pthread_mutex_lock(&group->lock);
-	camera->next_in_group = group->members;
-	group->members = camera;
-	camera->group = group;
-	pthread_mutex_unlock(&group->lock);
-}
-
-void group_join(struct camera *camera, const char *name)
-{
-	if (streq(camera->group ? camera->group->name : "", name))
+	assert(lock_held() == &lock);
+	if (status.role == member->status.role && status.state == member->status.state &&
+	    status.wants_stream == member->status.wants_stream)
 		return;
 
-	pthread_mutex_unlock(&camera->work);
-	pthread_mutex_lock(&groups_lock);
-	if (camera->group)
-		leave(camera);
-	if (name[0])
-		enter(camera, name);
-	pthread_mutex_unlock(&groups_lock);
-	pthread_mutex_lock(&camera->work);
-
-	if (!camera->group)
-		camera->wants &= ~WANT_GROUP;
+	member->status = status;
+	pthread_cond_broadcast(&changed);
+	for (struct group_member *other = members; other; other = other->next)
+		if (other != member && streq(other->group, member->group))
+			mailbox_wake(other->mailbox);
 }
 
-static enum sensor_sync role_of(const struct camera *camera)
+void group_join(struct group_member *member, const char *group)
 {
-	return camera->known ? sensor_status(camera_sensor(camera))->sync : SENSOR_SYNC_OFF;
-}
+	struct group_member **link = &members;
 
-static void share_wants(struct group *group)
-{
-	bool active = false, led = false;
+	if (streq(member->group, group))
+		return;
 
-	for_each_member(member, group) {
-		active |= role_of(member) != SENSOR_SYNC_OFF && camera_wants_own_stream(member);
-		led |= role_of(member) == SENSOR_SYNC_SOURCE && camera_wants_own_stream(member);
+	lock_acquire(&lock);
+	set_status(member, (struct member_status){});
+	while (*link && *link != member)
+		link = &(*link)->next;
+	if (*link)
+		*link = member->next;
+
+	string_copy(member->group, sizeof(member->group), group);
+	if (group[0]) {
+		member->next = members;
+		members = member;
 	}
-	for_each_member(member, group) {
-		member->wants &= ~WANT_GROUP;
-		if (active && role_of(member) != SENSOR_SYNC_OFF)
-			member->wants |= WANT_GROUP_POWER;
-		if (led && role_of(member) == SENSOR_SYNC_SINK)
-			member->wants |= WANT_GROUP_STREAM;
-	}
+	lock_release(&lock);
 }
 
-static int check_one_source(const struct camera *camera, struct error *error)
+static bool drives_line(struct member_status status)
 {
-	if (role_of(camera) != SENSOR_SYNC_SOURCE || !camera_wants_own_stream(camera))
-		return 0;
-
-	for_each_member(member, camera->group)
-		if (member != camera && role_of(member) == SENSOR_SYNC_SOURCE &&
-		    camera_is_streaming(member))
-			return error_set(
-				error, -EBUSY,
-				"%s is already the source of the group '%s', and two would drive one line",
-				member->name, camera->group->name);
-	return 0;
+	return status.role == SENSOR_SYNC_SOURCE && status.wants_stream;
 }
 
-/* Sources stop first and start last. */
-static int turn_of(const struct camera *camera)
+int group_report(struct group_member *member, struct member_status status, struct error *error)
 {
-	if (role_of(camera) != SENSOR_SYNC_SOURCE)
-		return 1;
-	return camera_wants_own_stream(camera) ? 2 : 0;
-}
-
-/* The others' failures are their own: a group carries on without a member that is missing. */
-static int settle_members(struct camera *camera, struct error *error)
-{
-	struct error ignored;
 	int r = 0;
 
-	share_wants(camera->group);
-	for_each_member(member, camera->group)
-		if (member->present && member->wants & WANT_GROUP_POWER && !member->suspended)
-			camera_power_on(member, &ignored);
+	if (!member->group[0])
+		return 0;
 
-	for (int turn = 0; turn < 3; turn++)
-		for_each_member(member, camera->group) {
-			if (turn_of(member) != turn)
-				continue;
-			if (member == camera)
-				r = camera_follow_wants(member, error);
-			else if (member->present && camera_follow_wants(member, &ignored) < 0)
-				camera_lose(member);
-		}
+	lock_acquire(&lock);
+	for (const struct group_member *other = members; other; other = other->next) {
+		if (other == member || !streq(other->group, member->group) ||
+		    !drives_line(other->status) || !drives_line(status))
+			continue;
+		status.wants_stream = false;
+		r = error_set(
+			error, -EBUSY,
+			"%s is already the source of the group '%s', and two would drive one line",
+			other->name, member->group);
+	}
+	set_status(member, status);
+	lock_release(&lock);
 	return r;
 }
 
-int group_settle(struct camera *camera, struct error *error)
+static unsigned int demands_on(const struct group_member *member)
 {
-	struct group *group = camera->group;
-	int r;
+	unsigned int demands = 0;
 
-	pthread_mutex_unlock(&camera->work);
-	pthread_mutex_lock(&group->lock);
-	for_each_member(member, group) {
-		pthread_mutex_lock(&member->work);
-		if (member->present)
-			store_set_busy(member->store, true);
-	}
-
-	r = check_one_source(camera, error);
-	if (r >= 0)
-		r = settle_members(camera, error);
-
-	for_each_member(member, group) {
-		if (member == camera)
+	for (const struct group_member *other = members; other; other = other->next) {
+		if (!are_peers(member, other))
 			continue;
-		if (member->present) {
-			camera_commit(member);
-			store_set_busy(member->store, member->flush_at_us);
-		}
-		/* Its timers may have changed. */
-		mailbox_wake(member->mailbox);
-		pthread_mutex_unlock(&member->work);
+		if (other->status.state == MEMBER_SUSPENDED)
+			demands |= GROUP_POSTPONE;
+		if (!other->status.wants_stream && other->status.state != MEMBER_STREAMING)
+			continue;
+
+		demands |= GROUP_POWER;
+		if (other->status.role == SENSOR_SYNC_SOURCE &&
+		    member->status.role == SENSOR_SYNC_SINK)
+			demands |= GROUP_STREAM;
 	}
-	pthread_mutex_unlock(&group->lock);
-	return r;
+	return demands;
+}
+
+unsigned int group_demands(const struct group_member *member)
+{
+	unsigned int demands;
+
+	if (!member->group[0])
+		return 0;
+
+	lock_acquire(&lock);
+	demands = demands_on(member);
+	lock_release(&lock);
+	return demands;
+}
+
+typedef bool (*is_late_test)(const struct group_member *other, const struct group_member *waiter);
+
+static void wait_for_peers(const struct group_member *member, is_late_test is_late,
+			   uint64_t limit_us)
+{
+	uint64_t deadline_us = clock_now_us() + limit_us;
+	const struct timespec deadline = { .tv_sec = (time_t)(deadline_us / US_PER_S),
+					   .tv_nsec = (long)(deadline_us % US_PER_S) * 1000 };
+	char late[CAMERA_NAME_SIZE] = "";
+
+	if (!member->group[0])
+		return;
+
+	lock_acquire(&lock);
+	while (!late[0]) {
+		const struct group_member *other = members;
+
+		while (other && !(are_peers(member, other) && is_late(other, member)))
+			other = other->next;
+		if (!other)
+			break;
+		if (clock_now_us() < deadline_us)
+			pthread_cond_clockwait(&changed, &lock, CLOCK_MONOTONIC, &deadline);
+		else
+			string_copy(late, sizeof(late), other->name);
+	}
+	lock_release(&lock);
+
+	if (late[0])
+		log_warning(member->name, "going on without %s, which is busy", late);
+}
+
+/* Power waits for nothing, and a sink only for power. So no two members wait for each other. */
+static bool is_late_to_start(const struct group_member *other, const struct group_member *waiter)
+{
+	if (other->status.state == MEMBER_OFF)
+		return demands_on(other) & GROUP_POWER;
+	if (other->status.state == MEMBER_POWERED && waiter->status.role == SENSOR_SYNC_SOURCE)
+		return demands_on(other) & GROUP_STREAM;
+	return false;
+}
+
+void group_wait_to_start(const struct group_member *member, uint64_t limit_us)
+{
+	wait_for_peers(member, is_late_to_start, limit_us);
+}
+
+static bool is_late_to_stop(const struct group_member *other, const struct group_member *waiter)
+{
+	return waiter->status.role == SENSOR_SYNC_SOURCE &&
+	       other->status.state == MEMBER_STREAMING && !other->status.wants_stream &&
+	       !(demands_on(other) & GROUP_STREAM);
+}
+
+void group_wait_for_stop(const struct group_member *member, uint64_t limit_us)
+{
+	wait_for_peers(member, is_late_to_stop, limit_us);
 }

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <poll.h>
-#include <pthread.h>
 #include <sys/eventfd.h>
 
 #include "base/clock.h"
+#include "camera/lock.h"
 #include "camera/mailbox.h"
 #include "hw/stub.h"
 
@@ -58,14 +58,14 @@ static void dispatch(struct mailbox *mailbox, bool quiet_is_over)
 	bool changed, ended;
 	struct job *job;
 
-	pthread_mutex_lock(&mailbox->lock);
+	lock_acquire(&mailbox->lock);
 	finished = mailbox->finished;
 	mailbox->finished.first = NULL;
 	ended = mailbox->ended;
 	changed = mailbox->reported != mailbox->sequence;
 	mailbox->reported = mailbox->sequence;
 	mailbox->main_will_look = changed || !quiet_is_over;
-	pthread_mutex_unlock(&mailbox->lock);
+	lock_release(&mailbox->lock);
 
 	if (changed || !quiet_is_over) {
 		sd_event_source_set_time_relative(mailbox->quiet, QUIET_US);
@@ -167,11 +167,11 @@ int mailbox_submit(struct mailbox *mailbox, struct job *job)
 	if (mailbox->n_jobs >= MAILBOX_MAX_JOBS && !job->internal)
 		return -ENOBUFS;
 
-	pthread_mutex_lock(&mailbox->lock);
+	lock_acquire(&mailbox->lock);
 	ended = mailbox->ended;
 	if (!ended)
 		queue_push(&mailbox->waiting, job);
-	pthread_mutex_unlock(&mailbox->lock);
+	lock_release(&mailbox->lock);
 	if (ended)
 		return -ENOMEDIUM;
 
@@ -182,11 +182,11 @@ int mailbox_submit(struct mailbox *mailbox, struct job *job)
 
 const struct view *mailbox_view(struct mailbox *mailbox)
 {
-	pthread_mutex_lock(&mailbox->lock);
+	lock_acquire(&mailbox->lock);
 	if (mailbox->copied != mailbox->sequence)
 		view_copy(&mailbox->copy, &mailbox->view);
 	mailbox->copied = mailbox->sequence;
-	pthread_mutex_unlock(&mailbox->lock);
+	lock_release(&mailbox->lock);
 	return &mailbox->copy;
 }
 
@@ -203,10 +203,10 @@ int mailbox_wait(struct mailbox *mailbox, int timeout_ms, const struct camsensor
 	struct pollfd wake = { .fd = mailbox->camera_fd, .events = POLLIN };
 	eventfd_t count;
 
-	pthread_mutex_lock(&mailbox->lock);
+	lock_acquire(&mailbox->lock);
 	if (mailbox->waiting.first)
 		timeout_ms = 0;
-	pthread_mutex_unlock(&mailbox->lock);
+	lock_release(&mailbox->lock);
 
 	if (mailbox->stub)
 		return stub_device_receive(mailbox->stub, timeout_ms, event);
@@ -219,9 +219,9 @@ struct job *mailbox_take(struct mailbox *mailbox)
 {
 	struct job *job;
 
-	pthread_mutex_lock(&mailbox->lock);
+	lock_acquire(&mailbox->lock);
 	job = queue_pop(&mailbox->waiting);
-	pthread_mutex_unlock(&mailbox->lock);
+	lock_release(&mailbox->lock);
 	return job;
 }
 
@@ -230,13 +230,13 @@ void mailbox_acknowledge(struct mailbox *mailbox, uint64_t generation)
 	struct queue *queue = &mailbox->unacknowledged;
 	bool any = false;
 
-	pthread_mutex_lock(&mailbox->lock);
+	lock_acquire(&mailbox->lock);
 	mailbox->acknowledged = MAX(mailbox->acknowledged, generation);
 	while (queue->first && queue->first->generation <= mailbox->acknowledged) {
 		queue_push(&mailbox->finished, queue_pop(queue));
 		any = true;
 	}
-	pthread_mutex_unlock(&mailbox->lock);
+	lock_release(&mailbox->lock);
 	if (any)
 		eventfd_write(mailbox->main_fd, 1);
 }
@@ -252,7 +252,7 @@ void mailbox_end(struct mailbox *mailbox)
 {
 	struct job *job;
 
-	pthread_mutex_lock(&mailbox->lock);
+	lock_acquire(&mailbox->lock);
 	while ((job = queue_pop(&mailbox->unacknowledged)))
 		queue_push(&mailbox->finished, job);
 	while ((job = queue_pop(&mailbox->waiting))) {
@@ -260,30 +260,30 @@ void mailbox_end(struct mailbox *mailbox)
 		queue_push(&mailbox->finished, job);
 	}
 	mailbox->ended = true;
-	pthread_mutex_unlock(&mailbox->lock);
+	lock_release(&mailbox->lock);
 	eventfd_write(mailbox->main_fd, 1);
 }
 
 struct view *mailbox_edit_view(struct mailbox *mailbox)
 {
-	pthread_mutex_lock(&mailbox->lock);
+	lock_acquire(&mailbox->lock);
 	return &mailbox->view;
 }
 
 void mailbox_publish_view(struct mailbox *mailbox)
 {
 	mailbox->sequence++;
-	pthread_mutex_unlock(&mailbox->lock);
+	lock_release(&mailbox->lock);
 }
 
 void mailbox_notify(struct mailbox *mailbox)
 {
 	bool wake;
 
-	pthread_mutex_lock(&mailbox->lock);
+	lock_acquire(&mailbox->lock);
 	wake = !mailbox->main_will_look && mailbox->reported != mailbox->sequence;
 	mailbox->main_will_look |= wake;
-	pthread_mutex_unlock(&mailbox->lock);
+	lock_release(&mailbox->lock);
 	if (wake)
 		eventfd_write(mailbox->main_fd, 1);
 }

@@ -1,14 +1,28 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include "base/log.h"
+#include "camera/lock.h"
 #include "camera/module.h"
 #include "sim/chip.h"
 
-/* An adapter can fail with any errno, and none must pass for a refusal of the request itself. */
-static int chip_run(void *device, const struct plan *plan, struct error *error)
-{
-	int r = hw_device_run(device, plan, error);
+#define EEPROM_PIECE 128U
 
-	return r >= 0 || r == -EREMOTEIO || r == -ENXIO || r == -ETIMEDOUT ? r : -EIO;
+static void chip_begin_work(const struct chip *chip)
+{
+	assert(!lock_held());
+	*chip->activity += 2;
+}
+
+/* An adapter can fail with any errno, and none must pass for a refusal of the request itself. */
+static int chip_run(void *userdata, const struct plan *plan, struct error *error)
+{
+	struct chip *chip = userdata;
+	int r;
+
+	chip_begin_work(chip);
+	r = hw_device_run(chip->device, plan, error);
+	if (r >= 0 || r == -EREMOTEIO || r == -ENXIO || r == -ETIMEDOUT)
+		return r;
+	return -EIO;
 }
 
 static int chip_init(struct chip *chip, struct hw_config config, const struct sensor_board *board,
@@ -25,7 +39,7 @@ static int chip_init(struct chip *chip, struct hw_config config, const struct se
 	r = hw_device_new(&config, &chip->device, error);
 	if (r < 0)
 		return r;
-	return sensor_new(config.description, board, chip_run, chip->device, &chip->engine, error);
+	return sensor_new(config.description, board, chip_run, chip, &chip->engine, error);
 }
 
 static int chip_power_off(struct chip *chip, struct error *error)
@@ -37,7 +51,8 @@ static int chip_power_off(struct chip *chip, struct error *error)
 }
 
 int module_new(const struct setup *setup, const struct setup_candidate *candidate,
-	       struct stub_device *stub, struct module **ret, struct error *error)
+	       struct stub_device *stub, atomic_uint *activity, struct module **ret,
+	       struct error *error)
 {
 	_cleanup_(module_freep) struct module *module = calloc(1, sizeof(*module));
 	const struct catalogue_item *items[] = { candidate->item, setup->lens, setup->flash };
@@ -50,6 +65,7 @@ int module_new(const struct setup *setup, const struct setup_candidate *candidat
 
 	module->setup = setup;
 	module->candidate = candidate;
+	module->setup_digest = setup->digest;
 	module->file_digest = setup->file.digest;
 	for (size_t i = 0; i < CAMSENSOR_ENTITIES; i++) {
 		struct hw_config config = { setup->file.name, &setup->file, .stub = stub };
@@ -59,6 +75,7 @@ int module_new(const struct setup *setup, const struct setup_candidate *candidat
 			continue;
 		config.description = items[i]->description;
 		config.address = addresses[i] ?: config.description->i2c_address;
+		module->chips[i].activity = activity;
 		r = chip_init(&module->chips[i], config, i ? &accessory_board : &candidate->board,
 			      error);
 		if (r < 0)
@@ -80,6 +97,7 @@ void module_free(struct module *module)
 		sim_chip_free(module->chips[i].simulated);
 	}
 	free(module->eeprom);
+	free(module->eeprom_partial);
 	free(module);
 }
 
@@ -159,40 +177,77 @@ int module_power_off(struct module *module, struct error *error)
 	return first;
 }
 
-int module_read_eeprom(struct module *module, struct error *error)
+int module_read_eeprom_piece(struct module *module, struct error *error)
 {
-	size_t size = module->setup->file.eeprom.size;
-	_cleanup_free_ uint8_t *data = NULL;
+	const uint32_t size = module->setup->file.eeprom.size, offset = module->eeprom_offset;
+	const uint32_t piece = MIN(size - offset, EEPROM_PIECE);
 	int r;
 
 	if (!size)
 		return 0;
-
-	data = malloc(size);
-	if (!data)
+	if (!module->eeprom_partial)
+		module->eeprom_partial = malloc(size);
+	if (!module->eeprom_partial)
 		return error_oom(error);
-	r = hw_eeprom_read(module_device(module), 0, data, size, error);
+
+	chip_begin_work(module->chips);
+	module->eeprom_offset = 0;
+	r = hw_eeprom_read(module_device(module), offset, module->eeprom_partial + offset, piece,
+			   error);
 	if (r < 0)
 		return r;
+	if (offset + piece < size) {
+		module->eeprom_offset = offset + piece;
+		return 1;
+	}
 
 	free(module->eeprom);
-	module->eeprom = TAKE_PTR(data);
+	module->eeprom = TAKE_PTR(module->eeprom_partial);
 	return 0;
 }
 
+int module_read_eeprom(struct module *module, struct error *error)
+{
+	int r;
+
+	module->eeprom_offset = 0;
+	do {
+		r = module_read_eeprom_piece(module, error);
+	} while (r > 0);
+	return r;
+}
+
+int module_write_eeprom(struct module *module, uint32_t offset, const uint8_t *data, size_t size,
+			struct error *error)
+{
+	int r = 0;
+
+	/* What does not fit is refused whole, before any of it is written. */
+	if (!size || (uint64_t)offset + size > module->setup->file.eeprom.size)
+		return hw_eeprom_write(module_device(module), offset, data, size, error);
+
+	for (uint32_t done = 0; done < size && r >= 0; done += EEPROM_PIECE) {
+		chip_begin_work(module->chips);
+		r = hw_eeprom_write(module_device(module), offset + done, data + done,
+				    MIN(size - done, EEPROM_PIECE), error);
+	}
+	return r;
+}
+
+/* This runs at each power-up of a camera with several candidates, so it reads only the id. */
 static int check_eeprom_id(struct module *module, struct error *error)
 {
 	const struct camera_candidate *listed = module->candidate->listed;
-	const struct camera_file *file = &module->setup->file;
-	int r = module_read_eeprom(module, error);
+	uint8_t id[CAMERA_MAX_ID_BYTES];
+	int r;
 
-	if (!listed || !listed->eeprom_id_size) {
-		if (r < 0)
-			log_debug(file->name, "the EEPROM does not answer: %s", error->text);
+	if (!listed || !listed->eeprom_id_size)
 		return 0;
-	}
-	if (r >= 0 && !camera_candidate_matches(listed, module->eeprom, file->eeprom.size))
-		return error_at(error, -ENODEV, file->path, listed->line,
+
+	r = hw_eeprom_read(module_device(module), listed->eeprom_offset, id, listed->eeprom_id_size,
+			   error);
+	if (r >= 0 && memcmp(id, listed->eeprom_id, listed->eeprom_id_size) != 0)
+		return error_at(error, -ENODEV, module->setup->file.path, listed->line,
 				"the EEPROM does not hold this id");
 	return r;
 }
@@ -234,7 +289,6 @@ int module_identify(struct module *module, struct error *error)
 
 int module_apply_file(struct module *module, struct error *error)
 {
-	module->file_digest = module->setup->file.digest;
 	/* A file that names no role says "off": a former sink would wait for pulses for ever. */
 	sensor_set_sync(module_sensor(module), SENSOR_SYNC_OFF, NULL);
 	module_for_each_chip(chip, module) {
@@ -246,19 +300,39 @@ int module_apply_file(struct module *module, struct error *error)
 	return 0;
 }
 
-bool module_drop_vanished(struct module *module)
+bool module_has_vanished(const struct module *module)
 {
-	bool vanished = false;
-
 	module_for_each_chip(chip, module)
-		vanished |= hw_device_vanished(chip->device);
-	if (!vanished)
-		return false;
+		if (hw_device_vanished(chip->device))
+			return true;
+	return false;
+}
 
-	module_power_off(module, NULL);
+void module_disconnect(struct module *module)
+{
 	module_for_each_chip(chip, module)
 		hw_device_disconnect(chip->device);
-	return true;
+}
+
+bool module_has_own_wiring(const struct module *module)
+{
+	const struct camera_file *file = &module->setup->file;
+	const struct camera_chip *chips[] = { &file->sensor, &file->lens, &file->flash };
+
+	for (size_t i = 0; i < ARRAY_SIZE(chips); i++)
+		for (size_t j = 0; j < chips[i]->n_roles; j++)
+			if (chips[i]->roles[j].kind == CAMERA_ROLE_GPIO ||
+			    chips[i]->roles[j].kind == CAMERA_ROLE_REGULATOR)
+				return true;
+	return false;
+}
+
+void module_add_counters(const struct module *module, uint64_t *retries, uint64_t *errors)
+{
+	module_for_each_chip(chip, module) {
+		*retries += hw_device_counters(chip->device)->retries;
+		*errors += hw_device_counters(chip->device)->errors;
+	}
 }
 
 void module_set_trace(struct module *module, hw_trace_hook hook, void *userdata)
@@ -279,7 +353,7 @@ void module_save(const struct module *module, struct module_state *state)
 {
 	string_copy(state->model, sizeof(state->model),
 		    module->candidate->item->description->model);
-	state->setup_digest = module->setup->digest;
+	state->setup_digest = module->setup_digest;
 	state->file_digest = module->file_digest;
 	state->address = module->candidate->address;
 	state->powered = sensor_status(module_sensor(module))->powered;
@@ -334,6 +408,7 @@ bool module_adopt(struct module *module, const struct module_state *state)
 
 	for (size_t i = 1; i < CAMSENSOR_ENTITIES; i++)
 		restore_chip(module, i, state, !module->chips[i].missing, NULL);
+	module->setup_digest = state->setup_digest;
 	module->file_digest = state->file_digest;
 	module->blanks = sensor_status(module_sensor(module))->blanks;
 	return true;

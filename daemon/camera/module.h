@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include <stdatomic.h>
+
 #include "board/resolve.h"
 #include "camsensor-abi.h"
 #include "hw/device.h"
@@ -13,6 +15,7 @@ struct chip {
 	struct sensor *engine; /* NULL if the module has no such chip */
 	struct hw_device *device;
 	struct sim_chip *simulated;
+	atomic_uint *activity;
 	bool missing; /* a lens or flash that failed at the last power-on, or lost its power */
 };
 
@@ -21,8 +24,10 @@ struct module {
 	const struct setup_candidate *candidate;
 	struct chip chips[CAMSENSOR_ENTITIES];
 	unsigned int blanks; /* the sensor's, when the lens and flash were last set up */
-	uint64_t file_digest; /* of the camera file that it was set up from: older, if adopted */
+	uint64_t setup_digest, file_digest; /* of the files that set it up: older, if adopted */
 	uint8_t *eeprom; /* setup->file.eeprom.size bytes; NULL until they were read */
+	uint8_t *eeprom_partial; /* the same, while they are being read */
+	uint32_t eeprom_offset;
 };
 
 /* The settings of a module, to carry them over a reload or a restart. It is stored as it is. */
@@ -36,9 +41,13 @@ struct module_state {
 	uint8_t chips[CAMSENSOR_ENTITIES][SENSOR_STATE_MAX];
 };
 
-/* Does no I/O. @setup and @stub, which may be NULL, must outlive the module. */
+/*
+ * Does no I/O. @setup, @stub, which may be NULL, and @activity must outlive the module. *@activity
+ * rises by two with each piece of work on the bus, which shows the watchdog that a slow bus moves.
+ */
 int module_new(const struct setup *setup, const struct setup_candidate *candidate,
-	       struct stub_device *stub, struct module **ret, struct error *error);
+	       struct stub_device *stub, atomic_uint *activity, struct module **ret,
+	       struct error *error);
 /* Powers off first, unless module_leave() was called. */
 void module_free(struct module *module);
 DEFINE_CLEANUP(struct module *, module_free)
@@ -70,12 +79,22 @@ int module_power_off(struct module *module, struct error *error);
 int module_identify(struct module *module, struct error *error);
 /* Needs power. Reads the EEPROM afresh. */
 int module_read_eeprom(struct module *module, struct error *error);
+/* The same, a few milliseconds at a time. Returns 1 while there is more. */
+int module_read_eeprom_piece(struct module *module, struct error *error);
+/* Needs power. As hw_eeprom_write(). */
+int module_write_eeprom(struct module *module, uint32_t offset, const uint8_t *data, size_t size,
+			struct error *error);
 
 /* Gives the chips the camera file's mode, sync role and controls. */
 int module_apply_file(struct module *module, struct error *error);
 
-/* If an adapter or GPIO chip of the module has gone, lets go of all of them and returns true. */
-bool module_drop_vanished(struct module *module);
+/* Whether an adapter or GPIO chip of the module has gone. */
+bool module_has_vanished(const struct module *module);
+/* Lets go of its adapters and GPIO chips. It must be off. */
+void module_disconnect(struct module *module);
+/* Whether the daemon itself holds any of its lines or rails, and not the stub. */
+bool module_has_own_wiring(const struct module *module);
+void module_add_counters(const struct module *module, uint64_t *retries, uint64_t *errors);
 
 /* A NULL @hook ends the trace. */
 void module_set_trace(struct module *module, hw_trace_hook hook, void *userdata);

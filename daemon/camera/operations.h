@@ -17,14 +17,14 @@
 #include "sim/chip.h"
 
 /* -ENOMEDIUM, with the reason, unless the sensor has been found, and so has modes and controls. */
-int camera_require_known(const struct camera *camera, struct error *error);
+int camera_require_identified(const struct camera *camera, struct error *error);
 
 /* For the manager */
 
 /* Takes over @setup, which applies now or, with a result of 1, when the camera is next idle. */
 int camera_reload(struct camera *camera, struct setup *setup, struct error *error);
-/* Ends the camera once it is idle. True if that is now. */
-bool camera_retire(struct camera *camera);
+/* A retired camera ends once it is idle. True if that is now. */
+bool camera_set_retired(struct camera *camera, bool retired);
 /* An I2C adapter or a GPIO chip has come or gone. */
 void camera_hardware_changed(struct camera *camera);
 

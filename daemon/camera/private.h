@@ -1,161 +1,242 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * The inside of a camera, shared by the files that make it up:
+ * The inside of a camera. Requests change its demands, and power.c moves its state to match them;
+ * docs/architecture.md has the diagram. Each file calls only those before it in this list:
  *
- *   camera.c     the thread and its loop
- *   attach.c     finding the chip, adopting it, and changing over to new files
- *   stream.c     power and streaming, and their recovery
- *   group.c      cameras that start in step
- *   receiver.c   requests from V4L2
- *   settings.c   modes and crops from D-Bus
- *   controls.c   controls from D-Bus
- *   access.c     registers, memories and diagnosis from D-Bus
+ *   state.c        the state, its invariants, and who is told of it
+ *   subdev.c       what the stub is told, and what it remembers
+ *   probe.c        finding out which module is there
+ *   power.c        switches power and streaming; nothing after it does
+ *   health.c       watches a streaming sensor, and gathers controls into one hold
+ *   reconfigure.c  a change that may need the stream to start over
+ *   v4l2.c         requests from V4L2
+ *   settings.c, controls.c, bringup.c  requests from D-Bus: see operations.h
+ *   lifecycle.c    adoption from an earlier daemon, and new files
+ *   camera.c       the thread and its loop
  *
- * Unless it says otherwise, each function here needs camera->work.
+ * A camera has no lock. It belongs to the main thread until its own starts, and then to that.
  */
 #pragma once
 
 #include <pthread.h>
 
 #include "camera/camera.h"
+#include "camera/group.h"
 #include "camera/operations.h"
 #include "camera/store.h"
 #include "camera/tracer.h"
 #include "v4l2/link.h"
 
-/* Who needs the sensor. Requests only change these; camera_settle() makes the chip follow. */
-enum want {
-	WANT_RECEIVER = 1 << 0,
-	WANT_LP11 = 1 << 1, /* the receiver is about to start, or has just stopped */
-	WANT_BUS = 1 << 2,
-	WANT_GROUP_POWER = 1 << 3,
-	WANT_GROUP_STREAM = 1 << 4,
+enum demand {
+	DEMAND_GROUP_POWER = GROUP_POWER,
+	DEMAND_GROUP_STREAM = GROUP_STREAM,
+	DEMAND_GROUP_POSTPONE = GROUP_POSTPONE,
+	DEMAND_RECEIVER = 1 << 3, /* a stream */
+	DEMAND_DBUS = 1 << 4, /* a stream */
+	DEMAND_LP11 = 1 << 5, /* standby: the receiver is about to start, or has just stopped */
+	DEMAND_RUNTIME_PM = 1 << 6, /* power, for another driver */
+	DEMAND_ACCESS = 1 << 7, /* power, for the length of one request */
+	DEMAND_EEPROM = 1 << 8, /* power, while the EEPROM is read between requests */
+	DEMAND_SUSPEND = 1 << 9, /* the system sleeps, which overrides the rest */
+};
+
+#define DEMANDS_OF_GROUP (DEMAND_GROUP_POWER | DEMAND_GROUP_STREAM | DEMAND_GROUP_POSTPONE)
+#define DEMANDS_OF_CLIENTS (DEMAND_RECEIVER | DEMAND_DBUS)
+/* New files, and the end of a camera whose file has gone, wait until none of these is left. */
+#define DEMANDS_IN_USE (DEMANDS_OF_CLIENTS | DEMAND_LP11 | DEMAND_GROUP_POWER)
+
+enum timer {
+	TIMER_FLUSH,
+	TIMER_CHECK,
+	TIMER_PROBE,
+	TIMER_AUTOSUSPEND,
+	TIMER_COUNT,
 };
 
 struct camera {
+	/* These are fixed, or atomic, and so also the main thread's. */
 	char name[CAMERA_NAME_SIZE];
-	struct stub_device *stub;
+	struct stub_device *stub; /* may be NULL */
 	struct mailbox *mailbox;
+	atomic_int ending; /* enum camera_ending */
+	atomic_uint activity; /* odd while the thread works, and rises as the work goes on */
+
+	/* The main thread's own. */
 	pthread_t thread;
 	bool spawned;
-	atomic_int ending;
-	atomic_uint activity; /* odd while the thread works */
 	unsigned int activity_seen[2]; /* by the last two calls of camera_is_stuck() */
 
-	/* Held by the thread but while it sleeps; only its group's other cameras also take it. */
-	pthread_mutex_t work;
-
-	struct setup *setup, *pending_setup;
-	struct module *module; /* NULL without a setup */
-	bool known; /* the module has been identified once, and so has modes and controls */
-	bool present; /* and has not been lost since */
-	bool outdated; /* it streams with registers that the description would not write */
-	struct module_state *carried; /* settings that wait for the module to be found */
-
-	unsigned int wants;
-	bool suspended, stub_lost, realtime;
-
-	/* Each is 0 while it is not set. */
-	uint64_t power_off_at_us, probe_at_us, check_at_us, flush_at_us;
-	uint64_t checked_at_us, logged_at_us;
+	pthread_t owner;
+	enum camera_state state;
+	unsigned int demands; /* enum demand */
+	uint64_t timers_us[TIMER_COUNT]; /* when each is due; 0 while it is not set */
 	unsigned int failed_probes, failed_checks;
 
-	struct stub_link *link; /* NULL until the first description */
+	struct setup *setup; /* NULL if the files make no camera */
+	struct setup
+		*pending_setup; /* the same as .setup if the module was adopted from older files */
+	struct module *module; /* NULL without a setup */
+	struct module_state *carried; /* settings that wait for the module to be found */
+
+	struct stub_link *link; /* NULL without a stub */
 	struct stub_view stub_view;
-	bool undescribed; /* the stub could not take new controls while streaming */
-
-	struct group *group;
-	struct camera *next_in_group;
-
+	struct group_member member;
 	struct store *store;
 	struct tracer tracer;
+
 	struct camera_counters counters; /* without those of the present module */
 	struct error last_error;
-	bool new_shape, new_error;
+	uint64_t logged_at_us;
+	bool new_shape, new_error; /* the view lacks them */
+	bool new_controls; /* the store lacks them */
+	bool realtime;
 };
+
+/* Whether the camera has modes and controls. */
+static inline bool camera_is_identified(const struct camera *camera)
+{
+	return camera->state >= CAMERA_LOST;
+}
+
+static inline bool camera_is_present(const struct camera *camera)
+{
+	return camera->state >= CAMERA_OFF;
+}
+
+static inline bool camera_is_powered(const struct camera *camera)
+{
+	return camera->state >= CAMERA_STANDBY;
+}
+
+static inline bool camera_is_streaming(const struct camera *camera)
+{
+	return camera->state >= CAMERA_STREAMING;
+}
 
 static inline struct sensor *camera_sensor(const struct camera *camera)
 {
 	return module_sensor(camera->module);
 }
 
-static inline bool camera_is_powered(const struct camera *camera)
-{
-	return camera->module && sensor_status(camera_sensor(camera))->powered;
-}
+/* state.c */
 
-static inline bool camera_is_streaming(const struct camera *camera)
-{
-	return camera->module && sensor_status(camera_sensor(camera))->streaming;
-}
-
-/* camera.c */
-
+/* Asserts that the step is allowed, ends the old state's timers, and tells the sync group. */
+void camera_set_state(struct camera *camera, enum camera_state state);
+/* What holds between two turns of the thread. */
+void camera_assert_invariants(const struct camera *camera);
+void camera_set_timer(struct camera *camera, enum timer timer, uint64_t delay_us);
 /* Logs a failure and makes it the LastError. Returns @code. */
 int camera_fail(struct camera *camera, int code, const struct error *error);
+/* As group_report(). */
+int camera_report(struct camera *camera, struct error *error);
+/* For the next daemon. */
 void camera_save(struct camera *camera);
+/* For the main thread. */
 void camera_publish(struct camera *camera);
 /* Its part between mailbox_edit_view() and mailbox_publish_view(), but for a new shape. */
 void camera_fill_view(struct camera *camera, struct view *view);
-/* Shows every change to the next daemon, the main thread and V4L2. */
+
+/* subdev.c. But for camera_commit(), these need a stub. */
+
+/* Takes a snapshot, and the demands that are in it. */
+int subdev_read_state(struct camera *camera, struct camsensor_snapshot *snapshot);
+/* Points the link at the present module. */
+void subdev_attach(struct camera *camera);
+int subdev_describe(struct camera *camera, struct error *error);
+int subdev_reply(struct camera *camera, const struct camsensor_event *request, int code);
+/* Shows every change to the next daemon, V4L2 and the main thread. */
 void camera_commit(struct camera *camera);
 
-/* attach.c */
+/* probe.c */
 
-/* On the main thread, before the camera's own exists. Does no I2C. */
-int camera_adopt(struct camera *camera, struct error *error);
-/* The thread's first work. */
-void camera_begin(struct camera *camera);
-/* Finds the sensor and leaves it powered. On failure the camera is absent, and tries again later. */
-int camera_probe(struct camera *camera, struct error *error);
-/* Takes the camera to be absent, and looks for it again soon. */
-void camera_lose(struct camera *camera);
-/* Probes an absent camera, and resumes what was wanted of it. */
-void camera_retry(struct camera *camera);
-int camera_apply_pending_setup(struct camera *camera, struct error *error);
-/* A module that was adopted has yet to take a camera file that changed between two daemons. */
-bool camera_lags_file(const struct camera *camera);
-void camera_catch_up(struct camera *camera);
-void camera_drop_module(struct camera *camera);
+/* For power.c: powers each candidate until one answers, and leaves that on. A failure leaves all off. */
+int probe_find_module(struct camera *camera, struct error *error);
+/* Makes the module of @candidate the camera's, with no I/O. */
+int probe_use_candidate(struct camera *camera, const struct setup_candidate *candidate,
+			struct error *error);
+/* Frees the module, and carries its settings over to whichever is found next. */
+void probe_drop_module(struct camera *camera);
 
-/* stream.c */
+/* power.c */
 
-int camera_power_on(struct camera *camera, struct error *error);
+/* Adds a demand and meets it. One that cannot be met is withdrawn. */
+int camera_power_request(struct camera *camera, enum demand demand, struct error *error);
+void camera_power_release(struct camera *camera, enum demand demand);
+/* Meets the demands, for a caller who waits. It probes an absent sensor. A failure leaves it off. */
+int camera_power_update(struct camera *camera, struct error *error);
+/* Meets the demands, for nobody in particular. A sensor that fails is lost, and so tried again. */
+void camera_power_restore(struct camera *camera);
+/* Looks for a sensor that is absent, and meets the demands if it is there. */
+int camera_power_probe(struct camera *camera, struct error *error);
+/* As camera_power_request() of DEMAND_ACCESS, but also for a chip that does not pass identification. */
+int camera_power_request_raw(struct camera *camera, struct error *error);
+
+/* These leave the demands, so that camera_power_update() or camera_power_restore() starts the sensor again. */
+
+void camera_power_stop(struct camera *camera);
 void camera_power_off(struct camera *camera);
-bool camera_wants_own_stream(const struct camera *camera);
-/* Makes this chip do what camera->wants says. A failure leaves it off. */
-int camera_follow_wants(struct camera *camera, struct error *error);
-/* The same, in step with the camera's group. It may let go of camera->work for a while. */
-int camera_settle(struct camera *camera, struct error *error);
-/* Settles, where nobody waits for the result: a camera that fails is lost, and so tried again. */
-void camera_resume(struct camera *camera);
-/* A new want that cannot be met is withdrawn. */
-int camera_want(struct camera *camera, enum want want, bool wanted, struct error *error);
-/* Stops the stream and leaves the wants, so that camera_settle() starts it again. */
-void camera_pause(struct camera *camera);
+/* Unless something demands power. */
+void camera_power_off_if_idle(struct camera *camera);
+/* The chip has lost its registers: it has stopped, and its next start is cold. */
+void camera_power_forget(struct camera *camera);
+/* Powers off, and sets the timer for the next probe. */
+void camera_power_lose(struct camera *camera);
+/* The same, until V4L2 has accepted the camera. */
+void camera_power_wait_for_led(struct camera *camera);
+
+/* health.c */
+
 /* Call this after each access to a running chip, with its result, which it returns. */
-int camera_accessed(struct camera *camera, int result, const struct error *error);
+int health_note_access(struct camera *camera, int result, const struct error *error);
+/* Restores a streaming sensor that has reset itself, and gives up on one that is silent. */
+void health_check(struct camera *camera);
 /* Opens the camera file's window for gathering controls into one hold, and closes it. */
-void camera_gather(struct camera *camera);
-void camera_flush(struct camera *camera);
-/* Restores a sensor that has reset itself. */
-void camera_check(struct camera *camera);
+void hold_open(struct camera *camera);
+void hold_flush(struct camera *camera);
 
-/* group.c */
+/* reconfigure.c */
 
-/* Moves the camera to the group @name, or to none for "". It lets go of camera->work meanwhile. */
-void group_join(struct camera *camera, const char *name);
-int group_settle(struct camera *camera, struct error *error);
+struct reconfiguration {
+	/* As the engine's calls: -EBUSY if the sensor has to stop first. */
+	int (*apply)(struct sensor *sensor, const void *request, struct error *error);
+	const void *request;
+	bool spares_receiver; /* fails with -EBUSY where a receiver would lose frames */
+};
 
-/* receiver.c */
+/* Makes all of the change or none, and then meets the demands. */
+int reconfigure(struct camera *camera, const struct reconfiguration *change, struct error *error);
+/* Its middle step: applies the change, and stops the sensor for it if need be. */
+int reconfigure_apply(struct camera *camera, const struct reconfiguration *change,
+		      struct error *error);
 
-/* Reads what the receiver wants into camera->wants. */
-int receiver_read_state(struct camera *camera, struct camsensor_snapshot *snapshot);
-/* Shows a known module to V4L2. With @follow, it first takes the settings that V4L2 has. */
-int receiver_describe(struct camera *camera, bool follow, struct error *error);
-void receiver_handle(struct camera *camera, const struct camsensor_event *event);
+/* v4l2.c */
+
+void v4l2_handle_event(struct camera *camera, const struct camsensor_event *event);
+/* Makes the camera what V4L2's users have been told. */
+void v4l2_resync(struct camera *camera);
 
 /* settings.c */
 
 /* The frame rate of a sensor that has a list of them in place of blanking. */
 int camera_set_interval(struct camera *camera, double fps, struct error *error);
+
+/* lifecycle.c */
+
+/* On the main thread, before the camera's own exists. Does no I2C. */
+int lifecycle_adopt(struct camera *camera, struct error *error);
+/* The thread's first work. */
+void lifecycle_begin(struct camera *camera);
+/* Whether files are pending, and nothing keeps them waiting any more. */
+bool lifecycle_can_apply(const struct camera *camera);
+int lifecycle_apply(struct camera *camera, struct error *error);
+void lifecycle_drop_pending(struct camera *camera);
+/* Needs power and DEMAND_EEPROM, which it releases after the last piece. */
+void lifecycle_read_eeprom(struct camera *camera);
+
+/* camera.c. The unit tests call these in place of camera_spawn(). */
+
+void camera_begin(struct camera *camera);
+/* Serves @event, which may be NULL, then one job, and then the timers that are due. */
+void camera_take_turn(struct camera *camera, const struct camsensor_event *event);
+/* Until the next turn is due; -1 for never. */
+int camera_timeout_ms(const struct camera *camera);

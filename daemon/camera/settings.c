@@ -1,70 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* The settings that can need the stream to start over: mode, format, crop, interval, sync role. */
+/* Requests from D-Bus to start and stop, and for a mode, format, crop, interval or sync role. */
 #include "camera/private.h"
 
-typedef int (*sensor_change)(struct sensor *sensor, const void *wish, struct error *error);
-
-/* Tries a change on a copy, so that no stream is stopped for one that would be refused. */
-static int rehearse(const struct camera *camera, const uint8_t *state, size_t size,
-		    sensor_change change, const void *wish, struct error *error)
+int camera_set_started(struct camera *camera, bool started, struct error *error)
 {
-	const struct sensor_status *now = sensor_status(camera_sensor(camera)), *then;
-	const struct setup_candidate *candidate = camera->module->candidate;
-	_cleanup_(sensor_freep) struct sensor *copy = NULL;
-	int r;
+	if (started)
+		return camera_power_request(camera, DEMAND_DBUS, error);
 
-	r = sensor_new(candidate->item->description, &candidate->board, NULL, NULL, &copy, error);
-	if (r >= 0)
-		r = sensor_restore(copy, state, size, false, error);
-	if (r >= 0)
-		r = change(copy, wish, error);
-	if (r < 0 || !(camera->wants & WANT_RECEIVER))
-		return r;
-
-	then = sensor_status(copy);
-	if (then->code == now->code && then->mode.width == now->mode.width &&
-	    then->mode.height == now->mode.height &&
-	    then->mode.embedded_lines == now->mode.embedded_lines &&
-	    then->mode.link_frequency_hz == now->mode.link_frequency_hz)
-		return 0;
-	return error_set(
-		error, -EBUSY,
-		"a receiver is streaming %ux%u %s, and its buffers and link would not fit %ux%u %s; stop the capture first",
-		now->mode.width, now->mode.height, sensor_code_name(now->code), then->mode.width,
-		then->mode.height, sensor_code_name(then->code));
-}
-
-/* Makes a change that may need the stream to be stopped and started again. */
-static int reconfigure(struct camera *camera, sensor_change change, const void *wish,
-		       struct error *error)
-{
-	uint8_t before[SENSOR_STATE_MAX];
-	size_t size;
-	int r;
-
-	r = camera_require_known(camera, error);
-	if (r < 0)
-		return r;
-
-	size = sensor_save(camera_sensor(camera), before);
-	if (camera_is_streaming(camera) || camera->wants & WANT_RECEIVER) {
-		r = rehearse(camera, before, size, change, wish, error);
-		if (r < 0)
-			return r;
-	}
-
-	r = change(camera_sensor(camera), wish, error);
-	if (r == -EBUSY) {
-		camera_pause(camera);
-		r = change(camera_sensor(camera), wish, error);
-	}
-	if (r >= 0 && camera->present)
-		r = camera_settle(camera, error);
-	if (r < 0 && camera->known && !camera_is_streaming(camera)) {
-		sensor_restore(camera_sensor(camera), before, size, false, NULL);
-		camera_resume(camera);
-	}
-	return camera_accessed(camera, r, error);
+	camera_power_release(camera, DEMAND_DBUS);
+	return 0;
 }
 
 static bool mode_has_format(const struct sensor_mode *mode, const char *format)
@@ -94,39 +38,44 @@ static int change_format(struct sensor *sensor, const char *format, struct error
 		if (streq(name, wanted))
 			error_append(error, " %s", mode->format);
 	}
-	return info->free_geometry && any.code ? sensor_set_format(sensor, &any, true, error) :
-						 -EINVAL;
+	if (!info->free_geometry || !any.code)
+		return -EINVAL;
+	return sensor_set_format(sensor, &any, true, error);
 }
 
-struct mode_wish {
+struct mode_request {
 	const char *mode, *format;
 };
 
 static int change_mode(struct sensor *sensor, const void *userdata, struct error *error)
 {
-	const struct mode_wish *wish = userdata;
+	const struct mode_request *request = userdata;
 	char name[VIEW_NAME_SIZE];
 	int r = 0;
 
 	/* Going by way of the mode's first format would reset controls for nothing. */
 	view_mode_name(&sensor_status(sensor)->mode, name);
-	if (!wish->format[0] || (wish->mode[0] && !streq(wish->mode, name)))
-		r = sensor_set_mode(sensor, wish->mode, error);
-	return r >= 0 && wish->format[0] ? change_format(sensor, wish->format, error) : r;
+	if (!request->format[0] || (request->mode[0] && !streq(request->mode, name)))
+		r = sensor_set_mode(sensor, request->mode, error);
+	if (r >= 0 && request->format[0])
+		r = change_format(sensor, request->format, error);
+	return r;
 }
 
 int camera_set_mode(struct camera *camera, const char *mode, const char *format,
 		    struct error *error)
 {
-	return reconfigure(camera, change_mode, &(struct mode_wish){ mode, format }, error);
+	const struct mode_request request = { mode, format };
+
+	return reconfigure(camera, &(struct reconfiguration){ change_mode, &request }, error);
 }
 
 static int change_crop(struct sensor *sensor, const void *userdata, struct error *error)
 {
 	const struct sensor_status *status = sensor_status(sensor);
-	const struct sensor_format *wish = userdata;
+	const struct sensor_format *request = userdata;
 	struct sensor_format format = { status->code, status->mode.width, status->mode.height,
-					wish->crop };
+					request->crop };
 	int r;
 
 	if (!sensor_info(sensor)->free_geometry)
@@ -137,15 +86,15 @@ static int change_crop(struct sensor *sensor, const void *userdata, struct error
 	if (r < 0)
 		return r;
 
-	format.width = wish->width ?: format.crop.width;
-	format.height = wish->height ?: format.crop.height;
+	format.width = request->width ?: format.crop.width;
+	format.height = request->height ?: format.crop.height;
 	return sensor_set_format(sensor, &format, true, error);
 }
 
 int camera_set_crop(struct camera *camera, struct sensor_format *format, struct error *error)
 {
 	const struct sensor_mode *mode;
-	int r = reconfigure(camera, change_crop, format, error);
+	int r = reconfigure(camera, &(struct reconfiguration){ change_crop, format }, error);
 
 	if (r < 0)
 		return r;
@@ -166,7 +115,7 @@ static int change_sync(struct sensor *sensor, const void *role, struct error *er
 
 int camera_set_sync(struct camera *camera, const char *role, struct error *error)
 {
-	return reconfigure(camera, change_sync, role, error);
+	return reconfigure(camera, &(struct reconfiguration){ change_sync, role }, error);
 }
 
 static int change_frame_rate(struct sensor *sensor, const void *fps, struct error *error)
@@ -176,5 +125,5 @@ static int change_frame_rate(struct sensor *sensor, const void *fps, struct erro
 
 int camera_set_interval(struct camera *camera, double fps, struct error *error)
 {
-	return reconfigure(camera, change_frame_rate, &fps, error);
+	return reconfigure(camera, &(struct reconfiguration){ change_frame_rate, &fps }, error);
 }

@@ -61,6 +61,15 @@ int store_open(const char *directory, const char *name, struct store **ret, stru
 	return 0;
 }
 
+void store_rename(const char *directory, const char *from, const char *to)
+{
+	char from_path[PATH_MAX], to_path[PATH_MAX];
+
+	snprintf(from_path, sizeof(from_path), "%s/%s.state", directory, from);
+	snprintf(to_path, sizeof(to_path), "%s/%s.state", directory, to);
+	rename(from_path, to_path);
+}
+
 void store_close(struct store *store, bool keep)
 {
 	if (!store)

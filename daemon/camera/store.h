@@ -18,6 +18,8 @@ struct store_record {
 
 /* Opens or makes @directory/@name.state. A file of another version counts as empty. */
 int store_open(const char *directory, const char *name, struct store **ret, struct error *error);
+/* If there is a file named @from, it replaces that of @to. */
+void store_rename(const char *directory, const char *from, const char *to);
 /* Without @keep, the file goes too. */
 void store_close(struct store *store, bool keep);
 

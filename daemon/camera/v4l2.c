@@ -1,162 +1,150 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * The camera as V4L2 has it, through the stub. The stub's copy is what V4L2's users have been told,
- * so whenever the two may differ, as after a late reply or a restart, the camera follows the stub.
+ * Requests from V4L2, through the stub. The stub's copy is what V4L2's users have been told, so
+ * whenever the two may differ, as after a late reply or a restart, the camera follows the stub.
  */
 #include "base/log.h"
 #include "camera/private.h"
 
-int receiver_read_state(struct camera *camera, struct camsensor_snapshot *snapshot)
+struct snapshot_request {
+	struct stub_link *link;
+	struct camsensor_snapshot snapshot;
+};
+
+static int apply_snapshot(struct sensor *sensor, const void *userdata, struct error *error)
 {
-	int r = stub_device_get_state(camera->stub, snapshot);
+	const struct snapshot_request *request = userdata;
 
-	if (r < 0)
-		return r;
-
-	camera->wants &= ~(WANT_RECEIVER | WANT_LP11);
-	camera->wants |= snapshot->flags & CAMSENSOR_SNAPSHOT_STREAMING ? WANT_RECEIVER : 0;
-	camera->wants |= snapshot->flags & CAMSENSOR_SNAPSHOT_LP11 ? WANT_LP11 : 0;
-	camera->suspended = snapshot->flags & CAMSENSOR_SNAPSHOT_SUSPENDED;
-	return 0;
+	return stub_link_follow(request->link, &request->snapshot, error);
 }
 
-static void follow_snapshot(struct camera *camera, const struct camsensor_snapshot *snapshot)
+void v4l2_resync(struct camera *camera)
 {
+	struct snapshot_request request = { .link = camera->link };
+	const struct reconfiguration change = { apply_snapshot, &request };
 	struct error error;
-	int r = stub_link_follow(camera->link, snapshot, &error);
 
-	if (r == -EBUSY) {
-		camera_pause(camera);
-		r = stub_link_follow(camera->link, snapshot, &error);
-	}
-	if (r < 0)
-		camera_fail(camera, r, &error);
-}
-
-static void fill_stub_view(struct stub_view *view, const struct module *module)
-{
-	const struct camera_file *file = &module->setup->file;
-
-	*view = (struct stub_view){
-		.rotation = file->rotation,
-		.orientation = file->orientation,
-		.eeprom = module->eeprom,
-		.eeprom_size = module->eeprom ? file->eeprom.size : 0,
-	};
-	module_for_each_chip(chip, module) {
-		typeof(view->entities[0]) *entity = &view->entities[chip - module->chips];
-		int adapter = hw_device_adapter(chip->device);
-
-		entity->chip = sensor_is_ready(chip->engine) ? chip->engine : NULL;
-		entity->adapter = (uint32_t)MAX(adapter, 0);
-		entity->address = adapter < 0 ? 0 : hw_device_config(chip->device)->address;
-	}
-}
-
-int receiver_describe(struct camera *camera, bool follow, struct error *error)
-{
-	struct camsensor_snapshot snapshot;
-	int r;
-
-	fill_stub_view(&camera->stub_view, camera->module);
-	if (!camera->link && stub_link_new(camera->stub, &camera->stub_view, &camera->link) < 0)
-		return error_oom(error);
-
-	/* Under a receiver that streams, there is no choice. */
-	if ((follow || camera->wants & WANT_RECEIVER) &&
-	    receiver_read_state(camera, &snapshot) >= 0)
-		follow_snapshot(camera, &snapshot);
-
-	r = stub_link_describe(camera->link, error);
-	camera->undescribed = r == -EBUSY;
-	return camera->undescribed ? 0 : r;
-}
-
-static void resynchronize(struct camera *camera)
-{
-	struct camsensor_snapshot snapshot;
-
-	if (receiver_read_state(camera, &snapshot) < 0)
+	if (subdev_read_state(camera, &request.snapshot) < 0)
 		return;
 
-	if (snapshot.flags & CAMSENSOR_SNAPSHOT_SLEPT)
+	if (request.snapshot.flags & CAMSENSOR_SNAPSHOT_SLEPT) {
+		camera_power_forget(camera);
 		camera_power_off(camera);
-	if (camera->known)
-		follow_snapshot(camera, &snapshot);
-	if (camera->present)
-		camera_resume(camera);
-	else
-		camera_retry(camera);
+	}
+	if (camera_is_identified(camera) && reconfigure_apply(camera, &change, &error) < 0)
+		camera_fail(camera, 0, &error);
+
+	if (camera_is_streaming(camera))
+		camera_set_timer(camera, TIMER_CHECK, 0);
+	camera_power_restore(camera);
+	camera_power_probe(camera, &error);
+}
+
+static int apply_request(struct sensor *sensor, const void *request, struct error *error)
+{
+	return stub_request_apply(sensor, request, error);
 }
 
 /* A stream that only D-Bus or the group wants has no say in the format. */
-static int apply(struct camera *camera, const struct camsensor_event *request, struct error *error)
+static int set_format(struct camera *camera, const struct camsensor_event *request,
+		      struct error *error)
 {
-	int r = camera_require_known(camera, error);
+	const struct reconfiguration change = { apply_request, request, .spares_receiver = true };
 
-	if (r >= 0)
-		r = stub_link_apply(camera->link, request, error);
-	if (r != -EBUSY || camera->wants & WANT_RECEIVER)
-		return r;
-
-	camera_pause(camera);
-	r = stub_link_apply(camera->link, request, error);
-	camera_resume(camera);
-	return r;
+	return reconfigure(camera, &change, error);
 }
 
-static int start(struct camera *camera, const struct camsensor_event *request, enum want want,
+static int set_controls(struct camera *camera, const struct camsensor_event *request,
+			struct error *error)
+{
+	int r;
+
+	hold_open(camera);
+	r = stub_link_apply(camera->link, request, error);
+	if (r != -EBUSY || request->values[0].entity != CAMSENSOR_ENTITY_SENSOR)
+		return health_note_access(camera, r, error);
+
+	/* Such a control, a flip for one, is part of the format. */
+	hold_flush(camera);
+	return set_format(camera, request, error);
+}
+
+static int start(struct camera *camera, const struct camsensor_event *request, enum demand demand,
 		 struct error *error)
 {
-	const struct setup_candidate *expected;
-	int r = apply(camera, request, error);
+	const struct setup_candidate *expected = camera->module->candidate;
+	int r = stub_link_apply(camera->link, request, error);
 
+	/* Power first: it may turn out that the receiver was set up for another module. */
+	if (r >= 0 && camera->setup->n_candidates > 1)
+		r = camera_power_request(camera, DEMAND_ACCESS, error);
 	if (r < 0)
 		return r;
 
-	expected = camera->module->candidate;
-	if (camera->setup->n_candidates > 1)
-		r = camera_power_on(camera, error);
-	if (r >= 0 && camera->module->candidate != expected) {
-		camera_power_off(camera);
+	if (camera->module->candidate != expected) {
+		camera_power_release(camera, DEMAND_ACCESS);
 		error_format(error,
 			     "another module has been fitted; set its format and start again");
 		return camera_fail(camera, -EPIPE, error);
 	}
-	return r < 0 ? r : camera_want(camera, want, true, error);
+	camera->demands &= ~DEMAND_ACCESS;
+
+	/* A receiver finds the first frame by the lanes' idle state, which a stream never shows. */
+	if (!(camera->demands & DEMAND_RECEIVER))
+		camera_power_stop(camera);
+	return camera_power_request(camera, demand, error);
+}
+
+static int serve_sensor(struct camera *camera, const struct camsensor_event *request,
+			struct error *error)
+{
+	int r = camera_require_identified(camera, error);
+
+	if (r < 0)
+		return r;
+
+	switch (request->type) {
+	case CAMSENSOR_EVENT_SET_CONTROLS:
+		return set_controls(camera, request, error);
+	case CAMSENSOR_EVENT_SET_FORMAT:
+	case CAMSENSOR_EVENT_SET_CROP:
+	case CAMSENSOR_EVENT_SET_INTERVAL:
+		return set_format(camera, request, error);
+	case CAMSENSOR_EVENT_STREAM_ON:
+		return start(camera, request, DEMAND_RECEIVER, error);
+	case CAMSENSOR_EVENT_PRE_STREAMON:
+		return start(camera, request, DEMAND_LP11, error);
+	case CAMSENSOR_EVENT_POWER_ON:
+		return camera_power_request(camera, DEMAND_RUNTIME_PM, error);
+	default:
+		return health_note_access(camera, stub_link_apply(camera->link, request, error),
+					  error);
+	}
 }
 
 static int serve(struct camera *camera, const struct camsensor_event *request, struct error *error)
 {
-	if (request->type == CAMSENSOR_EVENT_SET_CONTROLS)
-		camera_gather(camera);
-	else if (camera->flush_at_us)
-		camera_flush(camera);
-
 	switch (request->type) {
-	case CAMSENSOR_EVENT_SET_CONTROLS:
-	case CAMSENSOR_EVENT_GET_CONTROL:
-		return camera_accessed(camera, apply(camera, request, error), error);
-	case CAMSENSOR_EVENT_STREAM_ON:
-		return start(camera, request, WANT_RECEIVER, error);
-	case CAMSENSOR_EVENT_PRE_STREAMON:
-		return start(camera, request, WANT_LP11, error);
 	case CAMSENSOR_EVENT_STREAM_OFF:
-		return camera_want(camera, WANT_RECEIVER, false, error);
+		camera_power_release(camera, DEMAND_RECEIVER);
+		return 0;
 	case CAMSENSOR_EVENT_POST_STREAMOFF:
-		return camera_want(camera, WANT_LP11, false, error);
+		camera_power_release(camera, DEMAND_LP11);
+		return 0;
 	case CAMSENSOR_EVENT_SUSPEND:
-		camera->suspended = true;
-		return camera_settle(camera, error);
+		camera->demands |= DEMAND_SUSPEND;
+		camera_power_restore(camera);
+		return 0;
 	case CAMSENSOR_EVENT_RESUME:
-		resynchronize(camera);
+		v4l2_resync(camera);
 		return 0;
 	default:
-		return apply(camera, request, error);
+		return serve_sensor(camera, request, error);
 	}
 }
 
-static void answer(struct camera *camera, const struct camsensor_event *request)
+/* Fails if the stub has not taken the reply. */
+static int handle_request(struct camera *camera, const struct camsensor_event *request)
 {
 	struct error error;
 	struct view *view;
@@ -164,43 +152,60 @@ static void answer(struct camera *camera, const struct camsensor_event *request)
 
 	if (r < 0)
 		log_debug(camera->name, "refusing a V4L2 request: %s", error.text);
-	if (r == -ENOMEDIUM)
-		r = -EIO;
 
 	/* The next daemon gets the controls from the stub, so the hot path need not save them. */
-	if (request->type != CAMSENSOR_EVENT_SET_CONTROLS)
+	if (request->type == CAMSENSOR_EVENT_SET_CONTROLS)
+		camera->new_controls = true;
+	else
 		camera_save(camera);
 	if (camera->new_shape)
 		camera_publish(camera);
 
 	/* The caller need not wait for the view: until it is written, nobody can read the old one. */
 	view = mailbox_edit_view(camera->mailbox);
-	if (camera->known)
-		stub_link_reply(camera->link, request, MIN(r, 0));
-	else
-		stub_device_refuse(camera->stub, request->id, r < 0 ? r : -EIO);
+	r = subdev_reply(camera, request, r);
 	camera_fill_view(camera, view);
 	mailbox_publish_view(camera->mailbox);
+	return r;
 }
 
-void receiver_handle(struct camera *camera, const struct camsensor_event *event)
+static void handle_done(struct camera *camera, const struct camsensor_event *event)
 {
 	struct error error;
 
-	if (stub_event_is_request(event)) {
-		answer(camera, event);
-	} else if (event->type == CAMSENSOR_EVENT_RESYNC) {
-		resynchronize(camera);
+	if (event->error == -EAGAIN && camera_is_identified(camera)) {
+		camera_power_wait_for_led(camera);
+		error_format(&error, "the driver of its privacy LED is not loaded; waiting for it");
+		camera_fail(camera, 0, &error);
+	} else if (event->error) {
+		error_format(&error,
+			     "V4L2 has refused the camera's state: %s; see the kernel's log",
+			     strerror(-event->error));
+		camera_fail(camera, 0, &error);
+	} else if (camera->state == CAMERA_WAITING_FOR_LED) {
+		camera_set_state(camera, CAMERA_LOST);
+		camera_set_timer(camera, TIMER_PROBE, 0);
+	}
+	if (event->error)
+		camera_publish(camera);
+	mailbox_acknowledge(camera->mailbox, event->generation);
+}
+
+void v4l2_handle_event(struct camera *camera, const struct camsensor_event *event)
+{
+	bool resync = event->type == CAMSENSOR_EVENT_RESYNC;
+
+	if (event->type == CAMSENSOR_EVENT_DONE)
+		handle_done(camera, event);
+	if (!resync && !stub_event_is_request(event))
+		return;
+
+	if (camera->timers_us[TIMER_FLUSH] && event->type != CAMSENSOR_EVENT_SET_CONTROLS)
+		hold_flush(camera);
+
+	/* The caller of a reply that was not taken has got an error, so its change is undone. */
+	if (resync || handle_request(camera, event) < 0) {
+		v4l2_resync(camera);
 		camera_commit(camera);
-	} else if (event->type == CAMSENSOR_EVENT_DONE) {
-		if (event->error) {
-			error_format(
-				&error,
-				"V4L2 has refused the camera's state: %s; see the kernel's log",
-				strerror(-event->error));
-			camera_fail(camera, event->error, &error);
-			camera_publish(camera);
-		}
-		mailbox_acknowledge(camera->mailbox, event->generation);
 	}
 }

@@ -95,13 +95,13 @@ static bool visit_controls(const struct module *module, void *userdata,
 	return true;
 }
 
-static void add_facts(struct shape *shape, const struct module *module, bool known)
+static void add_facts(struct shape *shape, const struct module *module, bool identified)
 {
 	const struct sensor_info *info = sensor_info(module_sensor(module));
 	const struct camera_file *file = &module->setup->file;
 	const uint32_t array_size[] = { info->default_crop.width, info->default_crop.height };
 
-	if (known || module->setup->n_candidates == 1) {
+	if (identified || module->setup->n_candidates == 1) {
 		module_for_each_chip(chip, module)
 			COPY_TEXT(shape->models[chip - module->chips],
 				  sensor_info(chip->engine)->model);
@@ -125,7 +125,7 @@ static void add_facts(struct shape *shape, const struct module *module, bool kno
 				(double)array_size[i] * info->description->pixel_size_nm[i] / 1e6;
 }
 
-struct shape *shape_new(const struct module *module, bool known)
+struct shape *shape_new(const struct module *module, bool identified)
 {
 	struct shape *shape = calloc(1, sizeof(*shape));
 
@@ -134,8 +134,8 @@ struct shape *shape_new(const struct module *module, bool known)
 
 	shape->references = 1;
 	if (module)
-		add_facts(shape, module, known);
-	if (!module || !known)
+		add_facts(shape, module, identified);
+	if (!module || !identified)
 		return shape;
 
 	shape->controls = calloc(CAMSENSOR_MAX_CONTROLS, sizeof(*shape->controls));

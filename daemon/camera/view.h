@@ -5,19 +5,25 @@
  */
 #pragma once
 
-#include <stdatomic.h>
-
 #include "camera/module.h"
 
 #define VIEW_NAME_SIZE 64
 /* Those that D-Bus shows. With GRABBED, each start and stop would signal every control anew. */
 #define VIEW_FLAGS (V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_VOLATILE)
 
+/* The order matters: see camera_is_present() and its like. */
 enum camera_state {
-	CAMERA_ABSENT,
+	/* Absent, with no modes or controls. */
+	CAMERA_PROBING, /* these files have not been tried yet */
+	CAMERA_NOT_FOUND,
+	/* Absent, but identified before. */
+	CAMERA_LOST,
+	CAMERA_WAITING_FOR_LED, /* V4L2 cannot have it until its privacy LED has a driver */
+	/* Present. */
 	CAMERA_OFF,
 	CAMERA_STANDBY,
 	CAMERA_STREAMING,
+	CAMERA_STREAMING_DIRTY, /* with registers that the description would not write */
 };
 
 /* One of the engine's modes, which are each in one format. */
@@ -87,12 +93,12 @@ struct view {
 	struct view_range ranges[CAMSENSOR_MAX_CONTROLS];
 };
 
-/* With no @module the shape is blank, and unless it is @known it has no modes or controls. */
-struct shape *shape_new(const struct module *module, bool known);
+/* With no @module the shape is blank, and unless it is @identified it has no modes or controls. */
+struct shape *shape_new(const struct module *module, bool identified);
 struct shape *shape_ref(struct shape *shape);
 void shape_unref(struct shape *shape);
 
-/* Fills in the mode and the controls. view->shape was made from this known module. */
+/* Fills in the mode and the controls. view->shape was made from this identified module. */
 void view_update(struct view *view, const struct module *module);
 
 /* Both keep the count of references to the shape. */

@@ -16,7 +16,16 @@
 	}
 #define PLAIN_GETTER(function, ...) GETTER(function, sd_bus_message_append(reply, __VA_ARGS__))
 
-static const char *const states[] = { "absent", "off", "standby", "streaming" };
+static const char *const states[] = {
+	[CAMERA_PROBING] = "absent",
+	[CAMERA_NOT_FOUND] = "absent",
+	[CAMERA_LOST] = "absent",
+	[CAMERA_WAITING_FOR_LED] = "absent",
+	[CAMERA_OFF] = "off",
+	[CAMERA_STANDBY] = "standby",
+	[CAMERA_STREAMING] = "streaming",
+	[CAMERA_STREAMING_DIRTY] = "streaming",
+};
 static const char *const entities[] = { "sensor", "lens", "flash" };
 static const char *const control_types[] = {
 	[V4L2_CTRL_TYPE_INTEGER] = "integer",	  [V4L2_CTRL_TYPE_BOOLEAN] = "boolean",

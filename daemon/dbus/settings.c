@@ -184,7 +184,7 @@ static int run_set_values(struct camera *camera, struct call *call, struct error
 static int run_get_values(struct camera *camera, struct call *call, struct error *error)
 {
 	struct values_call *list = (struct values_call *)call;
-	int r = camera_require_known(camera, error);
+	int r = camera_require_identified(camera, error);
 
 	for (size_t i = 0; i < list->count && r >= 0; i++)
 		r = camera_get_value(camera, &list->values[i], error);

@@ -58,30 +58,38 @@ static const struct camera_file *find_file(const struct inventory *inventory, co
 	return NULL;
 }
 
+/* @last is what the file held at the last load, if anything. It stays if the file is refused. */
+static void load_file(struct inventory *inventory, const char *path, const struct camera_file *last,
+		      struct camera_file *file)
+{
+	struct error error;
+
+	if (camera_file_load(path, file, &error) >= 0 && add_file(inventory, file, &error) >= 0)
+		return;
+
+	inventory_refuse(inventory, error.text);
+	if (last)
+		add_file(inventory, last, NULL);
+}
+
 /* Files that have not changed go first, so that a new one cannot push a running camera out. */
 static void add_files(struct inventory *inventory, const struct inventory *old,
 		      const struct conf_dir *dir, struct camera_file *file)
 {
 	struct error error;
 
-	for (int changed_too = 0; changed_too < 2; changed_too++)
-		for (size_t i = 0; i < dir->n_paths; i++) {
-			const struct camera_file *last = find_file(old, dir->paths[i]);
-			int r;
+	for (size_t i = 0; i < dir->n_paths; i++) {
+		const struct camera_file *last = find_file(old, dir->paths[i]);
 
-			if (changed_too ? !!find_file(inventory, dir->paths[i]) : !last)
-				continue;
-
-			r = camera_file_load(dir->paths[i], file, &error);
-			if (r >= 0 && !changed_too && file->digest != last->digest)
-				continue;
-			if (r >= 0)
-				r = add_file(inventory, file, &error);
-			if (r < 0)
-				inventory_refuse(inventory, error.text);
-			if (r < 0 && last)
-				add_file(inventory, last, NULL);
-		}
+		if (!last)
+			continue;
+		if (camera_file_load(dir->paths[i], file, &error) < 0 ||
+		    file->digest == last->digest)
+			load_file(inventory, dir->paths[i], last, file);
+	}
+	for (size_t i = 0; i < dir->n_paths; i++)
+		if (!find_file(inventory, dir->paths[i]))
+			load_file(inventory, dir->paths[i], find_file(old, dir->paths[i]), file);
 }
 
 static int add_simulated(struct inventory *inventory, const struct inventory_sources *sources,

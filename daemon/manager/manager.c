@@ -14,21 +14,30 @@ struct stub {
 	bool paired;
 };
 
+enum slot_state {
+	SLOT_NEW, /* its thread has not been started */
+	SLOT_RUNNING,
+	SLOT_RETIRED, /* no file or stub asks for it: it ends once idle, unless one does again */
+	SLOT_ENDING,
+};
+
 struct slot {
 	struct slot *next;
 	struct manager *manager;
 	struct camera *camera;
 	struct stub *stub;
 	void *object;
-	bool spawned, wanted, leaving, awaited;
+	enum slot_state state;
+	bool wanted; /* in the present pass of manager_match() */
+	bool holds_load; /* the load is not over until whatever takes this camera's place is there */
 };
 
 /* Work that the manager gives a camera. */
-struct errand {
+struct slot_job {
 	struct job job;
 	struct slot *slot;
 	struct setup *setup;
-	bool reloads, awaited, ends_now;
+	bool holds_load, ends_now;
 };
 
 struct manager {
@@ -39,15 +48,15 @@ struct manager {
 	struct stub_monitor *monitor;
 	struct stub *stubs;
 	struct slot *slots;
-	unsigned int awaited; /* what has to happen before the load is over */
+	unsigned int load_references; /* one for each thing that the end of a load waits for */
 	bool scanning, ending;
 };
 
 static void manager_match(struct manager *manager, bool reload);
 
-static void manager_await_less(struct manager *manager)
+static void manager_load_unref(struct manager *manager)
 {
-	if (--manager->awaited)
+	if (--manager->load_references)
 		return;
 
 	/* Parsing needs many times the memory that its results do. */
@@ -55,38 +64,38 @@ static void manager_await_less(struct manager *manager)
 	manager->hooks.loaded(manager->hooks.userdata);
 }
 
-static void errand_done(struct job *job)
+static void slot_job_done(struct job *job)
 {
-	_cleanup_free_ struct errand *errand = (struct errand *)job;
-	struct slot *slot = errand->slot;
+	_cleanup_free_ struct slot_job *slot_job = (struct slot_job *)job;
+	struct slot *slot = slot_job->slot;
 
-	/* A setup that is still here never reached the camera, which has gone. */
-	if (job->result < 0 && errand->reloads && !errand->setup)
+	/* Only a reload fails, or else the camera has gone before the job could run. */
+	if (job->result == -EBADMSG)
 		inventory_refuse(&slot->manager->inventory, job->error.text);
-	setup_free(errand->setup);
-	/* The load goes on until whatever takes this camera's place is there. */
-	if (errand->awaited && errand->ends_now)
-		slot->awaited = true;
-	else if (errand->awaited)
-		manager_await_less(slot->manager);
+	setup_free(slot_job->setup);
+
+	if (slot_job->holds_load && slot_job->ends_now && !slot->holds_load)
+		slot->holds_load = true;
+	else if (slot_job->holds_load)
+		manager_load_unref(slot->manager);
 }
 
-static void slot_send(struct slot *slot, const struct errand *template)
+static void slot_send(struct slot *slot, const struct slot_job *template)
 {
-	struct errand *errand = malloc(sizeof(*errand));
+	struct slot_job *slot_job = malloc(sizeof(*slot_job));
 
-	if (errand) {
-		*errand = *template;
-		errand->job.done = errand_done;
-		errand->job.internal = true;
-		errand->slot = slot;
+	if (slot_job) {
+		*slot_job = *template;
+		slot_job->job.done = slot_job_done;
+		slot_job->job.internal = true;
+		slot_job->slot = slot;
 	}
-	if (errand && mailbox_submit(camera_mailbox(slot->camera), &errand->job) >= 0) {
-		slot->manager->awaited += template->awaited;
+	if (slot_job && mailbox_submit(camera_mailbox(slot->camera), &slot_job->job) >= 0) {
+		slot->manager->load_references += template->holds_load;
 		return;
 	}
 	setup_free(template->setup);
-	free(errand);
+	free(slot_job);
 }
 
 static int run_nothing(struct camera *camera, struct job *job, struct error *error)
@@ -96,7 +105,15 @@ static int run_nothing(struct camera *camera, struct job *job, struct error *err
 
 static int run_reload(struct camera *camera, struct job *job, struct error *error)
 {
-	return camera_reload(camera, TAKE_PTR(((struct errand *)job)->setup), error);
+	if (camera_reload(camera, TAKE_PTR(((struct slot_job *)job)->setup), error) < 0)
+		return -EBADMSG;
+	return 0;
+}
+
+static int run_unretire(struct camera *camera, struct job *job, struct error *error)
+{
+	camera_set_retired(camera, false);
+	return 0;
 }
 
 static int run_hardware_changed(struct camera *camera, struct job *job, struct error *error)
@@ -153,7 +170,7 @@ static void slot_ended(void *userdata)
 	struct slot *slot = userdata;
 	struct stub *lost = camera_lost_stub(slot->camera) ? slot->stub : NULL;
 	struct manager *manager = slot->manager;
-	bool awaited = slot->awaited;
+	bool holds_load = slot->holds_load;
 
 	if (lost)
 		log_info(camera_name(slot->camera), "the stub %s has gone", lost->node);
@@ -164,15 +181,15 @@ static void slot_ended(void *userdata)
 		manager_scan(manager);
 	}
 	manager_match(manager, false);
-	if (awaited)
-		manager_await_less(manager);
+	if (holds_load)
+		manager_load_unref(manager);
 	if (manager->ending && !manager->slots)
 		sd_event_exit(manager->loop, 0);
 }
 
 static int run_retire(struct camera *camera, struct job *job, struct error *error)
 {
-	((struct errand *)job)->ends_now = camera_retire(camera);
+	((struct slot_job *)job)->ends_now = camera_set_retired(camera, true);
 	return 0;
 }
 
@@ -222,21 +239,27 @@ static void manager_want(struct manager *manager, const struct camera_file *file
 
 	for (struct slot *slot = manager->slots; slot; slot = slot->next) {
 		bool same_name = streq(camera_name(slot->camera), file->name);
-		struct errand errand = { .job.run = run_reload, .reloads = true, .awaited = true };
+		struct slot_job job = { .job.run = run_reload, .holds_load = true };
 
 		blocked |= same_name || (stub && slot->stub == stub);
 		/* The stream that it has without the stub is nothing that a receiver waits for. */
 		if (same_name && stub && !slot->stub) {
 			camera_end(slot->camera, CAMERA_POWERS_OFF);
-			slot->leaving = true;
+			slot->state = SLOT_ENDING;
 		}
-		if (!same_name || slot->stub != stub || slot->leaving)
+		if (!same_name || slot->stub != stub || slot->state == SLOT_ENDING)
 			continue;
 
+		/* If it has ended meanwhile, slot_ended() makes another. */
+		if (slot->state == SLOT_RETIRED) {
+			slot_send(slot, &(struct slot_job){ .job.run = run_unretire });
+			slot->state = SLOT_RUNNING;
+		}
 		slot->wanted = true;
-		errand.setup = reload ? manager_make_setup(manager, file, stub, &error) : NULL;
-		if (errand.setup)
-			slot_send(slot, &errand);
+		if (reload)
+			job.setup = manager_make_setup(manager, file, stub, &error);
+		if (job.setup)
+			slot_send(slot, &job);
 	}
 	if (!blocked)
 		manager_add_camera(manager, file, stub);
@@ -273,11 +296,11 @@ static void slot_spawn(struct slot *slot)
 		slot_free(slot);
 		return;
 	}
-	slot->spawned = true;
+	slot->state = SLOT_RUNNING;
 	slot->object = manager->hooks.added(manager->hooks.userdata, slot->camera,
 					    slot->stub ? slot->stub->node : "");
 	/* Jobs run after the first probe, so this one tells when that is over. */
-	slot_send(slot, &(struct errand){ .job.run = run_nothing, .awaited = true });
+	slot_send(slot, &(struct slot_job){ .job.run = run_nothing, .holds_load = true });
 }
 
 static void manager_match(struct manager *manager, bool reload)
@@ -289,7 +312,7 @@ static void manager_match(struct manager *manager, bool reload)
 		return;
 
 	/* A camera that appears loads descriptions, and may have them refused, as in a reload. */
-	manager->awaited++;
+	manager->load_references++;
 	for (struct slot *slot = manager->slots; slot; slot = slot->next)
 		slot->wanted = false;
 	for (struct stub *stub = manager->stubs; stub; stub = stub->next)
@@ -311,15 +334,15 @@ static void manager_match(struct manager *manager, bool reload)
 
 	for (struct slot *slot = manager->slots, *next; slot; slot = next) {
 		next = slot->next;
-		if (!slot->spawned) {
+		if (slot->state == SLOT_NEW) {
 			slot_spawn(slot);
-		} else if (!slot->wanted && !slot->leaving) {
-			slot->leaving = true;
-			slot_send(slot,
-				  &(struct errand){ .job.run = run_retire, .awaited = reload });
+		} else if (!slot->wanted && slot->state == SLOT_RUNNING) {
+			slot->state = SLOT_RETIRED;
+			slot_send(slot, &(struct slot_job){ .job.run = run_retire,
+							    .holds_load = reload });
 		}
 	}
-	manager_await_less(manager);
+	manager_load_unref(manager);
 }
 
 static void manager_add_stub(struct manager *manager, const char *node)
@@ -353,7 +376,7 @@ static void on_device(const struct stub_monitor_event *event, void *userdata)
 		return;
 	}
 	for (struct slot *slot = manager->slots; slot; slot = slot->next)
-		slot_send(slot, &(struct errand){ .job.run = run_hardware_changed });
+		slot_send(slot, &(struct slot_job){ .job.run = run_hardware_changed });
 }
 
 int manager_new(sd_event *loop, const struct manager_config *config,
@@ -394,7 +417,7 @@ void manager_load(struct manager *manager)
 	struct error error;
 	int r;
 
-	manager->awaited++;
+	manager->load_references++;
 	r = inventory_load(&manager->inventory, &manager->config.sources, &error);
 	if (r < 0) {
 		inventory_refuse(&manager->inventory, error.text);
@@ -402,7 +425,7 @@ void manager_load(struct manager *manager)
 		manager_scan(manager);
 		manager_match(manager, true);
 	}
-	manager_await_less(manager);
+	manager_load_unref(manager);
 }
 
 void manager_end(struct manager *manager, enum camera_ending ending)

@@ -12,7 +12,10 @@ struct stub_link {
 	/* What the stub holds, unless it is in doubt. */
 	struct camsensor_state state;
 	struct camsensor_control controls[CAMSENSOR_MAX_CONTROLS];
-	bool described, in_doubt;
+	bool described, in_doubt, postponed;
+	/* Until it has taken a description, the controls that an earlier one gave it. */
+	struct camsensor_value inherited[CAMSENSOR_MAX_CONTROLS];
+	size_t n_inherited;
 	bool overtaken; /* the engine holds a change that its caller was told had failed */
 
 	/* The answers to a TRY and to GET_CONTROL, which are not part of the engine's state. */
@@ -82,8 +85,10 @@ int stub_link_describe(struct stub_link *link, struct error *error)
 	message->generation = ++link->generation;
 	r = stub_device_send(link->device, message, size);
 	link->in_doubt = r < 0;
-	if (r == -EBUSY)
-		return error_set(error, r, "the controls cannot be replaced while streaming");
+	link->described = r >= 0;
+	link->postponed = r == -EBUSY;
+	if (link->postponed)
+		return 0;
 	if (r == -EPERM)
 		return error_set(
 			error, r,
@@ -93,11 +98,32 @@ int stub_link_describe(struct stub_link *link, struct error *error)
 				 sensor_info(link_sensor(link))->model, strerror(-r),
 				 r == -EINVAL ? "; the kernel's log has the cause" : "");
 
-	link->described = true;
 	link->announced_generation = link->generation;
 	link_note_state(link, &message->state);
 	translate_controls(link->view, link->controls);
 	return 0;
+}
+
+bool stub_link_is_postponed(const struct stub_link *link)
+{
+	return link->postponed;
+}
+
+bool stub_link_can_update(const struct stub_link *link)
+{
+	return link->described || link->n_inherited;
+}
+
+static bool stub_has_control(const struct stub_link *link, const struct camsensor_control *control)
+{
+	if (link->described)
+		return true;
+
+	for (size_t i = 0; i < link->n_inherited; i++)
+		if (link->inherited[i].entity == control->entity &&
+		    link->inherited[i].id == control->id)
+			return true;
+	return false;
 }
 
 /* Fills the message with what the stub lacks, and tells whether that is anything. */
@@ -111,6 +137,8 @@ static bool link_collect(struct stub_link *link, const struct camsensor_value *m
 	for (size_t i = 0; i < count; i++) {
 		struct camsensor_control control = message->controls[i];
 
+		if (!stub_has_control(link, &control))
+			continue;
 		if (measured && measured->entity == control.entity && measured->id == control.id)
 			control.value = CLAMP(link->measured, control.minimum, control.maximum);
 		if (!link->in_doubt && !memcmp(&control, &link->controls[i], sizeof(control)))
@@ -146,7 +174,7 @@ int stub_link_update(struct stub_link *link, struct error *error)
 {
 	int r;
 
-	if (!link->described || link->overtaken || !link_collect(link, NULL))
+	if (!stub_link_can_update(link) || link->overtaken || !link_collect(link, NULL))
 		return 0;
 
 	r = link_send(link, CAMSENSOR_MESSAGE_UPDATE, 0);
@@ -189,54 +217,10 @@ int stub_link_reply(struct stub_link *link, const struct camsensor_event *reques
 	return r;
 }
 
-static int link_apply_geometry(struct stub_link *link, const struct camsensor_event *request,
-			       struct error *error)
+static int set_interval(struct sensor *sensor, struct camsensor_interval requested,
+			struct error *error)
 {
-	struct sensor_format format = translate_to_format(&request->format);
-	struct sensor *sensor = link_sensor(link);
-	int r;
-
-	switch (request->type) {
-	case CAMSENSOR_EVENT_SET_FORMAT:
-		format.crop = (struct sensor_rect){};
-		return sensor_set_format(sensor, &format, true, error);
-	case CAMSENSOR_EVENT_SET_CROP:
-		format.code = sensor_status(sensor)->code;
-		format.width = sensor_status(sensor)->mode.width;
-		format.height = sensor_status(sensor)->mode.height;
-		return sensor_set_crop(sensor, &format, true, error);
-	case CAMSENSOR_EVENT_TRY_FORMAT:
-		r = sensor_set_format(sensor, &format, false, error);
-		break;
-	default:
-		r = sensor_set_crop(sensor, &format, false, error);
-	}
-
-	link->tried = translate_from_format(sensor, &format);
-	return r;
-}
-
-static int link_apply_controls(struct stub_link *link, const struct camsensor_event *request,
-			       struct error *error)
-{
-	struct sensor *chip = link->view->entities[request->values[0].entity].chip;
-	struct control_value values[CAMSENSOR_MAX_CONTROLS];
-
-	if (!chip)
-		return error_set(error, -ENODEV, "the lens or flash has gone");
-	if (request->type == CAMSENSOR_EVENT_GET_CONTROL)
-		return sensor_get_control(chip, request->values[0].id, &link->measured, error);
-
-	for (size_t i = 0; i < request->count; i++) {
-		values[i].id = request->values[i].id;
-		values[i].value = request->values[i].value;
-	}
-	return sensor_set_controls(chip, values, request->count, error);
-}
-
-static int set_interval(struct sensor *sensor, struct camsensor_interval wish, struct error *error)
-{
-	struct sensor_interval interval = { wish.numerator, wish.denominator };
+	struct sensor_interval interval = { requested.numerator, requested.denominator };
 
 	/* V4L2 says that zero asks for a nominal interval, and never fails. */
 	if (!interval.numerator || !interval.denominator)
@@ -244,34 +228,72 @@ static int set_interval(struct sensor *sensor, struct camsensor_interval wish, s
 	return sensor_set_interval(sensor, &interval, true, error);
 }
 
-int stub_link_apply(struct stub_link *link, const struct camsensor_event *request,
-		    struct error *error)
+int stub_request_apply(struct sensor *chip, const struct camsensor_event *request,
+		       struct error *error)
 {
+	struct sensor_format format = translate_to_format(&request->format);
+	struct control_value values[CAMSENSOR_MAX_CONTROLS];
+
 	switch (request->type) {
 	case CAMSENSOR_EVENT_SET_FORMAT:
+		format.crop = (struct sensor_rect){};
+		return sensor_set_format(chip, &format, true, error);
 	case CAMSENSOR_EVENT_SET_CROP:
-	case CAMSENSOR_EVENT_TRY_FORMAT:
-	case CAMSENSOR_EVENT_TRY_CROP:
-		return link_apply_geometry(link, request, error);
+		format.code = sensor_status(chip)->code;
+		format.width = sensor_status(chip)->mode.width;
+		format.height = sensor_status(chip)->mode.height;
+		return sensor_set_crop(chip, &format, true, error);
 	case CAMSENSOR_EVENT_SET_INTERVAL:
-		return set_interval(link_sensor(link), request->format.interval, error);
+		return set_interval(chip, request->format.interval, error);
 	case CAMSENSOR_EVENT_SET_CONTROLS:
-	case CAMSENSOR_EVENT_GET_CONTROL:
-		return link_apply_controls(link, request, error);
-	case CAMSENSOR_EVENT_STREAM_ON:
-		if (request->generation < link->frame_generation)
-			return error_set(error, -EPIPE, "the mode changed as the receiver started");
-		return 0;
+		for (size_t i = 0; i < request->count; i++) {
+			values[i].id = request->values[i].id;
+			values[i].value = request->values[i].value;
+		}
+		return sensor_set_controls(chip, values, request->count, error);
 	default:
 		return 0;
 	}
 }
 
-static int follow_geometry(struct sensor *sensor, const struct camsensor_format *wish,
+int stub_link_apply(struct stub_link *link, const struct camsensor_event *request,
+		    struct error *error)
+{
+	struct sensor_format format = translate_to_format(&request->format);
+	struct sensor *chip = link_sensor(link);
+	int r;
+
+	if (request->type == CAMSENSOR_EVENT_SET_CONTROLS ||
+	    request->type == CAMSENSOR_EVENT_GET_CONTROL)
+		chip = link->view->entities[request->values[0].entity].chip;
+	if (!chip)
+		return error_set(error, -ENODEV, "the lens or flash has gone");
+
+	switch (request->type) {
+	case CAMSENSOR_EVENT_TRY_FORMAT:
+		r = sensor_set_format(chip, &format, false, error);
+		link->tried = translate_from_format(chip, &format);
+		return r;
+	case CAMSENSOR_EVENT_TRY_CROP:
+		r = sensor_set_crop(chip, &format, false, error);
+		link->tried = translate_from_format(chip, &format);
+		return r;
+	case CAMSENSOR_EVENT_GET_CONTROL:
+		return sensor_get_control(chip, request->values[0].id, &link->measured, error);
+	case CAMSENSOR_EVENT_STREAM_ON:
+		if (request->generation < link->frame_generation)
+			return error_set(error, -EPIPE, "the mode changed as the receiver started");
+		return 0;
+	default:
+		return stub_request_apply(chip, request, error);
+	}
+}
+
+static int follow_geometry(struct sensor *sensor, const struct camsensor_format *wanted,
 			   struct error *error)
 {
 	const struct sensor_status *status = sensor_status(sensor);
-	struct sensor_format format = translate_to_format(wish);
+	struct sensor_format format = translate_to_format(wanted);
 	bool same = status->mode.width == format.width && status->mode.height == format.height;
 	bool same_code = false;
 	int r = 0;
@@ -289,7 +311,7 @@ static int follow_geometry(struct sensor *sensor, const struct camsensor_format 
 	if (r >= 0 && !(same && same_code))
 		r = sensor_set_format(sensor, &format, true, error);
 	if (r >= 0 && status->mode.n_intervals)
-		r = set_interval(sensor, wish->interval, error);
+		r = set_interval(sensor, wanted->interval, error);
 	return r;
 }
 
@@ -331,6 +353,8 @@ int stub_link_follow(struct stub_link *link, const struct camsensor_snapshot *sn
 	if (!(snapshot->flags & CAMSENSOR_SNAPSHOT_DESCRIBED))
 		return 0;
 
+	link->n_inherited = snapshot->count;
+	memcpy(link->inherited, snapshot->values, snapshot->count * sizeof(snapshot->values[0]));
 	link->state.format = snapshot->format;
 	first = follow_geometry(link_sensor(link), &snapshot->format, error);
 

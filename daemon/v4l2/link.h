@@ -19,10 +19,17 @@ DEFINE_CLEANUP(struct stub_link *, stub_link_free)
 
 /*
  * Sends the modes, the controls and the state, which replaces the stub's; also when a string has
- * changed. -EBUSY if that needs a new subdev while the stub is streaming, and -EPERM if the
- * receiver cannot take one.
+ * changed. A stub from before changes in place may not take a new model or set of controls. It
+ * postpones them while it streams, and gives -EPERM if its receiver cannot take them at all.
  */
 int stub_link_describe(struct stub_link *link, struct error *error);
+/* Whether to describe again once the receiver has stopped. */
+bool stub_link_is_postponed(const struct stub_link *link);
+/*
+ * Whether the link knows which controls the stub has, from a description or a snapshot. Updates and
+ * replies list only those.
+ */
+bool stub_link_can_update(const struct stub_link *link);
 
 /* Sends what has changed in the engine. Returns 1 if anything had, and 0 if not. */
 int stub_link_update(struct stub_link *link, struct error *error);
@@ -40,6 +47,10 @@ uint64_t stub_link_generation(const struct stub_link *link);
  */
 int stub_link_apply(struct stub_link *link, const struct camsensor_event *request,
 		    struct error *error);
+
+/* Its part for SET_FORMAT, SET_CROP, SET_INTERVAL and SET_CONTROLS, on any instance of the chip. */
+int stub_request_apply(struct sensor *chip, const struct camsensor_event *request,
+		       struct error *error);
 
 /*
  * Answers a request with @code, 0 or a negative errno, and with all that has changed. -ESTALE if

@@ -16,6 +16,7 @@
 
 /* A description while it is put together. The data is measured first, and written second. */
 struct builder {
+	const struct stub_view *view;
 	struct camsensor_control controls[CAMSENSOR_MAX_CONTROLS];
 	struct camsensor_control_info infos[CAMSENSOR_MAX_CONTROLS];
 	struct camsensor_mode modes[CAMSENSOR_MAX_MODES];
@@ -128,7 +129,8 @@ struct camsensor_format translate_from_format(const struct sensor *sensor,
 	};
 }
 
-static struct camsensor_control control_of(uint32_t entity, const struct control *control)
+static struct camsensor_control control_of(const struct stub_view *view, uint32_t entity,
+					   const struct control *control)
 {
 	struct camsensor_control c = { .entity = entity, .id = control->id };
 
@@ -136,7 +138,8 @@ static struct camsensor_control control_of(uint32_t entity, const struct control
 		c.flags |= CAMSENSOR_CONTROL_READ_ONLY;
 	if (control->flags & V4L2_CTRL_FLAG_INACTIVE)
 		c.flags |= CAMSENSOR_CONTROL_INACTIVE;
-	if (control->flags & V4L2_CTRL_FLAG_GRABBED)
+	/* A stream for D-Bus or a sync group starts over for V4L2's sake. */
+	if (control->flags & V4L2_CTRL_FLAG_GRABBED && view->receiver_streams)
 		c.flags |= CAMSENSOR_CONTROL_GRABBED;
 	if (control->type == V4L2_CTRL_TYPE_BUTTON)
 		return c;
@@ -171,7 +174,7 @@ size_t translate_controls(const struct stub_view *view, struct camsensor_control
 		for (size_t i = 0; info && i < info->n_controls; i++)
 			if (info->controls[i].type != V4L2_CTRL_TYPE_STRING &&
 			    count < CAMSENSOR_MAX_CONTROLS)
-				controls[count++] = control_of(entity, &info->controls[i]);
+				controls[count++] = control_of(view, entity, &info->controls[i]);
 	}
 	return count;
 }
@@ -197,7 +200,7 @@ static int builder_add_control(struct builder *builder, uint32_t entity,
 		return -E2BIG;
 
 	info = &builder->infos[builder->n_controls];
-	builder->controls[builder->n_controls++] = control_of(entity, control);
+	builder->controls[builder->n_controls++] = control_of(builder->view, entity, control);
 	*info = (struct camsensor_control_info){ .type = control->type };
 	string_copy(info->name, sizeof(info->name), control->label ?: control->name);
 
@@ -356,6 +359,7 @@ int translate_description(const struct stub_view *view, struct camsensor_message
 	if (!builder || (view->eeprom && !eeprom_hex))
 		return error_oom(error);
 
+	builder->view = view;
 	for (size_t i = 0; i < info->n_modes; i++)
 		if (info->modes[i].listed && builder_add_mode(builder, &info->modes[i]) < 0)
 			return error_set(error, -E2BIG, "%s has more than %d sizes and formats",

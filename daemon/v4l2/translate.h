@@ -14,6 +14,7 @@ struct stub_view {
 	int rotation, orientation; /* as in struct camsensor_firmware; -1 leaves them to that */
 	const uint8_t *eeprom; /* shown as eeprom_data, up to 64 KiB; NULL for no such control */
 	size_t eeprom_size;
+	bool receiver_streams; /* only then are the controls of the format grabbed */
 };
 
 /* Builds a DESCRIBE message, which the caller frees. Its generation is left 0. */

@@ -197,10 +197,6 @@ uint16_t camera_file_address(const struct camera_file *file,
 bool camera_address_hint(uint16_t address, const struct description *description,
 			 struct error *hint);
 
-/* True also for a candidate that asks for no id. */
-bool camera_candidate_matches(const struct camera_candidate *candidate, const uint8_t *eeprom,
-			      size_t size);
-
 /*
  * Gives @sensor the file's mode, frame rate, sync role and controls. Those it lacks are left
  * for the camera's other chips: see camera_file_check_controls().

@@ -137,13 +137,3 @@ bool camera_address_hint(uint16_t address, const struct description *description
 		     address, description->model, description->i2c_address);
 	return true;
 }
-
-bool camera_candidate_matches(const struct camera_candidate *candidate, const uint8_t *eeprom,
-			      size_t size)
-{
-	if (candidate->eeprom_id_size == 0)
-		return true;
-	return candidate->eeprom_offset + candidate->eeprom_id_size <= size &&
-	       !memcmp(eeprom + candidate->eeprom_offset, candidate->eeprom_id,
-		       candidate->eeprom_id_size);
-}

@@ -158,12 +158,13 @@ def test_a_stream_with_no_receiver_starts_over_in_a_new_mode(daemon, sim0):
         ("streaming", 640, 1)
 
 
-def test_a_sensor_that_stopped_by_itself_is_restored_at_the_next_access(daemon, sim0):
+def test_a_sensor_that_stopped_by_itself_is_restored(daemon, sim0):
     client = Client(daemon.bus)
     client.call("Start")
+    client.call("SetControls", "a{sx}", {"analogue_gain": 7})
     client.call("WriteRegisters", "uay", 0x15a, bytes(2))
     client.call("WriteRegisters", "uay", 0x100, bytes(1))
-    client.call("SetControls", "a{sx}", {"analogue_gain": 7})
+    harness.wait_for(lambda: client["Counters"]["recoveries"])
     assert [client.register(*register) for register in ((0x100, 1), (0x157, 1), (0x15a, 2))] == \
         [1, 7, 1600]
     assert client["Counters"]["recoveries"] == 1 and "reset itself" in client["LastError"]

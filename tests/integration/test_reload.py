@@ -120,6 +120,24 @@ def test_cameras_come_and_go_but_never_in_mid_stream(daemon):
         daemon.camera("b")["State"]
 
 
+def test_a_file_that_is_put_back_in_mid_stream_keeps_the_settings(daemon):
+    path = daemon.write("conf.d/a.conf", simulated())
+    camera = daemon.start().camera("a")
+    camera.set_controls(exposure=77)
+    camera.call("Start")
+
+    path.unlink()
+    daemon.manager.call("Reload")
+    assert camera["ReloadPending"]
+    path.write_text(simulated())
+    daemon.manager.call("Reload")
+    assert not camera["ReloadPending"]
+
+    camera.call("Stop")
+    camera.call("Start")
+    assert Client(daemon.bus, "a").register(0x15a, 2) == 77
+
+
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGUSR2])
 def test_the_next_daemon_carries_on(daemon, sim0, how):
     sim0.call("SetMode", "s", "1920x1080")

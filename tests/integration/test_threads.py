@@ -3,13 +3,14 @@
 
 import os
 import random
+import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import dbus
 import pytest
 
 from client import CAMERA, Client
-from harness import SERVICE, BusError
+from harness import SERVICE, BusError, wait_for
 
 pytestmark = pytest.mark.threads
 CALLS = 100_000 if os.environ.get("CAMSENSOR_LONG") else 1500
@@ -55,6 +56,36 @@ def test_two_sources_never_drive_one_line(daemon):
     with pytest.raises(BusError, match="a is already the source"):
         daemon.camera("b").call("Start")
     assert daemon.camera("a")["State"] == "streaming"
+
+
+def keep_busy(daemon, name):
+    """Sets off work that takes the camera's thread 9 s."""
+    client = Client(daemon.bus, name)
+    trace = client.trace()
+    message = dbus.lowlevel.MethodCallMessage(SERVICE, client.path, CAMERA, "SetControls")
+    message.append({"dawdle": 1}, signature="a{sx}")
+    client.connection.send_message(message)
+    client.connection.flush()
+    wait_for(lambda: trace.lines("D"))
+
+
+def test_a_busy_member_holds_up_neither_its_group_nor_the_main_thread(daemon):
+    daemon.write("sensors/imx477.conf", 'version = 1; model = "imx477"; extends = "imx477"; '
+                 'controls = { dawdle = { type = "button"; steps = "delay 9s"; }; };')
+    write_group(daemon)
+    (daemon.config_dir / "conf.d/c.conf").unlink()
+    daemon.start().camera("a").call("Start")
+    keep_busy(daemon, "b")
+
+    daemon.camera("a").call("Stop")
+    daemon.camera("a").call("Start")
+    assert "going on without b, which is busy" in daemon.log
+
+    write_group(daemon)
+    daemon.process.send_signal(signal.SIGHUP)
+    wait_for(lambda: "c " in [line[:2] for line in daemon.ctl("list").stdout.splitlines()], 5)
+    wait_for(lambda: daemon.camera("c")["State"] == "streaming", 5)
+    daemon.stop(signal.SIGKILL)
 
 
 def test_clients_and_reloads_at_once(daemon):

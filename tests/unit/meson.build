@@ -8,6 +8,7 @@ foreach name : [
         'catalogue',
         'abi',
         'conf',
+        'group',
         'host',
         'hw-device',
         'hw-sysfs',
@@ -24,6 +25,23 @@ foreach name : [
                         dependencies : [dep_daemon, dep_check]),
              timeout : 300)
 endforeach
+
+# It stands in for the stub, the clock and a faulty bus.
+camera_wraps = []
+foreach name : ['stub_device_send', 'stub_device_refuse', 'stub_device_get_state',
+                'stub_device_in_use', 'stub_device_set_streaming',
+                'clock_now_us', 'clock_sleep_us', 'hw_device_run']
+        camera_wraps += '-Wl,--wrap=' + name
+endforeach
+
+test('camera',
+     executable('test-camera', 'test-camera.c', 'camera-bench.c',
+                c_args : unit_args,
+                link_args : camera_wraps,
+                link_with : unit_main,
+                dependencies : [dep_daemon, dep_check],
+                override_options : ['b_lto=false']),
+     timeout : 300)
 
 engine_bench = static_library('engine-bench', 'engine-bench.c',
                               c_args : unit_args,

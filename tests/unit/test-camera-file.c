@@ -71,11 +71,11 @@ START_TEST(candidates_match_by_eeprom_id)
 	      "eeprom_offset = 1; }, { model = \"b\"; eeprom_id = [0, 0x48]; }, \"c\", \"auto\");",
 	      &file);
 	ck_assert(file.detect && file.n_candidates == 3);
-	ck_assert(camera_candidate_matches(&file.candidates[0], (const uint8_t *)"xHQ", 3));
-	ck_assert(!camera_candidate_matches(&file.candidates[0], (const uint8_t *)"xHQ", 2));
-	ck_assert(!camera_candidate_matches(&file.candidates[1], (const uint8_t *)"xHQ", 3));
-	ck_assert(camera_candidate_matches(&file.candidates[1], (const uint8_t *)"\0HQ", 3));
-	ck_assert(camera_candidate_matches(&file.candidates[2], NULL, 0));
+	ck_assert(file.candidates[0].eeprom_offset == 1 && file.candidates[0].eeprom_id_size == 2);
+	ck_assert_mem_eq(file.candidates[0].eeprom_id, "HQ", 2);
+	ck_assert(file.candidates[1].eeprom_offset == 0 && file.candidates[1].eeprom_id_size == 2);
+	ck_assert_mem_eq(file.candidates[1].eeprom_id, "\0H", 2);
+	ck_assert_uint_eq(file.candidates[2].eeprom_id_size, 0);
 }
 
 struct refusal {

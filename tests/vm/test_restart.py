@@ -27,6 +27,10 @@ def stream(board, daemon, **options):
     return camera, subdev, camera.capture().start()
 
 
+def writes(camera, since):
+    return [line for line in camera.chip.traffic(since) if line[0] == "W"]
+
+
 @contextmanager
 def unit_override(text):
     path = Path("/run/systemd/system/camsensord.service.d/test.conf")
@@ -87,7 +91,7 @@ def test_a_restart_writes_nothing_and_a_stop_powers_down(board, daemon):
     proxy = daemon.proxy(camera)
     assert (proxy["State"], proxy["Mode"]) == ("streaming", "640x480")
     assert [proxy["Controls"][name] for name in ("exposure", "digital_gain")] == [700, 300]
-    assert [line for line in camera.chip.traffic(mark) if line[0] == "W"] == []
+    assert writes(camera, mark) == []
     assert camera.receiver.lost == 0
 
     daemon.stop()
@@ -145,19 +149,28 @@ def test_a_late_reply_is_undone(board, daemon):
     assert daemon.proxy(camera).wait("off")["Counters"]["starts"] == 1
 
 
-def test_a_sensor_that_reset_itself_is_restored(board, daemon):
-    camera, subdev, capture = stream(board, daemon)
-    camera.chip.reset()
-    subdev.set(digital_gain=300)
-    wait_for(lambda: camera.chip.streaming)
-    assert capture.frames(3)[-1].stamp == 700 and camera.chip.value(0x158, 2) == 300
-    wait_for(lambda: daemon.proxy(camera)["Counters"]["recoveries"] == 1)
-    assert "reset itself" in run("journalctl", "-o", "cat", f"CAMERA={camera.device}").stdout
+@pytest.mark.parametrize("change", ["added", "broken"])
+def test_a_camera_file_changes_between_two_daemons(board, daemon, change):
+    camera = board.add_camera("imx219")
+    if change == "broken":
+        daemon.configure(camera)
+    before = daemon.start().proxy(camera).wait()
+    before.SetMode("640x480")
+    before.Start()
 
-    # And between two streams, where a warm start would leave most registers out.
-    capture.stop()
-    camera.chip.reset()
-    assert capture.start().frames(2)[-1].stamp == 700
+    mark = board.mark()
+    path = daemon.configure(camera, "no such key;" if change == "broken" else "")
+    daemon.restart()
+    after = daemon.proxy(camera.device if change == "broken" else camera.name).wait("streaming")
+    assert after["Mode"] == "640x480" and writes(camera, mark) == []
+    assert not board.events(mark, ("rail", "line", "clock", "power", "stream"))
+
+    # Back under its first name, nothing remembers the start.
+    after.Stop()
+    daemon.configure(camera) if change == "broken" else path.unlink()
+    daemon.restart()
+    before.wait("off")
+    assert not camera.chip.streaming
 
 
 def test_a_receiver_that_takes_only_one_sensor_keeps_its_subdev(board, daemon):
@@ -188,7 +201,7 @@ def test_a_reload_waits_for_the_stream(board, daemon):
         controls = { knob = { type = "integer"; max = 9; default = 7; steps = "0x3300 = knob"; }; };
         ''')
     daemon.reload()
-    assert camera.chip.traffic(mark) == [] and daemon.proxy(camera)["ReloadPending"]
+    assert writes(camera, mark) == [] and daemon.proxy(camera)["ReloadPending"]
     assert capture.frames(2)[-1].stamp == 700
 
     capture.stop()

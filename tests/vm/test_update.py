@@ -23,7 +23,7 @@ def stream(daemon, camera):
     return camera.subdev()
 
 
-def test_an_update_is_three_system_calls_and_no_allocation(daemon, camera):
+def test_an_update_is_one_transfer_and_no_allocation(daemon, camera):
     sensor, number = stream(daemon, camera), 20
     thread, = (int(task.name) for task in Path(f"/proc/{daemon.pid}/task").iterdir()
                if (task / "comm").read_text().strip() == camera.device)
@@ -39,7 +39,7 @@ def test_an_update_is_three_system_calls_and_no_allocation(daemon, camera):
     assert any(edge.name == "call malloc" for edge in edges)
     assert not any(made[f"call {name}"] for name in ALLOCATORS)
 
-    # Up to the reply. The check for a reset and the waking of the main thread come after it.
+    # Up to the reply. The waking of the main thread, and the wait for more, come after it.
     names = " ".join(edge.name.replace(" ", "_") for edge in edges
                      if edge.thread == thread and not edge.name.endswith("futex"))
     assert names.count("exit_read enter_ioctl exit_ioctl enter_write") >= number - 1
