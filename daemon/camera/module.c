@@ -155,7 +155,12 @@ int module_power_on(struct module *module, struct error *error)
 
 int module_start(struct module *module, struct error *error)
 {
-	int r = sensor_start(module_sensor(module), error);
+	int r;
+
+	if (module->chips->simulated)
+		sim_chip_expect(module->chips->simulated,
+				&sensor_status(module_sensor(module))->mode);
+	r = sensor_start(module_sensor(module), error);
 
 	/* What has blanked the sensor, a brown-out or a start that cycles power, has hit them too. */
 	if (r >= 0 && module->blanks != sensor_status(module_sensor(module))->blanks)

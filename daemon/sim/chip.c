@@ -205,6 +205,16 @@ const struct hw_port *sim_chip_port(struct sim_chip *chip)
 	return &chip->port;
 }
 
+void sim_chip_expect(struct sim_chip *chip, const struct sensor_mode *mode)
+{
+	struct sensor_format format = { mode->codes[0], mode->width, mode->height, mode->crop };
+
+	/* A free geometry's name does not give its crop. */
+	sensor_set_mode(chip->model, mode->name, NULL);
+	if (sensor_info(chip->model)->free_geometry)
+		sensor_set_format(chip->model, &format, true, NULL);
+}
+
 int sim_chip_snapshot(struct sim_chip *chip, enum sim_format format, struct sim_picture *picture,
 		      struct error *error)
 {

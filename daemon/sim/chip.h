@@ -3,7 +3,7 @@
  * A simulated chip for any description. It answers only while its rails, lines and clock are as
  * its power-on sequence leaves them, loses its registers with its power, has its id, and finishes
  * whatever a poll waits for. It knows nothing of the engine that drives it: its picture follows
- * from its registers alone, by the description's `observe`.
+ * from its registers, by the description's `observe`, and else from the mode that it is told.
  *
  * All calls belong to the thread of the hw device that it is plugged into.
  */
@@ -41,6 +41,9 @@ DEFINE_CLEANUP(struct sim_chip *, sim_chip_free)
 
 /* For hw_config.port. Free the device before the chip. */
 const struct hw_port *sim_chip_port(struct sim_chip *chip);
+
+/* Tells it the mode that is about to start, for whatever `observe` does not cover. */
+void sim_chip_expect(struct sim_chip *chip, const struct sensor_mode *mode);
 
 /* One frame. -ENODATA unless the chip streams, so start an idle camera for the moment. */
 int sim_chip_snapshot(struct sim_chip *chip, enum sim_format format, struct sim_picture *picture,

@@ -21,27 +21,25 @@ static uint32_t side(const struct observation *seen, enum observed what)
 	return CLAMP(seen->value[what], 0, MAX_SIDE);
 }
 
-/* Puts the model in the listed mode that is most like the registers; true if that changed it. */
+static int likeness(const struct sensor_mode *mode, const struct observation *seen)
+{
+	bool same_size = mode->width == seen->value[OBSERVED_WIDTH] &&
+			 mode->height == seen->value[OBSERVED_HEIGHT];
+
+	return 4 * same_size + 2 * (mode->bits == seen->value[OBSERVED_BITS]) +
+	       (mode->line_length == seen->value[OBSERVED_LINE_LENGTH]);
+}
+
+/* Puts the model in a listed mode that is more like the registers; true if there was one. */
 static bool follow_mode(struct sensor *model, const struct observation *seen)
 {
+	const struct sensor_mode *present = &sensor_status(model)->mode, *best = present;
 	const struct sensor_info *info = sensor_info(model);
-	const struct sensor_mode *best = NULL;
-	int best_score = -1;
 
-	for (const struct sensor_mode *mode = info->modes; mode < info->modes + info->n_modes;
-	     mode++) {
-		int score = 4 * (mode->width == seen->value[OBSERVED_WIDTH] &&
-				 mode->height == seen->value[OBSERVED_HEIGHT]) +
-			    2 * (mode->bits == seen->value[OBSERVED_BITS]) +
-			    (mode->line_length == seen->value[OBSERVED_LINE_LENGTH]);
-
-		if (score > best_score) {
-			best = mode;
-			best_score = score;
-		}
-	}
-	return best && !streq(best->name, sensor_status(model)->mode.name) &&
-	       !sensor_set_mode(model, best->name, NULL);
+	for (size_t i = 0; i < info->n_modes; i++)
+		if (likeness(&info->modes[i], seen) > likeness(best, seen))
+			best = &info->modes[i];
+	return best != present && sensor_set_mode(model, best->name, NULL) >= 0;
 }
 
 static enum view_filter find_filter(const struct sensor_mode *mode, const struct framing *framing)

@@ -1,0 +1,131 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Parts of the description format that no shipped description exercises."""
+
+import struct
+
+import pytest
+
+from bare_engine import Refused, byte_writes
+from harness import TOP, wait_for
+
+CASES = TOP / "tests/integration/descriptions"
+READ_ONLY = 0x0004
+LINKS = """
+version = 1; model = "x"; i2c = { address = 0x10; }; formats = "Y8_1X8";
+stream_on = "0x0100 1"; stream_off = "0x0100 0";
+links = ( { lanes = 2; link_frequencies_hz = [300000000, 600000000];
+            table = "0x0306 = link_hz / 3MHz"; } );
+pixel_rate = "link_hz / 2"; line_length = 1000; frame_length = 1000;
+modes = ( { size = [320, 240]; }, { size = [160, 120]; },
+          { size = [640, 480]; when = "link_hz == 600MHz"; } );
+"""
+
+
+@pytest.fixture
+def described(chips, tmp_path):
+    def make(text, **board):
+        (tmp_path / "mine.conf").write_text(text)
+        return chips(str(tmp_path / "mine.conf"), **board)
+    return make
+
+
+@pytest.mark.parametrize("step", ["inherit", "use init"])
+def test_an_extension_adds_to_the_inherited_init(chips, described, step):
+    base = byte_writes(chips("imx219").cold_start())
+    ours = byte_writes(described(f'version = 1; extends = "imx219"; '
+                                 f'init = "0x3000 1; {step}; 0x3001 2";').cold_start())
+    end_of_init = base.index((0x012b, 0x00)) + 1
+    assert ours == [(0x3000, 1)] + base[:end_of_init] + [(0x3001, 2)] + base[end_of_init:]
+
+
+def test_fields_tables_and_modes_inherit_too(described):
+    chip = described('''version = 1; extends = "ov5647";
+        controls = { sharpness = { max = 7; }; };
+        fields = "inherit; 0x5302 = sharpness";
+        tables = { common = "inherit; 0x3100 1"; };
+        modes = { size = [640, 480]; table = "inherit; 0x3101 2"; };''')
+    chip.cold_start()
+    assert [chip.read(address) for address in (0x3034, 0x3100, 0x3814, 0x3101)] == \
+        [0x1a, 1, 0x35, 2]
+    chip.set(sharpness=5, analogue_gain=40)
+    assert (chip.read(0x5302), chip.read(0x350a, 2)) == (5, 40)
+
+
+@pytest.mark.parametrize("text", ['hold = "inherit"; release = "";', 'init = "inherit; inherit";'])
+def test_inherit_needs_something_to_inherit(described, text):
+    with pytest.raises(Refused, match="mine.conf:2: there are no steps to inherit"):
+        described('version = 1; extends = "imx219";\n' + text)
+
+
+def test_any_standard_control_can_be_named_by_its_id(daemon):
+    daemon.write("sensors/s.conf", (CASES / "standard-id.conf").read_text())
+    camera = daemon.start(simulate="s").camera()
+    wait_for(lambda: camera["Mode"])
+    camera.set_controls(strobe_output_enable=1)
+    assert camera["ControlInfo"]["strobe_output_enable"]["id"] == 0x009c090e  # FLASH_STROBE_OE
+
+
+@pytest.mark.parametrize("number, refusal", [(0x00980911, "is the id of 'exposure'"),
+                                             (0x009a0923, "the firmware gives"),
+                                             (0x009c0001, "is not the id of a control")])
+def test_an_id_that_is_taken_is_refused(described, number, refusal):
+    with pytest.raises(Refused, match=refusal):
+        described(LINKS + f'controls = {{ mine = {{ type = "boolean"; id = {number}; }}; }};')
+
+
+def test_a_mode_takes_a_link_frequency_that_suits_it(chips):
+    chip = chips(str(CASES / "link-when.conf"))
+    for mode, link_hz in ("1920x1080", 450_000_000), ("640x480", 300_000_000):
+        chip.do("stop")
+        chip.do("mode", mode)
+        chip.cold_start()
+        link = chip["link_frequency"]
+        assert (link["menu"][link["value"]], chip.read(0x0306, 2) * 3_000_000) == (link_hz, link_hz)
+
+
+def test_a_warm_start_writes_the_table_of_another_link_frequency(described):
+    chip = described(LINKS)
+    chip.cold_start()
+    chip.do("stop")
+    chip.do("mode", "640x480")
+    chip.do("start")
+    assert chip.read(0x0306) == 200
+
+
+def test_a_link_frequency_can_be_writable(chips):
+    chip = chips(str(CASES / "link-writable.conf"))
+    assert not chip["link_frequency"]["flags"] & READ_ONLY
+    chip.set(link_frequency=1)
+    chip.cold_start()
+    assert chip.read(0x0305) == 1
+    with pytest.raises(Refused, match="while p is streaming"):
+        chip.set(link_frequency=0)
+
+
+def test_a_chosen_link_frequency_sets_the_timing_and_outlasts_the_mode(described):
+    chip = described(LINKS + "controls = { link_frequency = { read_only = false; }; };")
+    chip.set(link_frequency=1)
+    assert (chip["pixel_rate"]["value"], chip.state["fps"]) == (300_000_000, 300)
+    chip.do("mode", "160x120")
+    chip.cold_start()
+    assert chip.read(0x0306) == 200
+
+    chip.do("stop")
+    chip.do("mode", "640x480")
+    with pytest.raises(Refused, match="640x480 of x cannot have a link frequency of 300000000"):
+        chip.set(link_frequency=0)
+    assert chip["link_frequency"]["value"] == 1
+
+
+def test_lanes_are_refused_by_a_chip_with_only_a_parallel_bus(chips):
+    with pytest.raises(Refused, match="bus is CSI-2 D-PHY, but ov772x supports only a parallel"):
+        chips("ov772x", lanes=2)
+
+
+def test_the_simulator_draws_the_present_mode_without_observe(daemon):
+    daemon.write("sensors/nowidth.conf", (CASES / "nowidth.conf").read_text())
+    camera = daemon.start(simulate="nowidth").camera()
+    wait_for(lambda: camera["Mode"])
+    for size in (320, 240), (640, 480):
+        daemon.ctl("set-mode", "%dx%d" % size)
+        assert struct.unpack(">II", daemon.ctl("snapshot", "-", text=False).stdout[16:24]) == size
