@@ -121,3 +121,25 @@ def test_libcamera_gets_the_figures_that_it_has_for_known_models(export, model, 
 def test_refusals(export, words, message):
     result = export(*words, check=False)
     assert result.returncode and not result.stdout and message in result.stderr
+
+
+@pytest.mark.parametrize("model, black_level, patterns", [
+    ("imx219", 4096, dict(Off=0, ColorBars=1, SolidColor=2, ColorBarsFadeToGray=3, Pn9=4)),
+    ("imx708", 4096, dict(Off=0, ColorBars=1, SolidColor=2, ColorBarsFadeToGray=3, Pn9=4)),
+    ("ov5640", 1024, dict(Off=0, ColorBars=1)),
+    ("ov5693", None, dict(Off=0, ColorBars=2)),
+])
+def test_libcamera_patterns_and_black_level_are_those_of_libcamera(export, model, black_level,
+                                                                   patterns):
+    result = json.loads(export("--json", "libcamera", model).stdout)
+    assert (result.get("black_level"), result["test_patterns"]) == (black_level, patterns)
+    assert (f"blackLevel_ = {black_level};" in result["text"]) == bool(black_level)
+    for name, index in patterns.items():
+        assert f"{{ controls::draft::TestPatternMode{name}, {index} }}," in result["text"]
+
+
+@pytest.mark.parametrize("model, delays", [("imx219", [2, 1, 2, 2]), ("imx296", [2, 2, 2, 2]),
+                                           ("imx477", [2, 2, 3, 3]), ("ov5647", [2, 2, 2, 2])])
+def test_libcamera_delays_are_those_of_libcamera(export, model, delays):
+    result = json.loads(export("--json", "libcamera", model).stdout)
+    assert list(result["delays"].values()) == delays

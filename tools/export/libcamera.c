@@ -51,6 +51,7 @@ static json_object *print_gain(FILE *out, const struct gain_model *gain)
 static void print_helper(const struct export_job *job, const char *model,
 			 const struct gain_model *gain)
 {
+	uint32_t black_level = sensor_info(job->sensor)->description->black_level;
 	FILE *out = job->out;
 
 	fputs("/* For src/ipa/libipa/camera_sensor_helper.cpp */\nclass ", out);
@@ -58,12 +59,60 @@ static void print_helper(const struct export_job *job, const char *model,
 	fputs(" : public CameraSensorHelper\n{\npublic:\n\t", out);
 	print_class_name(job, model);
 	fputs("()\n\t{\n", out);
+	if (black_level) {
+		fprintf(out, "\t\tblackLevel_ = %" PRIu32 ";\n", black_level);
+		json_set_int(job->figures, "black_level", black_level);
+	}
 	json_set(job->figures, "gain", print_gain(out, gain));
 	fputs("\t}\n};\nREGISTER_CAMERA_SENSOR_HELPER(\"", out);
 	export_print_name(job, model);
 	fputs("\", ", out);
 	print_class_name(job, model);
 	fputs(")\n", out);
+}
+
+/* No standard numbers the patterns, so their names have to tell. NULL if libcamera has none such. */
+static const char *pattern_mode(const char *name)
+{
+	static const char *const other_bars[] = { "horizontal", "split", "rolling", "darker",
+						  "square" };
+
+	if (strcasestr(name, "solid"))
+		return "SolidColor";
+	if (strcasestr(name, "pn9"))
+		return "Pn9";
+	if (!strcasestr(name, "bar"))
+		return NULL;
+
+	for (size_t i = 0; i < ARRAY_SIZE(other_bars); i++)
+		if (strcasestr(name, other_bars[i]))
+			return NULL;
+	if (strcasestr(name, "fade") || strcasestr(name, "grey") || strcasestr(name, "gray"))
+		return "ColorBarsFadeToGray";
+	return "ColorBars";
+}
+
+static void print_patterns(const struct export_job *job)
+{
+	const struct control *control = sensor_control(job->sensor, V4L2_CID_TEST_PATTERN);
+	json_object *figures = json_object_new_object();
+
+	json_set(job->figures, "test_patterns", figures);
+	if (!control) {
+		fputs("\t.testPatternModes = {},\n", job->out);
+		return;
+	}
+
+	fputs("\t.testPatternModes = {\n", job->out);
+	for (size_t i = 0; i < control->n_menu; i++) {
+		const char *mode = i == 0 ? "Off" : pattern_mode(control->menu[i]);
+
+		if (!mode || json_get(figures, mode))
+			continue;
+		fprintf(job->out, "\t\t{ controls::draft::TestPatternMode%s, %zu },\n", mode, i);
+		json_set_int(figures, mode, (int64_t)i);
+	}
+	fputs("\t},\n", job->out);
 }
 
 static void print_delays(const struct export_job *job)
@@ -108,10 +157,10 @@ int export_libcamera(struct export_job *job)
 	export_print_name(job, info->model);
 	fprintf(job->out,
 		"\", {\n"
-		"\t.unitCellSize = { %" PRIu32 ", %" PRIu32 " },%s\n"
-		"\t.testPatternModes = {},\n"
-		"\t.sensorDelays = {\n",
+		"\t.unitCellSize = { %" PRIu32 ", %" PRIu32 " },%s\n",
 		pixel_nm[0], pixel_nm[1], pixel_nm[0] ? "" : " /* the description gives none */");
+	print_patterns(job);
+	fputs("\t.sensorDelays = {\n", job->out);
 	print_delays(job);
 	fputs("\t},\n} },\n", job->out);
 	return EXIT_OK;
