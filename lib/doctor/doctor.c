@@ -5,6 +5,7 @@
 #include <inttypes.h>
 
 #include "doctor/doctor-private.h"
+#include "engine/check.h"
 #include "hw/probe.h"
 
 void known_sensors_load(struct known_sensors *known, struct catalogue *catalogue)
@@ -340,6 +341,33 @@ static bool examine_start(struct exam *exam)
 	return true;
 }
 
+static void note_warning(void *userdata, bool warning, const struct error *finding)
+{
+	doctor_note(userdata, false, "%s", finding->text);
+}
+
+/* A TODO alone is no fault, and must not hide what the frames would show. */
+static bool examine_description(struct exam *exam)
+{
+	unsigned int n_warnings;
+
+	if (description_is_hollow(exam->description)) {
+		description_lint(exam->description, note_warning, exam->report);
+		doctor_conclude(
+			exam->report, "incomplete",
+			"The description cannot give a usable picture yet. Add what is named "
+			"above, and test it with camsensorctl check --strict.");
+		return false;
+	}
+
+	n_warnings = description_lint(exam->description, NULL, NULL);
+	if (n_warnings > 0)
+		doctor_note(exam->report, true,
+			    "the description can stream, but camsensorctl check has %u warning%s",
+			    n_warnings, n_warnings == 1 ? "" : "s");
+	return true;
+}
+
 static bool examine_stub(struct exam *exam)
 {
 	if (exam->config->port)
@@ -360,8 +388,8 @@ static bool examine_stub(struct exam *exam)
 void doctor_run(const struct doctor_case *subject, struct doctor_report *report)
 {
 	static bool (*const examinations[])(struct exam *) = {
-		examine_board,	examine_bus, examine_wiring, examine_power, examine_clock,
-		examine_answer, examine_id,  examine_start,  examine_stub,
+		examine_board,	examine_bus, examine_wiring, examine_power,	  examine_clock,
+		examine_answer, examine_id,  examine_start,  examine_description, examine_stub,
 	};
 	struct hw_device *device = subject->device;
 	struct hw_counters counters = *hw_device_counters(device);

@@ -37,6 +37,9 @@ int description_check_coverage(const struct description *description, check_repo
 unsigned int description_lint(const struct description *description, check_reporter report,
 			      void *userdata);
 
+/* Whether it lacks what any use of the sensor needs: stream_on, or a raw sensor's exposure. */
+bool description_is_hollow(const struct description *description);
+
 /* Fills @board with the @index-th board that the description serves; false after the last. */
 bool description_board(const struct description *description, size_t index,
 		       struct sensor_board *board);

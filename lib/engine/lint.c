@@ -121,6 +121,11 @@ static void lint_sequences(struct linter *linter)
 		     "there is no 'identify', so a wrong or missing chip goes unnoticed");
 }
 
+static bool is_raw(const struct model *model)
+{
+	return model->formats[0].bus->colorspace == V4L2_COLORSPACE_RAW;
+}
+
 /* A raw sensor leaves exposure to its client, who needs these to set it. */
 static void lint_raw(struct linter *linter)
 {
@@ -161,8 +166,18 @@ unsigned int description_lint(const struct description *description, check_repor
 
 	if (description->kind == DESCRIPTION_SENSOR) {
 		lint_sequences(&linter);
-		if (model->formats[0].bus->colorspace == V4L2_COLORSPACE_RAW)
+		if (is_raw(model))
 			lint_raw(&linter);
 	}
 	return linter.n_warnings;
+}
+
+bool description_is_hollow(const struct description *description)
+{
+	const struct model *model = description->private;
+
+	if (description->kind != DESCRIPTION_SENSOR)
+		return false;
+	return !model->sequences[SEQUENCE_STREAM_ON] ||
+	       (is_raw(model) && !has_control(model, KNOWN_EXPOSURE));
 }
