@@ -162,7 +162,7 @@ static int parse_chip(const struct conf_node *group, struct camera_chip *chip, s
 	return 0;
 }
 
-/* A lens or a flash: a model's name, or a group. */
+/* A lens or a flash: a model's name, a group, or false for none. */
 static int parse_accessory(const struct conf_node *node, const struct camera_chip *sensor,
 			   struct camera_chip *chip, struct error *error)
 {
@@ -170,6 +170,8 @@ static int parse_accessory(const struct conf_node *node, const struct camera_chi
 		return 0;
 	chip->bus = sensor->bus;
 	chip->line = node->line;
+	if (node->type == CONF_BOOL && !node->integer)
+		return 0;
 	if (node->type != CONF_GROUP)
 		return conf_as_text(node, chip->model, sizeof(chip->model), error);
 

@@ -9,6 +9,7 @@ struct resolver {
 	const struct camera_file *file;
 	struct catalogue *catalogue;
 	struct sensor *chips[DESCRIPTION_FLASH + 1]; /* they stay off */
+	bool kernel_has_lens; /* the firmware gives the lens to a kernel driver */
 	struct error *error;
 };
 
@@ -115,6 +116,35 @@ static int try_candidate(struct resolver *resolver, struct setup_candidate *cand
 	return r;
 }
 
+static int add_accessory(struct resolver *resolver, const struct camera_chip *chip,
+			 enum description_kind kind, struct catalogue_item **item)
+{
+	int r;
+
+	if (!chip->model[0])
+		return 0;
+
+	r = get_description(resolver, chip->model, kind, chip->line, item);
+	if (r < 0)
+		return r;
+	resolver->setup->digest = digest_u64(resolver->setup->digest, (*item)->digest);
+	return try_chip(resolver, (*item)->description, NULL, chip->line);
+}
+
+/* A camera that can only be one sensor gets that sensor's usual lens, unless it has its own. */
+static int add_usual_lens(struct resolver *resolver, const struct description *sensor)
+{
+	struct camera_file *file = &resolver->setup->file;
+
+	if (!sensor->lens || file->lens.line || resolver->kernel_has_lens || file->detect ||
+	    file->n_candidates > 1)
+		return 0;
+
+	string_copy(file->lens.model, sizeof(file->lens.model), sensor->lens);
+	file->lens.bus = file->sensor.bus;
+	return add_accessory(resolver, &file->lens, DESCRIPTION_LENS, &resolver->setup->lens);
+}
+
 static int add_candidate(struct resolver *resolver, const char *name,
 			 const struct camera_candidate *listed)
 {
@@ -137,7 +167,9 @@ static int add_candidate(struct resolver *resolver, const char *name,
 	candidate.address = camera_file_address(&setup->file, listed, item->description);
 	string_copy(candidate.board.compatible, sizeof(candidate.board.compatible),
 		    catalogue_variant(item->description, name));
-	r = try_candidate(resolver, &candidate, line);
+	r = add_usual_lens(resolver, item->description);
+	if (r >= 0)
+		r = try_candidate(resolver, &candidate, line);
 	if (r < 0)
 		return r;
 
@@ -228,21 +260,6 @@ static int add_candidates(struct resolver *resolver, const struct camsensor_firm
 	return 0;
 }
 
-static int add_accessory(struct resolver *resolver, const struct camera_chip *chip,
-			 enum description_kind kind, struct catalogue_item **item)
-{
-	int r;
-
-	if (!chip->model[0])
-		return 0;
-
-	r = get_description(resolver, chip->model, kind, chip->line, item);
-	if (r < 0)
-		return r;
-	resolver->setup->digest = digest_u64(resolver->setup->digest, (*item)->digest);
-	return try_chip(resolver, (*item)->description, NULL, chip->line);
-}
-
 int setup_new(const struct camera_file *file, const struct camsensor_firmware *firmware,
 	      struct catalogue *catalogue, struct setup **ret, struct error *error)
 {
@@ -259,6 +276,7 @@ int setup_new(const struct camera_file *file, const struct camsensor_firmware *f
 	setup->digest = digest_bytes(file->digest, file->path, strlen(file->path));
 	resolver.setup = setup;
 	resolver.file = &setup->file;
+	resolver.kernel_has_lens = firmware && (firmware->flags & CAMSENSOR_FIRMWARE_LENS);
 
 	if (firmware)
 		r = camera_file_merge(&setup->file, firmware, error);

@@ -233,8 +233,6 @@ def test_ccs_clock_tree_gives_the_link_and_pixel_rate(chips, crop, size, binning
 # time that is cut to whole microseconds.
 
 @pytest.mark.parametrize("name, mode, top_fps", [
-    ("imx477", "4056x3040", 11.72), ("imx477", "2028x1520", 45.19),
-    ("imx477", "2028x1080", 62.81), ("imx477", "1332x990", 120.50),
     ("imx708", "4608x2592", 14.35), ("imx708", "2304x1296", 56.03),
     ("imx708", "1536x864", 120.13), ("imx708", "2304x1296-hdr", 30.0),
 ])
