@@ -13,6 +13,7 @@ from lib.media import ancillary_links
 from standin import refused
 
 camera, standin, standins = abi.camera, abi.standin, abi.standins
+pytestmark = pytest.mark.also_on("latest")
 
 
 def test_firmware_facts_and_one_owner(camera, standins):

@@ -16,6 +16,7 @@ from lib.board import modprobe
 from standin import refused
 
 camera, standin, standins = abi.camera, abi.standin, abi.standins
+pytestmark = pytest.mark.also_on("latest")
 LONG = os.environ.get("CAMSENSOR_LONG") == "1"
 
 

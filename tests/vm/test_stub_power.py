@@ -11,6 +11,7 @@ from lib.parts import Led, Rail
 from standin import refused
 
 camera, standin, standins = abi.camera, abi.standin, abi.standins
+pytestmark = pytest.mark.also_on("latest")
 
 
 def test_suspend_never_waits_for_a_frozen_daemon(board, camera, standin):
@@ -98,6 +99,7 @@ def test_power_goes_when_the_receiver_stops_for_a_suspend(board, camera, standin
     assert camera.is_off()
 
 
+@pytest.mark.guests("6.12")  # the KASAN kernel cannot hibernate
 def test_a_suspend_that_is_called_off_leaves_a_stream_its_power(camera, standin):
     standin.switch(standin.acquire(abi.REGULATOR, "VANA"), 1)
     standin.serve(camera.capture().start)

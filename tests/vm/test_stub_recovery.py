@@ -14,6 +14,7 @@ import standin as abi
 from harness import wait_for
 from lib.v4l2 import Subdev
 
+pytestmark = pytest.mark.also_on("latest")
 LONG = os.environ.get("CAMSENSOR_LONG") == "1"
 GAIN = 0x0157
 
