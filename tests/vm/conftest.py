@@ -50,8 +50,7 @@ def patient_stub():
     set it back."""
     os.makedirs("/run/modprobe.d", exist_ok=True)
     with open("/run/modprobe.d/camsensor-tests.conf", "w") as options:
-        options.write("options camsensor-stub stream_timeout_ms=2000
-")
+        options.write("options camsensor-stub stream_timeout_ms=2000\n")
 
 
 def pytest_runtest_logstart(nodeid):
