@@ -32,26 +32,26 @@ def test_suspend_while_streaming(board, camera):
     sensor = camera.subdev()
     with camera.capture() as capture:
         for turn in range(50 if LONG else 3):
-            sensor.set(exposure=100 + turn, analogue_gain=turn + 1)
+            sensor.set(exposure=100 + 2 * turn, analogue_gain=turn + 1)
             since = board.mark()
             board.suspend()
 
             assert [event.value for event in board.events(since, ("power",))] == [0, 1]
             assert camera.chip.streaming
-            assert capture.frames(2)[-1].stamp == 100 + turn
+            assert capture.frames(2)[-1].stamp == 100 + 2 * turn
             assert camera.chip.value(GAIN) == turn + 1
 
 
 def test_suspend_with_a_stopped_daemon(board, camera, daemon):
     """It misses both SUSPEND and RESUME, and has to learn from the stub that the sensor slept."""
-    camera.subdev().set(exposure=321)
+    camera.subdev().set(exposure=320)
     with camera.capture() as capture:
         daemon.freeze()
         board.suspend()
         assert not camera.chip.streaming
         daemon.kill(signal.SIGCONT)
         wait_for(lambda: camera.chip.streaming)
-        assert capture.frames(2)[-1].stamp == 321
+        assert capture.frames(2)[-1].stamp == 320
 
 
 def test_stopped_daemon_catches_up(camera, daemon):
