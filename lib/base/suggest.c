@@ -10,6 +10,7 @@
 #include <limits.h>
 #include <stdbool.h>
 #include <string.h>
+#include <sys/param.h>
 
 #define WORD_MAX 64
 #define PREFIX_DISTANCE 2
@@ -19,11 +20,6 @@ static bool same_letter(char a, char b)
 	if ((a == '-' || a == '_') && (b == '-' || b == '_'))
 		return true;
 	return tolower((unsigned char)a) == tolower((unsigned char)b);
-}
-
-static unsigned int smaller(unsigned int a, unsigned int b)
-{
-	return a < b ? a : b;
 }
 
 static unsigned int edit_distance(const char *a, size_t n_a, const char *b, size_t n_b)
@@ -39,10 +35,10 @@ static unsigned int edit_distance(const char *a, size_t n_a, const char *b, size
 				continue;
 			}
 			best = cost[i - 1][j - 1] + (same_letter(a[i - 1], b[j - 1]) ? 0u : 1u);
-			best = smaller(best, smaller(cost[i - 1][j], cost[i][j - 1]) + 1);
+			best = MIN(best, MIN(cost[i - 1][j], cost[i][j - 1]) + 1u);
 			if (i > 1 && j > 1 && same_letter(a[i - 1], b[j - 2]) &&
 			    same_letter(a[i - 2], b[j - 1]))
-				best = smaller(best, cost[i - 2][j - 2] + 1u);
+				best = MIN(best, cost[i - 2][j - 2] + 1u);
 			cost[i][j] = (unsigned char)best;
 		}
 	}
@@ -53,7 +49,7 @@ static unsigned int edit_distance(const char *a, size_t n_a, const char *b, size
 static unsigned int distance(const char *word, const char *known)
 {
 	size_t n_word = strlen(word), n_known = strlen(known);
-	size_t common = n_word < n_known ? n_word : n_known;
+	size_t common = MIN(n_word, n_known);
 	unsigned int edits;
 
 	if (n_word > WORD_MAX || n_known > WORD_MAX)
@@ -61,7 +57,7 @@ static unsigned int distance(const char *word, const char *known)
 
 	edits = edit_distance(word, n_word, known, n_known);
 	if (common >= 3 && edit_distance(word, common, known, common) == 0)
-		return smaller(edits, PREFIX_DISTANCE);
+		return MIN(edits, PREFIX_DISTANCE);
 	return edits <= (n_word + 2) / 3 && edits < n_known ? edits : UINT_MAX;
 }
 

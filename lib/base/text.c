@@ -9,7 +9,7 @@
 static size_t utf8_length(const unsigned char *s, size_t left)
 {
 	static const uint32_t smallest[] = { 0, 0, 0x80, 0x800, 0x10000 };
-	size_t length = s[0] >= 0xf0 ? 4 : s[0] >= 0xe0 ? 3 : 2;
+	size_t length = 2 + (s[0] >= 0xe0) + (s[0] >= 0xf0);
 	uint32_t code = s[0] & (0xffU >> (length + 1));
 
 	if (s[0] < 0x80)

@@ -5,10 +5,10 @@
 #include "board/quantity.h"
 
 /* Puts the place in the file before the engine's message. */
-static int blame(const struct camera_file *file, unsigned int line, int code, struct error *error)
+static int blame(const struct camera_file *file, unsigned int line, struct error *error)
 {
 	error_place(error, file->path, line);
-	return code;
+	return -EINVAL;
 }
 
 static int apply_controls(const struct camera_file *file, struct sensor *sensor,
@@ -29,33 +29,28 @@ static int apply_controls(const struct camera_file *file, struct sensor *sensor,
 			&(struct quantity){ setting->unit, setting->amount, setting->value },
 			sensor, control, &values[count++].value, error);
 		if (r < 0)
-			return blame(file, setting->line, r, error);
+			return blame(file, setting->line, error);
 
 		/* Setting one more each time finds the line at fault, yet order does not matter. */
 		memcpy(achieved, values, count * sizeof(values[0]));
 		r = sensor_set_controls(sensor, achieved, count, error);
 		if (r < 0)
-			return blame(file, setting->line, r, error);
+			return blame(file, setting->line, error);
 	}
 	return 0;
 }
 
 int camera_file_apply(const struct camera_file *file, struct sensor *sensor, struct error *error)
 {
-	int r;
-
 	if (sensor_info(sensor)->description->kind != DESCRIPTION_SENSOR)
 		return apply_controls(file, sensor, error);
 
-	r = file->mode[0] ? sensor_set_mode(sensor, file->mode, error) : 0;
-	if (r < 0)
-		return blame(file, file->lines.mode, r, error);
-	r = file->frame_rate > 0 ? sensor_set_frame_rate(sensor, file->frame_rate, error) : 0;
-	if (r < 0)
-		return blame(file, file->lines.frame_rate, r, error);
-	r = file->sync_role ? sensor_set_sync(sensor, file->sync_role, error) : 0;
-	if (r < 0)
-		return blame(file, file->lines.sync, r, error);
+	if (file->mode[0] && sensor_set_mode(sensor, file->mode, error) < 0)
+		return blame(file, file->lines.mode, error);
+	if (file->frame_rate > 0 && sensor_set_frame_rate(sensor, file->frame_rate, error) < 0)
+		return blame(file, file->lines.frame_rate, error);
+	if (file->sync_role && sensor_set_sync(sensor, file->sync_role, error) < 0)
+		return blame(file, file->lines.sync, error);
 	return apply_controls(file, sensor, error);
 }
 

@@ -139,9 +139,12 @@ static int parse_role(const struct conf_node *node, struct camera_role *role, st
 	if (node->n_children > 1)
 		return conf_error(node, error, "'%s' is filled by a %s, which takes no other key",
 				  node->name, stub ? "stub" : "regulator");
-	role->kind = stub ? CAMERA_ROLE_STUB : CAMERA_ROLE_REGULATOR;
-	return conf_as_text(stub ?: regulator, role->name,
-			    stub ? DESCRIPTION_NAME_SIZE : sizeof(role->name), error);
+	if (stub) {
+		role->kind = CAMERA_ROLE_STUB;
+		return conf_as_text(stub, role->name, DESCRIPTION_NAME_SIZE, error);
+	}
+	role->kind = CAMERA_ROLE_REGULATOR;
+	return conf_as_text(regulator, role->name, sizeof(role->name), error);
 }
 
 static int parse_chip(const struct conf_node *group, struct camera_chip *chip, struct error *error)

@@ -34,7 +34,9 @@ static const char *outline_word(const struct conf *conf, const struct conf_token
 	if (token->kind == TOKEN_SCALAR)
 		return "0";
 	/* An array is a list that cannot hold groups: there is no need for both. */
-	return streq(text, "[") ? "(" : streq(text, "]") ? ")" : text;
+	if (streq(text, "["))
+		return "(";
+	return streq(text, "]") ? ")" : text;
 }
 
 static char *make_outline(const struct conf *conf)

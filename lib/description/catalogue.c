@@ -27,7 +27,7 @@ struct loaded {
 };
 
 /* A file and those that it extends, in that order. */
-struct chain {
+struct lineage {
 	struct conf *layers[DESCRIPTION_MAX_LAYERS];
 	struct stat identities[DESCRIPTION_MAX_LAYERS];
 	size_t n_layers;
@@ -124,26 +124,26 @@ static int not_found(const struct catalogue *catalogue, const char *name, struct
 	return -ENOENT;
 }
 
-static void chain_clear(struct chain *chain)
+static void lineage_clear(struct lineage *lineage)
 {
-	while (chain->n_layers > 0)
-		conf_free(chain->layers[--chain->n_layers]);
+	while (lineage->n_layers > 0)
+		conf_free(lineage->layers[--lineage->n_layers]);
 }
 
-static bool chain_has(const struct chain *chain, const char *path)
+static bool lineage_has(const struct lineage *lineage, const char *path)
 {
 	struct stat identity;
 
 	if (stat(path, &identity) < 0)
 		return false;
-	for (size_t i = 0; i < chain->n_layers; i++)
-		if (chain->identities[i].st_dev == identity.st_dev &&
-		    chain->identities[i].st_ino == identity.st_ino)
+	for (size_t i = 0; i < lineage->n_layers; i++)
+		if (lineage->identities[i].st_dev == identity.st_dev &&
+		    lineage->identities[i].st_ino == identity.st_ino)
 			return true;
 	return false;
 }
 
-static bool find_beside(const struct chain *chain, const struct conf_node *extends,
+static bool find_beside(const struct lineage *lineage, const struct conf_node *extends,
 			char path[PATH_MAX])
 {
 	const char *slash = strrchr(extends->file, '/');
@@ -152,11 +152,11 @@ static bool find_beside(const struct chain *chain, const struct conf_node *exten
 	return !strchr(extends->string, '/') &&
 	       snprintf(path, PATH_MAX, "%.*s%s.conf", length, extends->file, extends->string) <
 		       PATH_MAX &&
-	       access(path, F_OK) == 0 && !chain_has(chain, path);
+	       access(path, F_OK) == 0 && !lineage_has(lineage, path);
 }
 
-/* The highest file of that name that is not in the chain yet, so a file can extend its own name. */
-static int find_base(const struct catalogue *catalogue, const struct chain *chain,
+/* The highest file of that name that is not in the lineage yet, so a file can extend its own name. */
+static int find_base(const struct catalogue *catalogue, const struct lineage *lineage,
 		     const struct conf_node *extends, char path[PATH_MAX], struct error *error)
 {
 	const struct index *index = &catalogue->index;
@@ -168,7 +168,7 @@ static int find_base(const struct catalogue *catalogue, const struct chain *chai
 		error_place(error, extends->file, extends->line);
 		return -EINVAL;
 	}
-	while (file && chain_has(chain, file->path))
+	while (file && lineage_has(lineage, file->path))
 		file = index_below(index, file);
 	if (!file)
 		return conf_error(extends, error, "extending '%s' leads back to this file",
@@ -177,8 +177,8 @@ static int find_base(const struct catalogue *catalogue, const struct chain *chai
 	return 0;
 }
 
-static int chain_load(const struct catalogue *catalogue, const char *first, bool beside,
-		      struct chain *chain, struct error *error)
+static int lineage_load(const struct catalogue *catalogue, const char *first, bool beside,
+			struct lineage *lineage, struct error *error)
 {
 	char path[PATH_MAX], name[CATALOGUE_NAME_SIZE];
 	int r;
@@ -187,22 +187,22 @@ static int chain_load(const struct catalogue *catalogue, const char *first, bool
 	for (;;) {
 		const struct conf_node *extends;
 
-		r = conf_load_file(path, &chain->layers[chain->n_layers], error);
+		r = conf_load_file(path, &lineage->layers[lineage->n_layers], error);
 		if (r < 0)
 			return r;
-		extends = conf_member(conf_root(chain->layers[chain->n_layers++]), "extends");
-		if (stat(path, &chain->identities[chain->n_layers - 1]) < 0)
+		extends = conf_member(conf_root(lineage->layers[lineage->n_layers++]), "extends");
+		if (stat(path, &lineage->identities[lineage->n_layers - 1]) < 0)
 			return error_at(error, -errno, path, 0, "%s", strerror(errno));
 
 		r = conf_as_text(extends, name, sizeof(name), error);
 		if (r <= 0)
 			return r;
-		if (chain->n_layers == DESCRIPTION_MAX_LAYERS)
+		if (lineage->n_layers == DESCRIPTION_MAX_LAYERS)
 			return conf_error(extends, error, "more than %d files extend each other",
 					  DESCRIPTION_MAX_LAYERS);
 
-		beside = beside && find_beside(chain, extends, path);
-		r = beside ? 0 : find_base(catalogue, chain, extends, path, error);
+		beside = beside && find_beside(lineage, extends, path);
+		r = beside ? 0 : find_base(catalogue, lineage, extends, path, error);
 		if (r < 0)
 			return r;
 	}
@@ -212,26 +212,26 @@ static int load(const struct catalogue *catalogue, const char *path, bool beside
 		struct loaded **ret, struct error *error)
 {
 	_cleanup_free_ struct loaded *loaded = calloc(1, sizeof(*loaded));
-	_cleanup_(chain_clear) struct chain chain = {};
+	_cleanup_(lineage_clear) struct lineage lineage = {};
 	const struct conf *base_first[DESCRIPTION_MAX_LAYERS];
 	uint64_t digest = DIGEST_INIT;
 	int r;
 
 	if (!loaded)
 		return error_oom(error);
-	r = chain_load(catalogue, path, beside, &chain, error);
+	r = lineage_load(catalogue, path, beside, &lineage, error);
 	if (r < 0)
 		return r;
 
-	for (size_t i = 0; i < chain.n_layers; i++) {
-		const struct conf *layer = chain.layers[chain.n_layers - 1 - i];
+	for (size_t i = 0; i < lineage.n_layers; i++) {
+		const struct conf *layer = lineage.layers[lineage.n_layers - 1 - i];
 		const char *file = conf_root(layer)->file;
 
 		base_first[i] = layer;
 		digest = digest_bytes(digest_u64(digest, conf_text_digest(layer)), file,
 				      strlen(file));
 	}
-	r = description_load(base_first, chain.n_layers, &loaded->description, error);
+	r = description_load(base_first, lineage.n_layers, &loaded->description, error);
 	if (r < 0)
 		return r;
 
@@ -286,7 +286,7 @@ int catalogue_find_files(const struct catalogue *catalogue, const char *name, bo
 			 void (*found)(void *userdata, const char *path), void *userdata,
 			 struct error *error)
 {
-	_cleanup_(chain_clear) struct chain chain = {};
+	_cleanup_(lineage_clear) struct lineage lineage = {};
 	const char *path = name;
 	int r;
 
@@ -300,9 +300,9 @@ int catalogue_find_files(const struct catalogue *catalogue, const char *name, bo
 	}
 
 	found(userdata, path);
-	r = chain_load(catalogue, path, is_path, &chain, error);
-	for (size_t i = 1; i < chain.n_layers; i++)
-		found(userdata, conf_root(chain.layers[i])->file);
+	r = lineage_load(catalogue, path, is_path, &lineage, error);
+	for (size_t i = 1; i < lineage.n_layers; i++)
+		found(userdata, conf_root(lineage.layers[i])->file);
 	return r;
 }
 

@@ -234,7 +234,7 @@ static int fit_format(struct sensor *sensor, const struct sensor_format *wish,
 	struct selection listed = nearest_listed(sensor, format, wish->width, wish->height);
 	struct sensor_rect crop = wish->crop.width && wish->crop.height ? wish->crop : active->crop;
 	bool exact = has_size(&listed, wish->width, wish->height);
-	bool chosen = active->moved;
+	bool chosen = active->moved, same_size;
 	int r = 0;
 
 	*ret = listed;
@@ -254,9 +254,10 @@ static int fit_format(struct sensor *sensor, const struct sensor_format *wish,
 	r = free_fit_size(sensor, format, crop, wish->width, wish->height, ret, error);
 	if (r < 0)
 		return r;
-	if (has_size(ret, listed.width, listed.height) ?
-		    rect_equal(&crop, &listed.crop) :
-		    exact && !has_size(ret, wish->width, wish->height))
+
+	/* The listed mode wins if it is what the fit came to, or if it alone has the size. */
+	same_size = has_size(ret, listed.width, listed.height);
+	if ((same_size && rect_equal(&crop, &listed.crop)) || (exact && !same_size))
 		*ret = listed;
 	return 0;
 }
@@ -307,7 +308,10 @@ static int set_geometry(struct sensor *sensor, struct sensor_format *format, boo
 
 	if (from_crop && !wish.code)
 		wish.code = sensor->status.code;
-	r = (from_crop ? fit_crop : fit_format)(sensor, &wish, &selection, error);
+	if (from_crop)
+		r = fit_crop(sensor, &wish, &selection, error);
+	else
+		r = fit_format(sensor, &wish, &selection, error);
 	if (r >= 0 && apply)
 		r = activate(sensor, selection, error);
 	if (r < 0)
@@ -373,9 +377,11 @@ static int set_rate(struct sensor *sensor, double fps, bool apply, struct sensor
 	if (selection.mode->n_intervals) {
 		selection.interval = nearest_interval(selection.mode, fps);
 		*interval = selection.mode->intervals[selection.interval];
+		if (!apply)
+			return 0;
 		request_begin(sensor);
-		r = apply ? activate(sensor, selection, error) : 0;
-		return r < 0 || !apply ? r : reset_blanking(sensor, error);
+		r = activate(sensor, selection, error);
+		return r < 0 ? r : reset_blanking(sensor, error);
 	}
 
 	*interval = sensor->status.interval;

@@ -250,34 +250,43 @@ static int complete(struct sensor *sensor, const struct reg *reg, uint8_t *data,
 	return 0;
 }
 
-/* Whether the chip gets @data without another write: it has it, or a pending write now gives it. */
-static bool absorb(struct sensor *sensor, const struct reg *reg, const uint8_t *data,
-		   unsigned int flags, const struct plan_source *source, bool *same)
+enum absorbed {
+	ABSORBED_NOT, /* it needs a write of its own */
+	ABSORBED_UNCHANGED, /* the chip has the value, or is about to get it */
+	ABSORBED_REPLACED, /* a pending write now carries it */
+};
+
+/* Tries to give the chip a field's @data without another write. */
+static enum absorbed absorb(struct sensor *sensor, const struct reg *reg, const uint8_t *data,
+			    unsigned int flags, const struct plan_source *source)
 {
 	struct registers *registers = &sensor->registers;
 	bool partial = reg->bits != 8 * reg->bytes;
-	bool recent = true, pending = true;
+	bool same = true, recent = true, pending = true;
 	struct cell *cells[PLAN_VALUE_MAX];
 
-	*same = true;
 	for (size_t i = 0; i < reg->bytes; i++) {
 		cells[i] = shadow_cell(sensor, reg, i);
 		if (!cells[i] || !cells[i]->known)
-			return false;
-		*same &= cells[i]->value == data[i];
+			return ABSORBED_NOT;
+		same &= cells[i]->value == data[i];
 		recent &= cells[i]->serial >= registers->barrier;
 		/* Two whole writes by fields are a sequence; two partial ones share a register. */
 		pending &= cells[i]->serial >= registers->first_serial &&
 			   (partial || !cells[i]->by_field);
 	}
 
-	if (*same ? !recent && !(flags & WRITE_IF_NEW) : !recent || !pending)
-		return false;
+	/* A value from before the last barrier is written again, unless only changes are wanted. */
+	if (same && !recent && !(flags & WRITE_IF_NEW))
+		return ABSORBED_NOT;
+	/* A write can be changed only while it is unsent, and no barrier has come after it. */
+	if (!same && !(recent && pending))
+		return ABSORBED_NOT;
 
 	for (size_t i = 0; i < reg->bytes; i++) {
 		struct cell *cell = cells[i];
 
-		if (!*same)
+		if (!same)
 			registers->ops[cell->serial - registers->first_serial].data[cell->offset] =
 				data[i];
 		cell->value = data[i];
@@ -285,7 +294,7 @@ static bool absorb(struct sensor *sensor, const struct reg *reg, const uint8_t *
 		cell->start = sensor->n_starts;
 		cell->by_field = true;
 	}
-	return true;
+	return same ? ABSORBED_UNCHANGED : ABSORBED_REPLACED;
 }
 
 static void record(struct sensor *sensor, const struct reg *reg, size_t index, unsigned int flags)
@@ -325,7 +334,6 @@ int registers_write(struct sensor *sensor, const struct reg *reg, uint32_t value
 			      .length = reg->bytes,
 			      .once = flags & WRITE_ONCE,
 			      .source = source };
-	bool same;
 	int r = 0;
 
 	reg_encode(reg, value << reg->shift, op.data);
@@ -334,9 +342,12 @@ int registers_write(struct sensor *sensor, const struct reg *reg, uint32_t value
 	if (r < 0)
 		return r;
 
-	if ((flags & WRITE_FIELD) && !sensor->info.board.no_savings &&
-	    absorb(sensor, reg, op.data, flags, source, &same))
-		return !same;
+	if ((flags & WRITE_FIELD) && !sensor->info.board.no_savings) {
+		enum absorbed absorbed = absorb(sensor, reg, op.data, flags, source);
+
+		if (absorbed != ABSORBED_NOT)
+			return absorbed == ABSORBED_REPLACED;
+	}
 
 	r = select_page(sensor, reg, source, error);
 	if (r >= 0)

@@ -29,7 +29,9 @@ int steps_eval(struct sensor *sensor, const struct expr *expr, int64_t *value, s
 static int eval_step(struct sensor *sensor, const struct expr *expr, unsigned int flags,
 		     int64_t *value, struct error *error)
 {
-	return (flags & WRITE_FIELD ? eval : steps_eval)(sensor, expr, value, error);
+	if (flags & WRITE_FIELD)
+		return eval(sensor, expr, value, error);
+	return steps_eval(sensor, expr, value, error);
 }
 
 static int step_value(struct sensor *sensor, const struct step *step, unsigned int flags,
@@ -379,7 +381,7 @@ static int run_fields(struct sensor *sensor, struct pass pass, size_t first, siz
 		}
 		if (r < 0)
 			return r;
-		pass.wrote = r;
+		pass.wrote = r > 0;
 	}
 	return 0;
 }

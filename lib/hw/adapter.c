@@ -117,7 +117,7 @@ static int search_run(const struct search *search,
 {
 	struct adapter candidate;
 	char pattern[PATH_MAX];
-	int r = -ENOLINK;
+	size_t count = 0;
 	glob_t found;
 
 	snprintf(pattern, sizeof(pattern), "%s/bus/i2c/devices/i2c-[0-9]*", search->sysfs);
@@ -130,13 +130,14 @@ static int search_run(const struct search *search,
 		if (adapter_peek(link, &candidate) < 0 || !matches(search, &candidate) ||
 		    adapter_resolve(link, &candidate) < 0 || !matches(search, &candidate))
 			continue;
-		r = r == -ENOLINK ? 0 : -ENOTUNIQ;
 		*adapter = candidate;
+		count++;
 	}
 	globfree(&found);
-	if (r < 0)
-		*adapter = ADAPTER_NONE;
-	return r;
+	if (count == 1)
+		return 0;
+	*adapter = ADAPTER_NONE;
+	return count ? -ENOTUNIQ : -ENOLINK;
 }
 
 int adapter_find(const char *sysfs, const struct camera_bus *bus, struct adapter *adapter,

@@ -148,7 +148,7 @@ int bus_try_write(struct bus *bus, struct bus_target target, uint16_t address, c
 		int r = transfer_writes(bus, protocol, &msg, 1);
 
 		if (r != -EOPNOTSUPP || !skip || length <= protocol->unit_bytes)
-			return r ?: (int)length;
+			return r < 0 ? r : (int)length;
 		limit_refuse(&bus->limits.write_bytes, msg.len);
 	}
 }
@@ -197,7 +197,8 @@ int bus_try_read(struct bus *bus, struct bus_target target, uint16_t address, ui
 	/* Two transfers, since many adapters ignore I2C_M_STOP. */
 	if (r == -EOPNOTSUPP) {
 		r = protocol->address_bytes ? transfer(bus, &msgs[0], 1) : 0;
-		r = r ?: read_shrinking(bus, protocol, &msgs[1], 1, size);
+		if (r >= 0)
+			r = read_shrinking(bus, protocol, &msgs[1], 1, size);
 	}
 
 	if (r > 0)

@@ -74,8 +74,9 @@ static bool needs_adapter(const struct hw_device *device)
 int hw_bus_find(const struct camera_bus *bus, struct error *error)
 {
 	struct adapter adapter;
+	int r = adapter_find("/sys", bus, &adapter, error);
 
-	return adapter_find("/sys", bus, &adapter, error) ?: adapter.number;
+	return r < 0 ? r : adapter.number;
 }
 
 int hw_device_connect_bus(struct hw_device *device, struct error *error)
@@ -95,7 +96,8 @@ int hw_device_connect_bus(struct hw_device *device, struct error *error)
 			      device->config.description->model);
 	else
 		r = adapter_find("/sys", &device->chip->bus, &device->adapter, error);
-	r = r ?: claim_take(&device->claim, error);
+	if (r >= 0)
+		r = claim_take(&device->claim, error);
 	if (r < 0) {
 		device->adapter = ADAPTER_NONE;
 		if (*file->path)
@@ -133,7 +135,8 @@ static int connect_all(struct hw_device *device, bool adopt, struct error *error
 {
 	int r = hw_device_connect_bus(device, error);
 
-	r = r ?: power_connect(&device->power, adopt, error);
+	if (r >= 0)
+		r = power_connect(&device->power, adopt, error);
 	if (r < 0)
 		hw_device_disconnect(device);
 	else
@@ -159,7 +162,8 @@ int hw_device_wake(struct hw_device *device, struct error *error)
 	r = hw_device_connect(device, error);
 	if (!r && needs_adapter(device))
 		r = adapter_open(&device->adapter, error);
-	r = r ?: power_wake(&device->power, error);
+	if (r >= 0)
+		r = power_wake(&device->power, error);
 	if (r < 0) {
 		adapter_close(&device->adapter);
 		return r;
@@ -170,14 +174,15 @@ int hw_device_wake(struct hw_device *device, struct error *error)
 
 int hw_device_adopt(struct hw_device *device, struct error *error)
 {
-	int kept;
+	int kept, r;
 
 	if (device->connected)
 		return error_set(error, -EALREADY, "too late to adopt a connected device");
 	kept = connect_all(device, true, error);
 	if (kept < 0)
 		return kept;
-	return hw_device_wake(device, error) ?: kept;
+	r = hw_device_wake(device, error);
+	return r < 0 ? r : kept;
 }
 
 int hw_device_off(struct hw_device *device, struct error *error)

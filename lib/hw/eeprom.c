@@ -112,7 +112,7 @@ static int write_some(struct hw_device *device, uint32_t offset, const uint8_t *
 	span.size = MIN(span.size, eeprom->page_size - span.address % eeprom->page_size);
 	r = hw_eeprom_read(device, offset, held, span.size, error);
 	if (r < 0 || !memcmp(held, data, span.size))
-		return r ?: (int)span.size;
+		return r < 0 ? r : (int)span.size;
 
 	sent = program(&device->bus, &span, data);
 	if (sent < 0)

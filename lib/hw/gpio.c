@@ -70,14 +70,15 @@ int gpio_find(const char *chip, const char *name, unsigned int offset, struct gp
 static int keep_level(struct gpio_line *line, struct gpio_info info, bool fallback)
 {
 	/* The kernel asks the hardware for a line's direction only when the line is requested. */
-	int level = gpio_chip_query(NULL, info.offset, &info);
+	int level, r = gpio_chip_query(NULL, info.offset, &info);
 
-	if (level < 0)
-		return level;
+	if (r < 0)
+		return r;
 	level = info.output ? gpio_line_get(line) : fallback;
 	if (level < 0)
 		return level;
-	return gpio_line_drive(line, level) ?: level;
+	r = gpio_line_drive(line, level);
+	return r < 0 ? r : level;
 }
 
 int gpio_line_inherit(struct gpio_line **linep, const struct gpio_info *info, bool fallback)

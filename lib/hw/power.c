@@ -63,7 +63,7 @@ static int connect_role(struct power *power, size_t index, bool adopt, struct er
 	};
 	int r;
 
-	if (wiring ? wiring->kind == CAMERA_ROLE_UNWIRED : !request.stub)
+	if ((wiring && wiring->kind == CAMERA_ROLE_UNWIRED) || (!wiring && !request.stub))
 		return 0;
 
 	if (wiring && wiring->kind != CAMERA_ROLE_STUB) {
@@ -174,25 +174,30 @@ static int switch_role(struct power *power, size_t index, bool active)
 	if (port)
 		return port->set_role(port->userdata, index,
 				      active != power_role(power, index)->idle);
-	return active ? resource_activate(power->resources[index]) :
-			resource_deactivate(power->resources[index]);
+	if (active)
+		return resource_activate(power->resources[index]);
+	return resource_deactivate(power->resources[index]);
 }
 
 int power_set(struct power *power, size_t index, bool on, struct error *error)
 {
 	const struct role *role = power_role(power, index);
 	uint8_t *slot = find_active(power, index);
-	bool active = on != role->idle;
+	bool active = on != role->idle, was_active = slot;
 	int r;
 
-	if (!is_wired(power, index) || active == !!slot)
+	if (!is_wired(power, index) || active == was_active)
 		return 0;
 
 	r = switch_role(power, index, active);
-	if (slot)
-		memmove(slot, slot + 1, power->active + --power->n_active - slot);
-	else if (!r)
+	/* A role that cannot be made idle is given up all the same, or power_off() would not end. */
+	if (was_active) {
+		power->n_active--;
+		memmove(slot, slot + 1, power->active + power->n_active - slot);
+	} else if (r >= 0) {
+		assert(power->n_active < ARRAY_SIZE(power->active));
 		power->active[power->n_active++] = index;
+	}
 
 	if (r < 0)
 		return error_set(error, r, "%s (%s) cannot be %s%s: %s", role->name,
@@ -212,7 +217,8 @@ int power_off(struct power *power, struct error *error)
 		size_t index = power->active[power->n_active - 1];
 
 		r = power_set(power, index, power_role(power, index)->idle, first ? NULL : error);
-		first = first ?: r;
+		if (!first)
+			first = r;
 	}
 
 	if (power->domain_on) {
@@ -232,7 +238,7 @@ void power_get(struct power *power, size_t index, struct hw_role_state *state)
 
 	*state = (struct hw_role_state){
 		.wired = is_wired(power, index),
-		.on = !!find_active(power, index) != idle,
+		.on = find_active(power, index) ? !idle : idle,
 	};
 	state->actual = state->on;
 	if (resource) {

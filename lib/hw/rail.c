@@ -59,6 +59,7 @@ static bool consumer_matches(const char *directory, const char *name)
 int rail_find(const char *sysfs, const char *name, char directory[PATH_MAX])
 {
 	char pattern[PATH_MAX];
+	size_t count = 0;
 	int r = -ENOENT;
 	glob_t found;
 
@@ -71,8 +72,10 @@ int rail_find(const char *sysfs, const char *name, char directory[PATH_MAX])
 		return -ENOENT;
 
 	for (size_t i = 0; i < found.gl_pathc; i++)
-		if (consumer_matches(found.gl_pathv[i], name))
-			r = r == -ENOENT ? resolve_path(found.gl_pathv[i], directory) : -ENOTUNIQ;
+		if (consumer_matches(found.gl_pathv[i], name)) {
+			r = resolve_path(found.gl_pathv[i], directory);
+			count++;
+		}
 	globfree(&found);
-	return r;
+	return count > 1 ? -ENOTUNIQ : r;
 }

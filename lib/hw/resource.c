@@ -132,7 +132,7 @@ static int locate_line(const struct camera_role *wiring, struct location *at, st
 				 "there is no GPIO chip \"%s\" with a line %u; see gpioinfo",
 				 wiring->chip, wiring->offset);
 
-	at->key.path = realpath(at->gpio.chip_path, at->directory) ?: at->gpio.chip_path;
+	at->key.path = at->gpio.chip_path;
 	at->key.number = at->gpio.offset;
 	snprintf(at->key.name, sizeof(at->key.name), "%s line %u", basename(at->key.path),
 		 at->gpio.offset);
@@ -165,10 +165,10 @@ static int locate_held(const struct resource_request *request, struct location *
 	int r = stub_device_acquire(request->stub, request->kind, request->name,
 				    request->idle_level, &held);
 
-	if (r == -EAGAIN || r == -ENODEV)
-		return error_set(error, -ENOLINK, "%s",
-				 r == -EAGAIN ? "its provider has no driver yet" :
-						"the stub has gone");
+	if (r == -EAGAIN)
+		return error_set(error, -ENOLINK, "its provider has no driver yet");
+	if (r == -ENODEV)
+		return error_set(error, -ENOLINK, "the stub has gone");
 	if (r < 0)
 		return error_set(error, r, "the stub cannot take \"%s\": %s", request->name,
 				 strerror(-r));
@@ -194,19 +194,20 @@ static int locate(const struct resource_request *request, struct location *at, s
 /* The first user takes it from the kernel. Returns the level that it then has. */
 static int take(struct resource *resource, const struct location *at, bool adopt)
 {
-	int level;
+	int level, r;
 
 	if (resource->kind == CAMERA_ROLE_GPIO) {
 		if (adopt)
 			return gpio_line_inherit(&resource->line, &at->gpio, resource->idle_level);
-		return gpio_line_request(&resource->line, &at->gpio, resource->idle_level) ?:
-			       resource->idle_level;
+		r = gpio_line_request(&resource->line, &at->gpio, resource->idle_level);
+	} else {
+		level = resource->kind == CAMERA_ROLE_STUB ? at->stub_level :
+							     rail_get(resource->path);
+		if (level < 0 || adopt || level == resource->idle_level)
+			return level;
+		r = set_level(resource, resource->idle_level);
 	}
-
-	level = resource->kind == CAMERA_ROLE_STUB ? at->stub_level : rail_get(resource->path);
-	if (level < 0 || adopt || level == resource->idle_level)
-		return level;
-	return set_level(resource, resource->idle_level) ?: resource->idle_level;
+	return r < 0 ? r : resource->idle_level;
 }
 
 static int join_locked(struct resource *resource, const struct resource_request *request,
@@ -278,7 +279,9 @@ int resource_get(const struct resource_request *request, struct resource **ret, 
 	r = join_locked(resource, request, &at, error);
 	pthread_mutex_unlock(&resource->lock);
 
-	*ret = r < 0 ? resource_put(resource) : resource;
+	if (r < 0)
+		resource = resource_put(resource);
+	*ret = resource;
 	return r;
 }
 
@@ -300,7 +303,8 @@ int resource_deactivate(struct resource *resource)
 	int r = 0;
 
 	pthread_mutex_lock(&resource->lock);
-	if (!--resource->n_active)
+	assert(resource->n_active > 0);
+	if (--resource->n_active == 0)
 		r = set_level(resource, resource->idle_level);
 	pthread_mutex_unlock(&resource->lock);
 	return r;

@@ -138,8 +138,10 @@ static int run_next(struct hw_device *device, const struct plan *plan, size_t *i
 	switch (op->kind) {
 	case PLAN_WRITE:
 		r = bus_write_plan(&device->bus, device->config.address, plan, index);
-		return r ? blame_access(device, "writing", plan->ops[*index].address, r, message) :
-			   0;
+		if (r < 0)
+			return blame_access(device, "writing", plan->ops[*index].address, r,
+					    message);
+		return 0;
 	case PLAN_READ:
 		r = run_read(device, op, message);
 		break;

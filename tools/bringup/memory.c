@@ -118,9 +118,10 @@ static int run_eeprom(struct cli *cli, int argc, char **argv)
 		return cli_usage(cli, "say what to do: show, save or write");
 	argc--;
 	argv++;
+	if (offset_text && !streq(argv[0], "write"))
+		return cli_usage(cli, "--offset is for write");
 	if (!streq(argv[0], "write"))
-		return offset_text ? cli_usage(cli, "--offset is for write") :
-				     show_or_save(cli, argc, argv, "eeprom");
+		return show_or_save(cli, argc, argv, "eeprom");
 
 	if (offset_text &&
 	    cli_parse_u32(cli, "--offset", offset_text, 0, CAMERA_MAX_EEPROM_BYTES - 1, &offset))

@@ -120,9 +120,10 @@ static void show_register(struct session *session, const struct reg *reg, uint32
 static int read_register(struct session *session, const struct reg *reg)
 {
 	uint8_t bytes[PLAN_VALUE_MAX];
-	int status =
-		select_page(session, reg) ?: read_bytes(session, reg->address, bytes, reg->bytes);
+	int status = select_page(session, reg);
 
+	if (!status)
+		status = read_bytes(session, reg->address, bytes, reg->bytes);
 	if (!status)
 		show_register(session, reg, (reg_decode(reg, bytes) & reg_mask(reg)) >> reg->shift);
 	return status;
@@ -172,8 +173,10 @@ static int verb_write(struct session *session, int count, char **words)
 
 		if (!value && i + 1 == count)
 			return cli_usage(session->cli, "'%s' needs a value", name);
+		if (!value)
+			value = words[++i];
 		if (parse_register(session, name, &write->reg) ||
-		    cli_parse_u32(session->cli, name, value ?: words[++i], 0,
+		    cli_parse_u32(session->cli, name, value, 0,
 				  reg_mask(&write->reg) >> write->reg.shift, &write->value))
 			return EXIT_USAGE;
 	}

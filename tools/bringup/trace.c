@@ -197,9 +197,10 @@ static int follow_into_vcd(struct tracer *tracer, int fd, const char *path)
 	r = vcd_write(vcd, stream);
 	if (file_finish(tracer->cli, path, stream))
 		return EXIT_FAILED;
-	return r < 0 ? cli_fail(tracer->cli, EXIT_FAILED, "%s is not whole: %s", path,
-				strerror(-r)) :
-		       status;
+	if (r < 0)
+		return cli_fail(tracer->cli, EXIT_FAILED, "%s is not whole: %s", path,
+				strerror(-r));
+	return status;
 }
 
 static int run_trace(struct cli *cli, int argc, char **argv)

@@ -281,9 +281,10 @@ int remote_new_call(struct remote *camera, const char *method, sd_bus_message **
 	int r = sd_bus_message_new_method_call(camera->cli->bus, call, SERVICE, camera->path,
 					       CLIENT_CAMERA, method);
 
-	return r < 0 ? cli_fail(camera->cli, EXIT_FAILED, "cannot call %s: %s", method,
-				strerror(-r)) :
-		       EXIT_OK;
+	if (r < 0)
+		return cli_fail(camera->cli, EXIT_FAILED, "cannot call %s: %s", method,
+				strerror(-r));
+	return EXIT_OK;
 }
 
 int remote_send(struct remote *camera, sd_bus_message *call, int appended, sd_bus_message **reply)

@@ -109,12 +109,16 @@ int offline_load(struct cli *cli, const char *name, const struct board_options *
 int offline_make_sensor(struct cli *cli, struct offline *offline, const char *mode)
 {
 	struct error error;
+	int r;
 
 	sensor_free(TAKE_PTR(offline->sensor));
-	if (sensor_new(offline->item->description, &offline->file.board, NULL, NULL,
-		       &offline->sensor, &error) < 0 ||
-	    (mode ? sensor_set_mode(offline->sensor, mode, &error) :
-		    camera_file_apply(&offline->file, offline->sensor, &error)) < 0)
+	r = sensor_new(offline->item->description, &offline->file.board, NULL, NULL,
+		       &offline->sensor, &error);
+	if (r >= 0 && mode)
+		r = sensor_set_mode(offline->sensor, mode, &error);
+	else if (r >= 0)
+		r = camera_file_apply(&offline->file, offline->sensor, &error);
+	if (r < 0)
 		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
 	return EXIT_OK;
 }
