@@ -62,14 +62,16 @@ def test_an_acpi_sensor_is_adopted_and_given_back(boot, daemon, acpi_sensor):
     assert not clients()
 
 
-def test_doctor_tells_when_ipu_bridge_has_left_a_sensor_out(boot, daemon, acpi_sensor):
+def test_doctor_finds_an_acpi_sensor_that_has_no_graph(boot, daemon, acpi_sensor):
+    """The guest has no ipu-bridge to blame: see tests/unit/test-host.c for that."""
     boot(f"acpi_id={ACPI_ID}", "bridged=0")
     adopt(daemon)
     boot(f"acpi_id={ACPI_ID}", "bridged=0")
-    run("modprobe", "ipu-bridge")
 
     report, = json.loads(daemon.ctl("--json", "doctor", check=False).stdout)["cameras"]
-    assert report["cause"] == "ipu-bridge" and ACPI_ID in report["advice"]
+    assert (report["name"], report["cause"]) == ("this machine", "no-stub")
+    assert ACPI_ID in report["steps"][0]["text"]
+    assert ACPI_ID in Path("/sys/kernel/debug/devices_deferred").read_text()
 
 
 @pytest.mark.devicetree

@@ -86,7 +86,7 @@ def test_a_short_message_limit_is_learnt(board, daemon):
     assert 12 <= sum(line.startswith("W 70") for line in camera.chip.traffic()) <= 14
     assert proxy.ReadRegisters(0x7000, 100) == bytes(range(1, 101))
     assert proxy["Counters"]["retries"] == 0
-    assert 0 < run("dmesg").stdout.count("adapter quirk") - complaints <= 8
+    assert 0 < run("dmesg").stdout.count("adapter quirk") - complaints <= 10  # writes and reads
 
 
 def test_a_link_to_a_gpio_chip_is_no_second_chip(board, daemon):
