@@ -64,9 +64,8 @@ struct control {
 	enum control_unit unit;
 	struct gain_model gain;
 
-	/* These change, and .generation with them. */
+	/* These change with the mode and the other controls. */
 	int64_t value, min, max, step, def;
 	const char *string; /* STRING: never NULL, and empty until its memory was read */
 	uint32_t flags; /* V4L2_CTRL_FLAG_*; GRABBED while streaming forbids a change */
-	uint64_t generation; /* sensor_generation() at its last change */
 };

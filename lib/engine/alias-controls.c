@@ -141,7 +141,7 @@ static int64_t to_base(const struct sensor *sensor, const struct extra *extra,
 		step = units_step_seconds(sensor, extra->base);
 		return step > 0 ? round_saturated((double)value / Q22 / step) : 0;
 	case SENSOR_CID_TOTAL_GAIN:
-		return gain_to_code(base_gain(sensor), &sensor->levels[extra->base],
+		return gain_to_code(base_gain(sensor), &sensor->states[extra->base],
 				    gain_from_code(&control->gain, value));
 	default:
 		return value;
@@ -153,30 +153,30 @@ void extras_publish(struct sensor *sensor)
 	for (size_t i = sensor->n_own_controls; i < sensor->info.n_controls; i++) {
 		const struct extra *extra = &sensor->extras[i - sensor->n_own_controls];
 		struct control *control = &sensor->controls[i];
-		struct level level = { .step = 1 };
+		struct control_state state = { .step = 1 };
 		uint32_t flags = 0;
 
 		if (control->string) {
-			level.max =
+			state.max =
 				2 * (int64_t)sensor->info.description->memories[extra->base].size;
 			flags = V4L2_CTRL_FLAG_READ_ONLY;
 		} else if (extra->id == SENSOR_CID_GROUP_HOLD) {
-			level.value = sensor->held;
-			level.max = 1;
+			state.value = sensor->held;
+			state.max = 1;
 		} else {
-			const struct level *base = &sensor->levels[extra->base];
+			const struct control_state *base = &sensor->states[extra->base];
 			int64_t first = from_base(sensor, extra, base->min);
 			int64_t last = from_base(sensor, extra, base->max);
 
-			level.min = MIN(first, last);
-			level.max = MAX(first, last);
-			level.value = level_round(&level, from_base(sensor, extra, base->value));
-			level.def = level_round(&level, from_base(sensor, extra, base->def));
+			state.min = MIN(first, last);
+			state.max = MAX(first, last);
+			state.value = control_round(&state, from_base(sensor, extra, base->value));
+			state.def = control_round(&state, from_base(sensor, extra, base->def));
 			flags = sensor_control(sensor,
 					       sensor->model->controls[extra->base].fixed.id)
 					->flags;
 		}
-		control_publish(sensor, control, &level, flags);
+		control_publish(control, &state, flags);
 	}
 }
 
@@ -207,7 +207,7 @@ int extras_request(struct sensor *sensor, struct change *change, const struct co
 		value = to_base(sensor, extra, control, values[i].value);
 
 		if ((change->requested & DEP_CONTROL(extra->base)) &&
-		    change->wanted[extra->base] != change->levels[extra->base].value &&
+		    change->wanted[extra->base] != change->states[extra->base].value &&
 		    change->wanted[extra->base] != value)
 			return error_set(
 				error, -EINVAL, "%s and %s set the same thing; use one of them",

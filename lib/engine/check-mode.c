@@ -62,7 +62,7 @@ static void compare(struct checker *checker, enum observed what)
 	int64_t declared = observe_declared(sensor, what);
 	struct error *error = &checker->error;
 	const struct plan_source *place;
-	struct sighting written;
+	struct reading written;
 	int r;
 
 	r = observe_written(sensor, what, &written, error);
@@ -158,7 +158,7 @@ static void check_length(struct checker *checker, enum known_control blanking, e
 	enum builtin variable = VAR_DEFAULT_FRAME_LENGTH;
 	int64_t length = 0, size = sensor->selection.height;
 	int index = known_index(sensor, blanking);
-	const struct level *level;
+	const struct control_state *state;
 
 	if (blanking == KNOWN_HBLANK) {
 		variable = VAR_DEFAULT_LINE_LENGTH;
@@ -167,13 +167,13 @@ static void check_length(struct checker *checker, enum known_control blanking, e
 	if (index < 0 || eval_builtin(sensor, variable, INT32_MAX, &length, NULL) < 0 || !length)
 		return;
 
-	level = &sensor->levels[index];
-	if (length >= size + level->min && length <= size + level->max)
+	state = &sensor->states[index];
+	if (length >= size + state->min && length <= size + state->max)
 		return;
 	error_format_at(&checker->error, place->file, place->line,
 			"%s is %" PRId64 ", but %s allows only %" PRId64 " to %" PRId64,
 			observed_name(what), length, checker->model->controls[index].fixed.name,
-			size + level->min, size + level->max);
+			size + state->min, size + state->max);
 	checker_report_in_mode(checker, false, KIND_BLANKING + blanking);
 }
 

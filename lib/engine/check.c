@@ -54,13 +54,13 @@ bool checker_passes(struct checker *checker, int r)
 static void try_value(struct checker *checker, const struct control *control, int64_t value)
 {
 	bool grabbed = control->flags & V4L2_CTRL_FLAG_GRABBED;
-	struct control_value wish = { control->id, value };
+	struct control_value wanted = { control->id, value };
 	struct sensor *sensor = checker->sensor;
 	int r;
 
 	if (grabbed)
 		sensor_stop(sensor, NULL);
-	r = sensor_set_controls(sensor, &wish, 1, &checker->error);
+	r = sensor_set_controls(sensor, &wanted, 1, &checker->error);
 	if (r >= 0 && grabbed)
 		r = sensor_start(sensor, &checker->error);
 
@@ -134,23 +134,23 @@ static void check_free(struct checker *checker)
 {
 	struct sensor *sensor = checker->sensor;
 	const struct sensor_rect *bounds = &sensor->info.bounds;
-	const struct sensor_format wishes[] = {
+	const struct sensor_format requests[] = {
 		{ 0, bounds->width, bounds->height, *bounds },
 		{ 0, bounds->width / 2, bounds->height / 2, *bounds },
 		{ 0, 1, 1, *bounds },
 		{ 0, 1, 1, { INT32_MAX, INT32_MAX, 1, 1 } },
 	};
 
-	for (size_t i = 0; i < ARRAY_SIZE(wishes); i++) {
-		struct sensor_rect crop = wishes[i].crop;
+	for (size_t i = 0; i < ARRAY_SIZE(requests); i++) {
+		struct sensor_rect crop = requests[i].crop;
 		struct selection selection;
 		int r;
 
 		request_begin(sensor);
-		r = free_fit_crop(sensor, &crop, &checker->error);
+		r = crop_fit(sensor, &crop, &checker->error);
 		if (r >= 0)
-			r = free_fit_size(sensor, sensor->offers[0].selection.format, crop,
-					  wishes[i].width, wishes[i].height, &selection,
+			r = crop_fit_size(sensor, sensor->offers[0].selection.format, crop,
+					  requests[i].width, requests[i].height, &selection,
 					  &checker->error);
 		if (checker_passes(checker, r) && select_afresh(checker, &selection))
 			check_selection(checker);

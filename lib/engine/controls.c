@@ -111,7 +111,7 @@ static bool changes_layout(const struct sensor *sensor, uint32_t id)
 }
 
 static uint32_t flags_of(const struct sensor *sensor, const struct control_spec *spec,
-			 const struct level *level)
+			 const struct control_state *state)
 {
 	bool layout = changes_layout(sensor, spec->fixed.id);
 	bool reorders = is_flip(spec->fixed.id) && flips_reorder(&sensor->status.mode);
@@ -123,7 +123,7 @@ static uint32_t flags_of(const struct sensor *sensor, const struct control_spec 
 		flags |= V4L2_CTRL_FLAG_VOLATILE;
 	if (spec->fixed.type == V4L2_CTRL_TYPE_BUTTON)
 		flags |= V4L2_CTRL_FLAG_WRITE_ONLY | V4L2_CTRL_FLAG_EXECUTE_ON_WRITE;
-	if (level->inactive)
+	if (state->inactive)
 		flags |= V4L2_CTRL_FLAG_INACTIVE;
 	if (layout)
 		flags |= V4L2_CTRL_FLAG_MODIFY_LAYOUT;
@@ -132,40 +132,32 @@ static uint32_t flags_of(const struct sensor *sensor, const struct control_spec 
 	return flags;
 }
 
-void control_publish(struct sensor *sensor, struct control *control, const struct level *level,
-		     uint32_t flags)
+void control_publish(struct control *control, const struct control_state *state, uint32_t flags)
 {
 	/* V4L2 gives these no step. */
 	bool stepless =
 		control->type == V4L2_CTRL_TYPE_BUTTON || control->type == V4L2_CTRL_TYPE_BITMASK;
-	int64_t step = stepless ? 0 : level->step;
 
-	if (control->value == level->value && control->min == level->min &&
-	    control->max == level->max && control->step == step && control->def == level->def &&
-	    control->flags == flags && control->generation)
-		return;
-
-	control->value = level->value;
-	control->min = level->min;
-	control->max = level->max;
-	control->step = step;
-	control->def = level->def;
+	control->value = state->value;
+	control->min = state->min;
+	control->max = state->max;
+	control->step = stepless ? 0 : state->step;
+	control->def = state->def;
 	control->flags = flags;
-	control->generation = ++sensor->generation;
 }
 
 void controls_publish(struct sensor *sensor)
 {
 	for (size_t i = 0; i < sensor->n_own_controls; i++) {
 		const struct control_spec *spec = &sensor->model->controls[sensor->spec_of[i]];
-		struct level *level = &sensor->levels[sensor->spec_of[i]];
+		struct control_state *state = &sensor->states[sensor->spec_of[i]];
 
 		if (spec->memory >= 0)
-			level->max =
+			state->max =
 				2 * (int64_t)sensor->info.description->memories[spec->memory].size;
 		else if (spec->fixed.string)
-			level->max = (int64_t)strlen(spec->fixed.string);
-		control_publish(sensor, &sensor->controls[i], level, flags_of(sensor, spec, level));
+			state->max = (int64_t)strlen(spec->fixed.string);
+		control_publish(&sensor->controls[i], state, flags_of(sensor, spec, state));
 	}
 	extras_publish(sensor);
 }
@@ -191,15 +183,15 @@ static int no_such_control(const struct sensor *sensor, uint32_t id, struct erro
 	return error_set(error, -ENOENT, "%s has no control 0x%08x", sensor->info.model, id);
 }
 
-static int request(struct sensor *sensor, struct change *change, const struct control_value *wish,
+static int request(struct sensor *sensor, struct change *change, const struct control_value *wanted,
 		   struct error *error)
 {
-	const struct control *control = sensor_control(sensor, wish->id);
-	int64_t value = wish->value;
+	const struct control *control = sensor_control(sensor, wanted->id);
+	int64_t value = wanted->value;
 	size_t position;
 
 	if (!control)
-		return no_such_control(sensor, wish->id, error);
+		return no_such_control(sensor, wanted->id, error);
 	if (control->flags & V4L2_CTRL_FLAG_READ_ONLY)
 		return error_set(error, -EACCES, "%s is read-only", control->name);
 	if ((control->type == V4L2_CTRL_TYPE_MENU ||
@@ -251,7 +243,7 @@ static int follow_link(struct sensor *sensor, struct change *change, struct erro
 	int64_t wanted_hz, link_hz;
 	int r;
 
-	if (index < 0 || change->wanted[index] == sensor->levels[index].value)
+	if (index < 0 || change->wanted[index] == sensor->states[index].value)
 		return 0;
 
 	wanted_hz = sensor->link_menu[change->wanted[index]];
@@ -319,8 +311,7 @@ int sensor_get_control(struct sensor *sensor, uint32_t id, int64_t *value, struc
 	if (r < 0)
 		return r;
 
-	/* No new generation: as in V4L2, a volatile control tells nobody of its changes. */
 	*value = CLAMP(*value, control->min, control->max);
-	control->value = sensor->levels[index].value = *value;
+	control->value = sensor->states[index].value = *value;
 	return 0;
 }

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Free geometry: the crop, binning and scaling within a description's limits that suit a wish. */
+/* Free geometry: the crop, binning and scaling within a description's limits that suit a request. */
 #include "engine/instance.h"
 
 struct limits {
@@ -11,7 +11,7 @@ struct limits {
 struct search {
 	struct sensor *sensor;
 	struct limits limits;
-	uint32_t width, height; /* the wish */
+	uint32_t width, height; /* as requested */
 	struct selection best;
 	uint64_t best_distance;
 };
@@ -51,7 +51,7 @@ static void fit_axis(int32_t *start, uint32_t *size, int32_t first, uint32_t roo
 	*start = first + (int32_t)(offset / start_step * start_step);
 }
 
-int free_fit_crop(struct sensor *sensor, struct sensor_rect *crop, struct error *error)
+int crop_fit(struct sensor *sensor, struct sensor_rect *crop, struct error *error)
 {
 	const struct sensor_info *info = &sensor->info;
 	struct limits limits;
@@ -128,7 +128,7 @@ static int consider_scales(struct search *search, struct selection selection, st
 	return r;
 }
 
-int free_fit_size(struct sensor *sensor, const struct format *format, struct sensor_rect crop,
+int crop_fit_size(struct sensor *sensor, const struct format *format, struct sensor_rect crop,
 		  uint32_t width, uint32_t height, struct selection *ret, struct error *error)
 {
 	const struct mode *mode = &sensor->model->free->mode;

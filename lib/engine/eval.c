@@ -228,7 +228,7 @@ static int eval_length(struct sensor *sensor, bool line, int64_t *value, struct 
 				    line ? VAR_DEFAULT_LINE_LENGTH : VAR_DEFAULT_FRAME_LENGTH,
 				    INT32_MAX, value, error);
 	sensor->deps |= DEP_CONTROL(blanking);
-	*value = sensor->levels[blanking].value +
+	*value = sensor->states[blanking].value +
 		 (line ? sensor->selection.width : sensor->selection.height);
 	return 0;
 }
@@ -282,7 +282,7 @@ int eval_symbol(struct sensor *sensor, const struct symbol *symbol, int64_t *val
 		sensor->deps |= DEP_CONTROL(symbol->index);
 		if (sensor->model->controls[symbol->index].is_volatile)
 			sensor->deps |= DEP_DRIFTING;
-		*value = sensor->levels[symbol->index].value;
+		*value = sensor->states[symbol->index].value;
 		return 0;
 	case SYMBOL_STORED:
 		sensor->deps |= DEP_STORED;

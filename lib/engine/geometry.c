@@ -120,15 +120,15 @@ static int fit_exactly(struct sensor *sensor, uint32_t width, uint32_t height,
 	struct sensor_rect crop = sensor->info.default_crop;
 	int r;
 
-	r = free_fit_size(sensor, format, crop, width, height, ret, error);
+	r = crop_fit_size(sensor, format, crop, width, height, ret, error);
 	if (r < 0 || has_size(ret, width, height))
 		return r;
 
 	crop = (struct sensor_rect){ crop.left + ((int32_t)crop.width - (int32_t)width) / 2,
 				     crop.top + ((int32_t)crop.height - (int32_t)height) / 2, width,
 				     height };
-	r = free_fit_crop(sensor, &crop, error);
-	return r < 0 ? r : free_fit_size(sensor, format, crop, width, height, ret, error);
+	r = crop_fit(sensor, &crop, error);
+	return r < 0 ? r : crop_fit_size(sensor, format, crop, width, height, ret, error);
 }
 
 static int refuse_mode(const struct sensor *sensor, const char *name, struct error *error)
@@ -226,14 +226,15 @@ static bool rect_equal(const struct sensor_rect *a, const struct sensor_rect *b)
 }
 
 /* A client's crop comes before a listed mode of the size; a listed mode's crop does not. */
-static int fit_format(struct sensor *sensor, const struct sensor_format *wish,
+static int fit_format(struct sensor *sensor, const struct sensor_format *wanted,
 		      struct selection *ret, struct error *error)
 {
-	const struct format *format = geometry_find_format(sensor, wish->code);
+	const struct format *format = geometry_find_format(sensor, wanted->code);
 	const struct selection *active = &sensor->selection;
-	struct selection listed = nearest_listed(sensor, format, wish->width, wish->height);
-	struct sensor_rect crop = wish->crop.width && wish->crop.height ? wish->crop : active->crop;
-	bool exact = has_size(&listed, wish->width, wish->height);
+	struct selection listed = nearest_listed(sensor, format, wanted->width, wanted->height);
+	struct sensor_rect crop =
+		wanted->crop.width && wanted->crop.height ? wanted->crop : active->crop;
+	bool exact = has_size(&listed, wanted->width, wanted->height);
 	bool chosen = active->moved, same_size;
 	int r = 0;
 
@@ -243,15 +244,15 @@ static int fit_format(struct sensor *sensor, const struct sensor_format *wish,
 
 	if (!rect_equal(&crop, &active->crop)) {
 		chosen = true;
-		r = free_fit_crop(sensor, &crop, error);
-	} else if (format == active->format && has_size(active, wish->width, wish->height)) {
+		r = crop_fit(sensor, &crop, error);
+	} else if (format == active->format && has_size(active, wanted->width, wanted->height)) {
 		*ret = *active;
 		return 0;
 	}
 	if (r < 0 || (exact && (!chosen || rect_equal(&crop, &listed.crop))))
 		return r;
 
-	r = free_fit_size(sensor, format, crop, wish->width, wish->height, ret, error);
+	r = crop_fit_size(sensor, format, crop, wanted->width, wanted->height, ret, error);
 	if (r < 0)
 		return r;
 
@@ -262,12 +263,12 @@ static int fit_format(struct sensor *sensor, const struct sensor_format *wish,
 	return 0;
 }
 
-static int fit_crop(struct sensor *sensor, const struct sensor_format *wish, struct selection *ret,
-		    struct error *error)
+static int fit_crop(struct sensor *sensor, const struct sensor_format *wanted,
+		    struct selection *ret, struct error *error)
 {
-	const struct format *format = geometry_find_format(sensor, wish->code);
+	const struct format *format = geometry_find_format(sensor, wanted->code);
 	const struct selection *active = &sensor->selection;
-	struct sensor_rect crop = wish->crop;
+	struct sensor_rect crop = wanted->crop;
 	struct selection listed;
 	int r;
 
@@ -275,7 +276,7 @@ static int fit_crop(struct sensor *sensor, const struct sensor_format *wish, str
 	if (!sensor->info.free_geometry ||
 	    (format == active->format && rect_equal(&crop, &active->crop)))
 		return 0;
-	r = free_fit_crop(sensor, &crop, error);
+	r = crop_fit(sensor, &crop, error);
 	if (r < 0)
 		return r;
 
@@ -291,13 +292,13 @@ static int fit_crop(struct sensor *sensor, const struct sensor_format *wish, str
 		*ret = listed;
 		return 0;
 	}
-	return free_fit_size(sensor, format, crop, crop.width, crop.height, ret, error);
+	return crop_fit_size(sensor, format, crop, crop.width, crop.height, ret, error);
 }
 
 static int set_geometry(struct sensor *sensor, struct sensor_format *format, bool from_crop,
 			bool apply, struct error *error)
 {
-	struct sensor_format wish = *format;
+	struct sensor_format wanted = *format;
 	struct selection selection;
 	int r;
 
@@ -306,12 +307,12 @@ static int set_geometry(struct sensor *sensor, struct sensor_format *format, boo
 		return r;
 	request_begin(sensor);
 
-	if (from_crop && !wish.code)
-		wish.code = sensor->status.code;
+	if (from_crop && !wanted.code)
+		wanted.code = sensor->status.code;
 	if (from_crop)
-		r = fit_crop(sensor, &wish, &selection, error);
+		r = fit_crop(sensor, &wanted, &selection, error);
 	else
-		r = fit_format(sensor, &wish, &selection, error);
+		r = fit_format(sensor, &wanted, &selection, error);
 	if (r >= 0 && apply)
 		r = activate(sensor, selection, error);
 	if (r < 0)
@@ -389,7 +390,7 @@ static int set_rate(struct sensor *sensor, double fps, bool apply, struct sensor
 		return 0;
 
 	blanking.value =
-		level_round(&sensor->levels[known_index(sensor, KNOWN_VBLANK)], blanking.value);
+		control_round(&sensor->states[known_index(sensor, KNOWN_VBLANK)], blanking.value);
 	r = apply ? sensor_set_controls(sensor, &blanking, 1, error) : 0;
 	*interval = units_interval(sensor->status.line_length, selection.height + blanking.value,
 				   sensor->pixel_rate_hz);

@@ -46,7 +46,7 @@ struct offer {
 };
 
 /* A control's present figures. */
-struct level {
+struct control_state {
 	int64_t value, min, max, step, def;
 	int64_t per_line; /* 0 if it is no time */
 	uint64_t deps; /* of all but the value */
@@ -131,7 +131,6 @@ struct sensor {
 
 	struct sensor_info info;
 	struct sensor_status status;
-	uint64_t generation;
 	bool ready;
 
 	/* The board */
@@ -145,7 +144,7 @@ struct sensor {
 	/* The settings */
 	struct selection selection;
 	uint32_t plain_width, plain_height; /* before the control switched to HDR, or 0 */
-	struct level levels[DESCRIPTION_MAX_CONTROLS];
+	struct control_state states[DESCRIPTION_MAX_CONTROLS];
 	uint64_t present; /* the description's controls that exist on this board */
 	uint64_t pixel_rate_hz;
 	uint64_t mode_deps; /* of status.mode */
@@ -215,7 +214,7 @@ static inline int64_t known_value(const struct sensor *sensor, enum known_contro
 {
 	int index = known_index(sensor, which);
 
-	return index < 0 ? 0 : sensor->levels[index].value;
+	return index < 0 ? 0 : sensor->states[index].value;
 }
 
 /* The index of link_frequency if clients may set it, or -1. */
@@ -345,22 +344,22 @@ const struct format *geometry_find_format(const struct sensor *sensor, uint32_t 
 /* crop-fit.c. These leave the present selection in force. */
 
 /* The nearest crop that the limits allow. */
-int free_fit_crop(struct sensor *sensor, struct sensor_rect *crop, struct error *error);
+int crop_fit(struct sensor *sensor, struct sensor_rect *crop, struct error *error);
 /* The binning and scaling of @crop that come nearest to a size. */
-int free_fit_size(struct sensor *sensor, const struct format *format, struct sensor_rect crop,
+int crop_fit_size(struct sensor *sensor, const struct format *format, struct sensor_rect crop,
 		  uint32_t width, uint32_t height, struct selection *ret, struct error *error);
 
 /* transaction.c */
 
 struct change {
-	struct selection selection; /* this and .levels: as they were */
-	struct level levels[DESCRIPTION_MAX_CONTROLS];
+	struct selection selection; /* this and .states: as they were */
+	struct control_state states[DESCRIPTION_MAX_CONTROLS];
 	int64_t wanted[DESCRIPTION_MAX_CONTROLS];
 	uint64_t requested; /* controls that a client has set */
 	uint64_t reset; /* controls that go to their default */
 	uint64_t follow; /* controls that do so if the default changes */
 	uint64_t stale; /* controls whose figures must be worked out again */
-	uint64_t untaken; /* requested controls that may need no more than their new value */
+	uint64_t pending; /* requested controls that may need no more than their new value */
 	bool held;
 };
 
@@ -374,16 +373,15 @@ void change_abort(struct sensor *sensor, const struct change *change);
 int change_commit(struct sensor *sensor, struct change *change, struct error *error);
 
 bool selection_equal(const struct selection *a, const struct selection *b);
-int64_t level_round(const struct level *level, int64_t value);
+int64_t control_round(const struct control_state *state, int64_t value);
 
 /* controls.c */
 
 /* Makes the list that clients see. */
 int controls_build(struct sensor *sensor, struct error *error);
-/* Brings it up to date, and raises the generation if anything differs. */
+/* Brings it up to date. */
 void controls_publish(struct sensor *sensor);
-void control_publish(struct sensor *sensor, struct control *control, const struct level *level,
-		     uint32_t flags);
+void control_publish(struct control *control, const struct control_state *state, uint32_t flags);
 
 /* alias-controls.c */
 
@@ -396,7 +394,8 @@ int extras_request(struct sensor *sensor, struct change *change, const struct co
 /* units.c */
 
 double gain_from_code(const struct gain_model *gain, int64_t code);
-int64_t gain_to_code(const struct gain_model *gain, const struct level *level, double factor);
+int64_t gain_to_code(const struct gain_model *gain, const struct control_state *state,
+		     double factor);
 /* The seconds in one step of a control, with the present line length; 0 if that is not known. */
 double units_step_seconds(const struct sensor *sensor, int index);
 double units_line_seconds(const struct sensor *sensor);
@@ -408,7 +407,7 @@ int64_t round_saturated(double value);
 
 /* observe.c */
 
-struct sighting {
+struct reading {
 	const struct sensor *sensor;
 	int64_t value;
 	const struct plan_source *source; /* the write of the first register that it rests on */
@@ -418,7 +417,7 @@ int64_t observe_declared(struct sensor *sensor, enum observed what);
 /* Whether the present mode has such a figure or control at all. */
 bool observe_is_declared(struct sensor *sensor, enum observed what);
 /* -ENODATA if the description does not observe it, or has not written the registers. */
-int observe_written(struct sensor *sensor, enum observed what, struct sighting *sighting,
+int observe_written(struct sensor *sensor, enum observed what, struct reading *reading,
 		    struct error *error);
 
 /* power.c */

@@ -345,12 +345,12 @@ static void describe_rates(const struct sensor *sensor, struct sensor_mode *mode
 
 	mode->fps = mode->min_fps = mode->max_fps = rate_of(sensor, mode, mode->frame_length);
 	if (vblank >= 0) {
-		const struct level *level = &sensor->levels[vblank];
+		const struct control_state *state = &sensor->states[vblank];
 
-		mode->frame_length = mode->height + level->def;
-		mode->fps = rate_of(sensor, mode, mode->height + level->def);
-		mode->min_fps = rate_of(sensor, mode, mode->height + level->max);
-		mode->max_fps = rate_of(sensor, mode, mode->height + level->min);
+		mode->frame_length = mode->height + state->def;
+		mode->fps = rate_of(sensor, mode, mode->height + state->def);
+		mode->min_fps = rate_of(sensor, mode, mode->height + state->max);
+		mode->max_fps = rate_of(sensor, mode, mode->height + state->min);
 	}
 
 	for (size_t i = 0; i < spec->n_intervals; i++) {

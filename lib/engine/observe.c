@@ -54,10 +54,10 @@ bool observe_is_declared(struct sensor *sensor, enum observed what)
 
 static int read_shadow(void *userdata, const struct reg *reg, uint8_t *bytes)
 {
-	struct sighting *sighting = userdata;
-	const struct plan_source *source = shadow_get(sighting->sensor, reg, bytes);
+	struct reading *reading = userdata;
+	const struct plan_source *source = shadow_get(reading->sensor, reg, bytes);
 
-	sighting->source = sighting->source ?: source;
+	reading->source = reading->source ?: source;
 	return source ? 0 : -ENODATA;
 }
 
@@ -75,22 +75,22 @@ static int observe_with(struct sensor *sensor, enum observed what, register_read
 	return r;
 }
 
-int observe_written(struct sensor *sensor, enum observed what, struct sighting *sighting,
+int observe_written(struct sensor *sensor, enum observed what, struct reading *reading,
 		    struct error *error)
 {
-	*sighting = (struct sighting){ .sensor = sensor };
-	return observe_with(sensor, what, read_shadow, sighting, &sighting->value, error);
+	*reading = (struct reading){ .sensor = sensor };
+	return observe_with(sensor, what, read_shadow, reading, &reading->value, error);
 }
 
 void sensor_observe(struct sensor *sensor, register_reader read, void *userdata,
 		    struct observation *observation)
 {
-	struct sighting sighting = { .sensor = sensor };
+	struct reading reading = { .sensor = sensor };
 
 	request_begin(sensor);
 	observation->known = 0;
 	for (int i = 0; i < OBSERVED_COUNT; i++) {
-		if (observe_with(sensor, i, read ?: read_shadow, read ? userdata : &sighting,
+		if (observe_with(sensor, i, read ?: read_shadow, read ? userdata : &reading,
 				 &observation->value[i], NULL) >= 0)
 			observation->known |= 1U << i;
 		else

@@ -36,7 +36,7 @@ static void unconfigure(struct sensor *sensor)
 	sensor->has_hdr_modes = false;
 	sensor->ready = false;
 	sensor->initialised = false;
-	memset(sensor->levels, 0, sizeof(sensor->levels));
+	memset(sensor->states, 0, sizeof(sensor->states));
 }
 
 void sensor_free(struct sensor *sensor)
@@ -292,11 +292,6 @@ const struct sensor_status *sensor_status(const struct sensor *sensor)
 	return &sensor->status;
 }
 
-uint64_t sensor_generation(const struct sensor *sensor)
-{
-	return sensor->generation;
-}
-
 int sensor_check_ready(const struct sensor *sensor, struct error *error)
 {
 	if (!sensor->ready)
@@ -317,9 +312,6 @@ void memory_publish(struct sensor *sensor, size_t index)
 	struct memory_copy *memory = &sensor->memories[index];
 
 	text_write_hex(memory->hex, memory->data, sensor->info.description->memories[index].size);
-	for (size_t i = 0; i < sensor->info.n_controls; i++)
-		if (sensor->controls[i].string == memory->hex)
-			sensor->controls[i].generation = ++sensor->generation;
 }
 
 static int fetch_memory(struct sensor *sensor, size_t index, struct error *error)

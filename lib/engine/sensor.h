@@ -128,9 +128,6 @@ bool sensor_is_ready(const struct sensor *sensor);
 const struct sensor_info *sensor_info(const struct sensor *sensor);
 const struct sensor_status *sensor_status(const struct sensor *sensor);
 
-/* Rises with every change to a control, or to the mode, crop or interval. */
-uint64_t sensor_generation(const struct sensor *sensor);
-
 /* Power and streaming. Each does nothing if the sensor is in that state already. */
 
 /* A failure puts every role back to idle, in reverse. */

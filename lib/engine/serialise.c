@@ -153,10 +153,10 @@ size_t sensor_save(const struct sensor *sensor, void *buffer)
 	list = at;
 	at += WORD;
 	for (size_t i = 0; i < model->n_controls; i++) {
-		const struct level *level = &sensor->levels[i];
+		const struct control_state *state = &sensor->states[i];
 
 		if (is_setting(sensor, i))
-			at = put(put(put(at, model->controls[i].hash), level->value), level->def);
+			at = put(put(put(at, model->controls[i].hash), state->value), state->def);
 	}
 	put(list, (at - list) / WORD - 1);
 
@@ -249,13 +249,13 @@ static struct selection find_selection(struct sensor *sensor, const uint64_t *he
 	}
 
 	if (header[HEADER_MOVED] && sensor->info.free_geometry &&
-	    free_fit_crop(sensor, &crop, NULL) >= 0) {
+	    crop_fit(sensor, &crop, NULL) >= 0) {
 		if (named && selection.crop.width == crop.width &&
 		    selection.crop.height == crop.height) {
 			selection.crop = crop;
 			selection.moved = true;
 		} else {
-			free_fit_size(sensor, format, crop, width, height, &selection, NULL);
+			crop_fit_size(sensor, format, crop, width, height, &selection, NULL);
 		}
 	}
 

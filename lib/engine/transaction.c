@@ -18,18 +18,18 @@ bool selection_equal(const struct selection *a, const struct selection *b)
 	       a->interval == b->interval && a->link == b->link;
 }
 
-int64_t level_round(const struct level *level, int64_t value)
+int64_t control_round(const struct control_state *state, int64_t value)
 {
-	uint64_t step = level->step, offset, range = (uint64_t)level->max - (uint64_t)level->min;
+	uint64_t step = state->step, offset, range = (uint64_t)state->max - (uint64_t)state->min;
 
-	value = CLAMP(value, level->min, level->max);
+	value = CLAMP(value, state->min, state->max);
 	if (step <= 1)
 		return value;
 
-	offset = (uint64_t)value - (uint64_t)level->min;
+	offset = (uint64_t)value - (uint64_t)state->min;
 	if (offset % step >= step - step / 2 && range - offset >= step - offset % step)
 		offset += step;
-	return (int64_t)((uint64_t)level->min + offset - offset % step);
+	return (int64_t)((uint64_t)state->min + offset - offset % step);
 }
 
 void change_begin(struct sensor *sensor, struct change *change)
@@ -37,10 +37,10 @@ void change_begin(struct sensor *sensor, struct change *change)
 	size_t count = sensor->model->n_controls;
 
 	change->selection = sensor->selection;
-	memcpy(change->levels, sensor->levels, count * sizeof(*change->levels));
+	memcpy(change->states, sensor->states, count * sizeof(*change->states));
 	for (size_t i = 0; i < count; i++)
-		change->wanted[i] = sensor->levels[i].value;
-	change->requested = change->reset = change->follow = change->stale = change->untaken = 0;
+		change->wanted[i] = sensor->states[i].value;
+	change->requested = change->reset = change->follow = change->stale = change->pending = 0;
 	change->held = sensor->held;
 }
 
@@ -48,7 +48,7 @@ void change_request(struct change *change, int index, int64_t value)
 {
 	change->wanted[index] = value;
 	change->requested |= DEP_CONTROL(index);
-	change->untaken |= DEP_CONTROL(index);
+	change->pending |= DEP_CONTROL(index);
 }
 
 /* Where clients choose the link frequency, the mode gets theirs if it can take it. */
@@ -75,16 +75,16 @@ void change_select(struct sensor *sensor, struct change *change, const struct se
 {
 	const struct selection *old = &change->selection;
 	int hdr = known_index(sensor, KNOWN_HDR);
-	uint64_t fleeting = 0;
+	uint64_t reset_on_mode = 0;
 
 	for (size_t i = 0; i < sensor->model->n_controls; i++)
 		if (!sensor->model->controls[i].keep)
-			fleeting |= DEP_CONTROL(i);
+			reset_on_mode |= DEP_CONTROL(i);
 
 	if (selection->mode != old->mode || selection->width != old->width ||
 	    selection->height != old->height)
-		change->reset |= fleeting;
-	change->follow |= fleeting;
+		change->reset |= reset_on_mode;
+	change->follow |= reset_on_mode;
 	change->stale = DEP_CONTROLS;
 
 	if (hdr >= 0 && sensor->has_hdr_modes)
@@ -92,20 +92,20 @@ void change_select(struct sensor *sensor, struct change *change, const struct se
 	select_wanted_link(sensor, change, selection);
 }
 
-static int link_level(struct sensor *sensor, struct level *level, struct error *error)
+static int link_state(struct sensor *sensor, struct control_state *state, struct error *error)
 {
 	int64_t link_hz;
 	int r = eval_builtin(sensor, VAR_LINK_HZ, UINT32_MAX, &link_hz, error);
 
 	for (int64_t i = 0; i < DESCRIPTION_MAX_MENU && sensor->link_menu[i]; i++) {
-		level->max = i;
+		state->max = i;
 		if (r >= 0 && sensor->link_menu[i] == link_hz)
-			level->value = i;
+			state->value = i;
 	}
 	return r;
 }
 
-static int check_range(const struct control_spec *spec, const struct level *level,
+static int check_range(const struct control_spec *spec, const struct control_state *state,
 		       struct error *error)
 {
 	const struct plan_source *source = spec->max ? &spec->max->source : &spec->source;
@@ -123,20 +123,20 @@ static int check_range(const struct control_spec *spec, const struct level *leve
 							   DESCRIPTION_MAX_MENU - 1;
 	}
 
-	if (level->min > level->max || level->min < lowest || level->max > highest)
+	if (state->min > state->max || state->min < lowest || state->max > highest)
 		return error_in(error, -ERANGE, source,
 				"%s cannot range from %" PRId64 " to %" PRId64, spec->fixed.name,
-				level->min, level->max);
-	if (level->step < 1 || level->step > highest || level->per_line < 0)
+				state->min, state->max);
+	if (state->step < 1 || state->step > highest || state->per_line < 0)
 		return error_in(error, -ERANGE, source, "%s cannot have a step of %" PRId64,
 				spec->fixed.name,
-				level->per_line < 0 ? level->per_line : level->step);
+				state->per_line < 0 ? state->per_line : state->step);
 	return 0;
 }
 
 /* Everything but the value, unless the description gives that too. */
-static int eval_level(struct sensor *sensor, const struct control_spec *spec, struct level *level,
-		      struct error *error)
+static int eval_state(struct sensor *sensor, const struct control_spec *spec,
+		      struct control_state *state, struct error *error)
 {
 	const struct expr *fixed = spec->value && !spec->is_volatile ? spec->value : spec->def;
 	int r;
@@ -144,79 +144,79 @@ static int eval_level(struct sensor *sensor, const struct control_spec *spec, st
 	if (spec->fixed.type == V4L2_CTRL_TYPE_STRING)
 		return 0;
 	if (spec->fixed.id == V4L2_CID_LINK_FREQ)
-		return link_level(sensor, level, error);
+		return link_state(sensor, state, error);
 
-	r = eval(sensor, fixed, &level->value, error);
-	level->max = level->value;
-	level->min = spec->max ? 0 : level->value;
+	r = eval(sensor, fixed, &state->value, error);
+	state->max = state->value;
+	state->min = spec->max ? 0 : state->value;
 	if (r >= 0)
-		r = eval(sensor, spec->min, &level->min, error);
+		r = eval(sensor, spec->min, &state->min, error);
 	if (r >= 0)
-		r = eval(sensor, spec->max, &level->max, error);
+		r = eval(sensor, spec->max, &state->max, error);
 	if (r >= 0)
-		r = eval(sensor, spec->step, &level->step, error);
+		r = eval(sensor, spec->step, &state->step, error);
 	if (r >= 0)
-		r = eval(sensor, spec->per_line, &level->per_line, error);
+		r = eval(sensor, spec->per_line, &state->per_line, error);
 
-	level->def = fixed ? level->value : level->min;
+	state->def = fixed ? state->value : state->min;
 	if (r >= 0 && fixed != spec->def)
-		r = eval(sensor, spec->def, &level->def, error);
+		r = eval(sensor, spec->def, &state->def, error);
 	if (r >= 0)
-		r = check_range(spec, level, error);
+		r = check_range(spec, state, error);
 	if (r < 0)
 		return r;
 
-	level->def = level_round(level, level->def);
-	level->value = fixed == spec->def ? level->def : level_round(level, level->value);
+	state->def = control_round(state, state->def);
+	state->value = fixed == spec->def ? state->def : control_round(state, state->value);
 
 	r = eval_condition(sensor, spec->active, error);
-	level->inactive = !r;
+	state->inactive = !r;
 	return MIN(r, 0);
 }
 
-static int64_t wanted_value(const struct control_spec *spec, const struct level *level,
+static int64_t wanted_value(const struct control_spec *spec, const struct control_state *state,
 			    int64_t wanted)
 {
-	return spec->fixed.type == V4L2_CTRL_TYPE_BITMASK ? wanted & level->max :
-							    level_round(level, wanted);
+	return spec->fixed.type == V4L2_CTRL_TYPE_BITMASK ? wanted & state->max :
+							    control_round(state, wanted);
 }
 
 static int refresh(struct sensor *sensor, const struct change *change, size_t index,
 		   struct error *error)
 {
 	const struct control_spec *spec = &sensor->model->controls[index];
-	struct level level = { .step = 1 };
+	struct control_state state = { .step = 1 };
 	uint64_t bit = DEP_CONTROL(index);
 	bool to_default;
 	int r;
 
 	sensor->deps = 0;
-	r = eval_level(sensor, spec, &level, error);
-	level.deps = sensor->levels[index].deps = sensor->deps;
+	r = eval_state(sensor, spec, &state, error);
+	state.deps = sensor->states[index].deps = sensor->deps;
 	if (r < 0)
 		return r;
 
 	/* Its value is that of the link that is selected, whatever was asked for. */
 	if (spec->fixed.id == V4L2_CID_LINK_FREQ) {
-		sensor->levels[index] = level;
+		sensor->states[index] = state;
 		return 0;
 	}
 
 	to_default = (change->reset & bit) ||
-		     ((change->follow & bit) && level.def != change->levels[index].def);
+		     ((change->follow & bit) && state.def != change->states[index].def);
 	if (change->requested & bit)
-		level.value = wanted_value(spec, &level, change->wanted[index]);
+		state.value = wanted_value(spec, &state, change->wanted[index]);
 	else if (!to_default && (!spec->read_only || spec->is_volatile))
-		level.value = level_round(&level, change->wanted[index]);
+		state.value = control_round(&state, change->wanted[index]);
 
-	sensor->levels[index] = level;
+	sensor->states[index] = state;
 	return 0;
 }
 
 static void mark_dependants(const struct sensor *sensor, struct change *change, uint64_t changed)
 {
 	for (size_t i = 0; i < sensor->model->n_controls; i++)
-		if (sensor->levels[i].deps & changed)
+		if (sensor->states[i].deps & changed)
 			change->stale |= DEP_CONTROL(i);
 }
 
@@ -224,7 +224,7 @@ static void mark_dependants(const struct sensor *sensor, struct change *change, 
 static uint64_t settle_round(struct sensor *sensor, struct change *change, uint64_t failed)
 {
 	for (size_t i = 0; i < sensor->model->n_controls; i++) {
-		int64_t before = sensor->levels[i].value;
+		int64_t before = sensor->states[i].value;
 		uint64_t bit = DEP_CONTROL(i);
 
 		if (!(change->stale & sensor->present & bit))
@@ -232,7 +232,7 @@ static uint64_t settle_round(struct sensor *sensor, struct change *change, uint6
 		change->stale &= ~bit;
 		failed = refresh(sensor, change, i, NULL) < 0 ? failed | bit : failed & ~bit;
 
-		if (sensor->levels[i].value != before) {
+		if (sensor->states[i].value != before) {
 			sensor->epoch++;
 			mark_dependants(sensor, change, bit);
 		}
@@ -244,9 +244,9 @@ static uint64_t settle_round(struct sensor *sensor, struct change *change, uint6
 static bool ranges_stand(const struct sensor *sensor, const struct change *change)
 {
 	for (size_t i = 0; i < sensor->model->n_controls; i++) {
-		uint64_t unsure = change->untaken & DEP_CONTROL(i) ? DEP_STORED | DEP_DRIFTING : 0;
+		uint64_t unsure = change->pending & DEP_CONTROL(i) ? DEP_STORED | DEP_DRIFTING : 0;
 
-		if (sensor->levels[i].deps & (change->untaken | unsure))
+		if (sensor->states[i].deps & (change->pending | unsure))
 			return false;
 	}
 	return !change->stale;
@@ -255,17 +255,17 @@ static bool ranges_stand(const struct sensor *sensor, const struct change *chang
 static void take_requests(struct sensor *sensor, struct change *change)
 {
 	if (ranges_stand(sensor, change)) {
-		for (uint64_t left = change->untaken; left; left &= left - 1) {
+		for (uint64_t left = change->pending; left; left &= left - 1) {
 			size_t i = __builtin_ctzll(left);
 
-			sensor->levels[i].value = wanted_value(
-				&sensor->model->controls[i], &sensor->levels[i], change->wanted[i]);
+			sensor->states[i].value = wanted_value(
+				&sensor->model->controls[i], &sensor->states[i], change->wanted[i]);
 		}
 		sensor->epoch++;
 	} else {
-		change->stale |= change->untaken;
+		change->stale |= change->pending;
 	}
-	change->untaken = 0;
+	change->pending = 0;
 }
 
 int change_settle(struct sensor *sensor, struct change *change, struct error *error)
@@ -288,7 +288,7 @@ int change_settle(struct sensor *sensor, struct change *change, struct error *er
 
 void change_abort(struct sensor *sensor, const struct change *change)
 {
-	memcpy(sensor->levels, change->levels, sensor->model->n_controls * sizeof(*change->levels));
+	memcpy(sensor->states, change->states, sensor->model->n_controls * sizeof(*change->states));
 	sensor->held = change->held;
 	sensor->pixel_rate_hz = sensor->status.mode.pixel_rate_hz;
 	scope_select(sensor, &change->selection);
@@ -299,7 +299,7 @@ static uint64_t changed_controls(const struct sensor *sensor, const struct chang
 	uint64_t changed = 0;
 
 	for (size_t i = 0; i < sensor->model->n_controls; i++)
-		if (sensor->levels[i].value != change->levels[i].value ||
+		if (sensor->states[i].value != change->states[i].value ||
 		    ((change->requested & DEP_CONTROL(i)) &&
 		     sensor->model->controls[i].fixed.type == V4L2_CTRL_TYPE_BUTTON))
 			changed |= DEP_CONTROL(i);
@@ -344,7 +344,7 @@ static int update_status(struct sensor *sensor, const struct change *change, uin
 	if (!sensor->selection.mode)
 		return 0;
 	if (vblank >= 0)
-		timing |= sensor->levels[vblank].deps;
+		timing |= sensor->states[vblank].deps;
 
 	if (*changed & timing) {
 		sensor->deps = 0;
@@ -475,10 +475,8 @@ int change_commit(struct sensor *sensor, struct change *change, struct error *er
 		sensor->initialised = false;
 	sensor->status = status;
 	sensor->pixel_rate_hz = status.mode.pixel_rate_hz;
-	if (changed & DEP_MODE) {
+	if (changed & DEP_MODE)
 		name_mode(sensor);
-		sensor->generation++;
-	}
 	controls_publish(sensor);
 	return 0;
 }

@@ -38,9 +38,10 @@ double gain_from_code(const struct gain_model *gain, int64_t code)
 }
 
 /* Every model is monotonic, so bisection inverts them all. */
-int64_t gain_to_code(const struct gain_model *gain, const struct level *level, double factor)
+int64_t gain_to_code(const struct gain_model *gain, const struct control_state *state,
+		     double factor)
 {
-	int64_t low = level->min, high = level->max;
+	int64_t low = state->min, high = state->max;
 	bool rising = gain_from_code(gain, low) <= gain_from_code(gain, high);
 
 	while ((uint64_t)high - (uint64_t)low > 1) {
@@ -53,8 +54,8 @@ int64_t gain_to_code(const struct gain_model *gain, const struct level *level, d
 	}
 
 	if ((factor <= (gain_from_code(gain, low) + gain_from_code(gain, high)) / 2) == rising)
-		return level_round(level, low);
-	return level_round(level, high);
+		return control_round(state, low);
+	return control_round(state, high);
 }
 
 double units_line_seconds(const struct sensor *sensor)
@@ -69,7 +70,7 @@ double units_line_seconds(const struct sensor *sensor)
 
 double units_step_seconds(const struct sensor *sensor, int index)
 {
-	int64_t per_line = sensor->levels[index].per_line;
+	int64_t per_line = sensor->states[index].per_line;
 
 	return per_line ? units_line_seconds(sensor) / (double)per_line : 0;
 }
@@ -157,11 +158,11 @@ int sensor_value_from_unit(const struct sensor *sensor, uint32_t id, double amou
 		return -EINVAL;
 
 	if (control->unit == CONTROL_UNIT_GAIN) {
-		struct level level = { .min = control->min,
-				       .max = control->max,
-				       .step = control->step };
+		struct control_state state = { .min = control->min,
+					       .max = control->max,
+					       .step = control->step };
 
-		*value = gain_to_code(&control->gain, &level, amount);
+		*value = gain_to_code(&control->gain, &state, amount);
 		return 0;
 	}
 

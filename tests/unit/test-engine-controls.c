@@ -90,20 +90,15 @@ START_TEST(only_the_firmwares_link_frequencies_are_used)
 
 START_TEST(less_blanking_pulls_the_exposure_down)
 {
-	uint64_t generation;
-
 	bench_open("imx219", NULL, NULL);
 	select_mode("1920x1080");
 	ok(set("exposure", 1700));
 	ck_assert_int_eq(control("exposure")->max, 1759);
 	bench_start();
 
-	generation = sensor_generation(bench.sensor);
 	ok(set("vertical_blanking", 32));
 	ck_assert_int_eq(control("exposure")->max, 1108);
 	ck_assert_int_eq(control("exposure")->value, 1108);
-	ck_assert_uint_gt(control("exposure")->generation, generation);
-	ck_assert_uint_le(control("analogue_gain")->generation, generation);
 	assert_log("W 015a 04 54; W 0160 04 58");
 }
 

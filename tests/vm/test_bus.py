@@ -89,6 +89,7 @@ def test_a_short_message_limit_is_learnt(board, daemon):
     assert 0 < run("dmesg").stdout.count("adapter quirk") - complaints <= 10  # writes and reads
 
 
+@pytest.mark.also_on("stable")
 def test_a_link_to_a_gpio_chip_is_no_second_chip(board, daemon):
     """Raspberry Pi OS has gpiochip4 -> gpiochip0. The guest "stable" has libgpiod 2."""
     a = board.add_camera(power="user")
