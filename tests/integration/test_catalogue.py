@@ -26,6 +26,11 @@ def test_the_manual_lists_every_file():
     assert [name for name in DESCRIPTIONS + EXAMPLES if f"`{name}`" not in manual] == []
 
 
+def test_the_copyright_file_credits_every_driver():
+    credits = (TOP / "debian/copyright").read_text()
+    assert [name for name in DESCRIPTIONS if f"/{name}.conf" not in credits] == ["gpio-flash"]
+
+
 @pytest.mark.parametrize("name, bus", [(name, None) for name in DESCRIPTIONS] +
                          [("ov5640", "parallel"), ("ov772x", "bt656")])
 def test_every_control_fits_its_register_in_every_mode(chips, name, bus):
@@ -372,6 +377,16 @@ def test_dw9714_gets_its_position_at_power_on(chips):
     chip = chips("dw9714")
     assert chip.set(focus_absolute=512) == []
     assert byte_writes(chip.cold_start()) == [(0, 0x20), (1, 0x00)]
+
+
+@pytest.mark.parametrize("name, wake_us, step_us, steps", [
+    ("ak7345", [20000], 1000, 8), ("ak7375", [10000], 1000, 2), ("dw9719", [200], 1000, 8),
+    ("dw9768", [1000, 1000], 6650, 8), ("dw9807", [], 1000, 8)])
+def test_a_lens_waits_as_long_as_its_driver(chips, name, wake_us, step_us, steps):
+    chip = chips(name)
+    chip.set(focus_absolute=128)
+    waits = [int(line.split()[1]) for line in chip.cold_start() if line.startswith("D")]
+    assert waits == wake_us + [step_us] * steps
 
 
 @pytest.mark.parametrize("focus, target", [(0, 0x8000), (512, 0), (1023, 0x7fc0)])

@@ -29,6 +29,22 @@ def described(chips, tmp_path):
     return make
 
 
+@pytest.mark.parametrize("name, settings, registers", [
+    ("imx477", "correct_defects = 0;", {0x0b05: 0, 0x0b06: 0}),
+    ("imx477", "strobe_enabled = 1; strobe_repeats = 1; strobe_width = 100000; strobe_start = 9;",
+     {0x0c1a: 3, 0x0c18: 0xc3, 0x0c19: 0x50, 0x0c12: 2, 0x0c15: 9, 0x0c1b: 1}),
+    ("imx708", "fine_line_filter = 5;", {0xc428: 0, 0xc429: 5}),
+    ("imx708", "fine_line_filter = 0;", {0xc428: 1}),
+    ("dw9719", "sac_mode = 2; prescale = 0x11;", {0x06: 0x20, 0x07: 0x11}),
+    ("dw9768", "aac_mode = 3; prescale = 2; aac_timing = 9;", {0x06: 0x62, 0x07: 9}),
+])
+def test_the_settings_that_the_manual_lists(described, name, settings, registers):
+    chip = described(f'version = 1; model = "{name}"; extends = "{name}"; '
+                     f"define = {{ {settings} }};")
+    chip.cold_start()
+    assert {address: chip.read(address) for address in registers} == registers
+
+
 @pytest.mark.parametrize("step", ["inherit", "use init"])
 def test_an_extension_adds_to_the_inherited_init(chips, described, step):
     base = byte_writes(chips("imx219").cold_start())
