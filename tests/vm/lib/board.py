@@ -33,7 +33,7 @@ def suspend():
     Path("/sys/power/state").write_text("freeze")
 
 
-def _sensor_options(model):
+def sensor_options(model):
     formulas = {key: postfix(getattr(model, key), clock_hz=model.clock_hz) for key in FORMULAS}
     formulas["lanes"] = postfix(model.lanes_in_use or model.lanes)
     delays = {f"{control}_delay": frames for control, frames in model.delays.items()}
@@ -44,7 +44,7 @@ def sensor_command(model, name, bus, **options):
     """The line that makes a model's chip, for a guest that has no Python."""
     model = MODELS[model] if isinstance(model, str) else model
     return parts.spell_command("chip", name, bus=bus, address=model.address,
-                               defaults=model.defaults, **_sensor_options(model) | options)
+                               defaults=model.defaults, **sensor_options(model) | options)
 
 
 class Board:
@@ -152,7 +152,7 @@ class Camera:
         if self.driver and self.power and model.needs_clock:
             needs.append(self.clock)
         return Chip(f"{self.name}-{name}", self.bus, model.address, model.defaults,
-                    **{"needs": needs, **_sensor_options(model), **options})
+                    **{"needs": needs, **sensor_options(model), **options})
 
     def _add_chip(self, name, address, **options):
         options.setdefault("needs", list(self.rails.values()))
