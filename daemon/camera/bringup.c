@@ -12,18 +12,24 @@ static int release_power(struct camera *camera, int result)
 	return result == -ENOENT || result == -EBUSY ? -EIO : result;
 }
 
+/* Needs power. */
+static int refresh_eeprom(struct camera *camera, struct error *error)
+{
+	int r = module_read_eeprom(camera->module, error);
+
+	/* V4L2 has it as a string control, which only a description can change. */
+	if (r >= 0 && camera->stub && camera_is_identified(camera))
+		r = subdev_describe(camera, error);
+	return r;
+}
+
 static int read_eeprom(struct camera *camera, struct error *error)
 {
 	int r = camera_power_request_raw(camera, error);
 
 	if (r < 0)
 		return r;
-
-	r = module_read_eeprom(camera->module, error);
-	/* V4L2 has it as a string control, which only a description can change. */
-	if (r >= 0 && camera->stub && camera_is_identified(camera))
-		r = subdev_describe(camera, error);
-	return release_power(camera, r);
+	return release_power(camera, refresh_eeprom(camera, error));
 }
 
 static int read_chip_memory(struct camera *camera, size_t index, const uint8_t **data,
@@ -86,10 +92,10 @@ int camera_write_eeprom(struct camera *camera, uint32_t offset, const uint8_t *d
 
 	/* After a failure too, since some of it may have been written. */
 	if (r < 0) {
-		read_eeprom(camera, &(struct error){});
-		return camera_fail(camera, -EIO, error);
+		refresh_eeprom(camera, &(struct error){});
+		return release_power(camera, camera_fail(camera, -EIO, error));
 	}
-	return read_eeprom(camera, error);
+	return release_power(camera, refresh_eeprom(camera, error));
 }
 
 int camera_read_registers(struct camera *camera, uint32_t address, uint8_t *data, size_t size,

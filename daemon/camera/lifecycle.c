@@ -207,6 +207,8 @@ static void continue_adopted(struct camera *camera)
 	/* What V4L2 has set since, and what the chip may have missed, go out in one hold. */
 	sensor_gather(sensor);
 	if (camera->stub) {
+		/* The last daemon may have died before it could say so. */
+		stub_device_set_streaming(camera->stub, camera_is_streaming(camera));
 		subdev_attach(camera);
 		v4l2_resync(camera);
 	}

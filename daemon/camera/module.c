@@ -305,6 +305,18 @@ int module_apply_file(struct module *module, struct error *error)
 	return 0;
 }
 
+bool module_power_is_intact(const struct module *module)
+{
+	for (size_t i = 0; i < module->candidate->item->description->n_roles; i++) {
+		struct hw_role_state role;
+
+		hw_device_get_role(module_device(module), i, &role);
+		if (role.actual != role.on)
+			return false;
+	}
+	return true;
+}
+
 bool module_has_vanished(const struct module *module)
 {
 	module_for_each_chip(chip, module)

@@ -88,6 +88,8 @@ int module_write_eeprom(struct module *module, uint32_t offset, const uint8_t *d
 /* Gives the chips the camera file's mode, sync role and controls. */
 int module_apply_file(struct module *module, struct error *error);
 
+/* Whether its rails, lines and clock read back as they were set. */
+bool module_power_is_intact(const struct module *module);
 /* Whether an adapter or GPIO chip of the module has gone. */
 bool module_has_vanished(const struct module *module);
 /* Lets go of its adapters and GPIO chips. It must be off. */

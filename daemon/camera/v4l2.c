@@ -28,7 +28,9 @@ void v4l2_resync(struct camera *camera)
 		return;
 
 	if (request.snapshot.flags & CAMSENSOR_SNAPSHOT_SLEPT) {
-		camera_power_forget(camera);
+		/* A sensor whose power cannot be cut still streams, and has to be told to stop. */
+		if (camera_is_powered(camera) && !module_power_is_intact(camera->module))
+			camera_power_forget(camera);
 		camera_power_off(camera);
 	}
 	if (camera_is_identified(camera) && reconfigure_apply(camera, &change, &error) < 0)
