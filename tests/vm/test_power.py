@@ -7,6 +7,7 @@ import os
 import pytest
 
 from harness import BusError, wait_for
+from lib.parts import Led
 
 # The sensor is then off as soon as it has stopped.
 PROMPT = {"autosuspend_ms": 0}
@@ -168,3 +169,67 @@ def test_a_restart_takes_over_lines_and_rails_without_a_glitch(board, daemon):
 
     proxy.Stop()
     wait_for(a.is_off)
+
+
+@pytest.mark.parametrize("started", [False, True], ids=["off", "on-already"])
+def test_another_driver_keeps_the_sensor_powered(board, daemon, started):
+    """Forbidding runtime PM takes a reference, as the link from a lens does."""
+    camera = board.add_camera()
+    proxy, = serve(daemon, camera)
+    control = camera.client.path / "power/control"
+    if started:
+        proxy.Start()
+    control.write_text("on")
+    assert camera.chip.powered
+    proxy.Stop()
+    assert camera.chip.powered and proxy["State"] == "standby"
+
+    control.write_text("auto")
+    wait_for(camera.is_off)
+    wait_for(lambda: (control.parent / "runtime_status").read_text() == "suspended\n")
+
+
+def test_the_privacy_led_is_waited_for_and_lit_whenever_the_sensor_streams(board, daemon):
+    led = Led("privacy", device="10-0010", plugged=0)
+    camera = board.add_camera()
+    proxy = daemon.start().proxy(camera)
+    wait_for(lambda: "privacy LED" in proxy.wait("absent")["LastError"])
+    with pytest.raises(BusError, match="Absent.*privacy LED"):
+        proxy.Start()
+
+    led.plug()
+    camera.subdev().set_format(640, 480)
+    proxy.wait().Start()
+    assert led.level == 1
+    with camera.capture(buffers=0):
+        daemon.wait_restarted(daemon.kill())
+    assert camera.chip.streaming and led.level == 1
+    proxy.Stop()
+    assert led.level == 0
+
+
+@pytest.mark.guests("6.12")  # the KASAN kernel cannot hibernate
+@BOTH_WAYS
+def test_a_suspend_is_called_off(board, daemon, power):
+    camera = board.add_camera(power=power)
+    serve(daemon, camera, mode='"640x480"')
+    with camera.capture() as capture:
+        since = board.mark()
+        open("/dev/snapshot", "rb").close()  # only the notifiers run
+        camera.subdev().set(exposure=300)
+        assert capture.frames(3)[-1].stamp == 300
+        if power == "firmware":
+            assert not board.events(since, ("rail", "line", "clock", "stream"))
+            assert camera.receiver.lost == 0
+        else:
+            assert [event.value for event in board.events(since, ("power",))] == [0, 1]
+
+
+def test_a_camera_without_a_stub_is_restored_after_a_suspend(board, daemon):
+    camera = board.add_camera(driver=None, power="user")
+    proxy, = serve(daemon, camera)
+    proxy.Start()
+    right = camera.chip.read()
+    board.suspend()
+    wait_for(lambda: proxy["Counters"]["recoveries"] == 1)
+    assert camera.chip.streaming and camera.chip.read() == right

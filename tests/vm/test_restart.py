@@ -3,17 +3,20 @@
 
 import os
 import random
-import threading
+import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 
 import pytest
 
+import standin
 from harness import run, wait_for
+from lib.board import modprobe
 
 KILLS = 200 if os.environ.get("CAMSENSOR_LONG") else 4
-EXPOSURE = 0x15a
+HOLD = 0x3208  # of the OV5693
 
 
 def stream(board, daemon, **options):
@@ -44,22 +47,30 @@ def unit_override(text):
         run("systemctl", "daemon-reload")
 
 
+@pytest.fixture
+def usual_timeout(board):
+    """The stub waits 100 ms for a control, as it does outside the tests."""
+    modprobe("camsensor-stub")
+    before = standin.STREAM_TIMEOUT_MS.read_text()
+    standin.STREAM_TIMEOUT_MS.write_text("100")
+    yield
+    standin.STREAM_TIMEOUT_MS.write_text(before)
+
+
 @pytest.mark.core
-def test_kills_lose_no_frame(board, daemon):
-    camera, subdev, capture = stream(board, daemon)
+def test_kills_restarts_and_hangs_drop_no_frame(board, daemon, usual_timeout):
+    """The client sets controls between two frames, as libcamera does. Its buffers last 0.8 s."""
+    camera = board.add_camera("imx219")
+    daemon.start()
+    subdev = camera.subdev()
+    subdev.set_format(640, 480)
+    daemon.proxy(camera).SetFrameRate(10)
+    blanking = subdev.get("vertical_blanking")
+    capture = camera.capture(buffers=8).start()
     node, resets, mark = os.stat(subdev.node), camera.chip.resets, board.mark()
-    chance, done, accepted = random.Random(1), threading.Event(), [700]
+    chance, sequences = random.Random(1), []
 
-    def keep_setting():
-        while not done.wait(0.002):
-            try:
-                accepted.append(subdev.set(exposure=4 + 2 * (len(accepted) % 500))["exposure"])
-            except TimeoutError:
-                pass
-
-    writer = threading.Thread(target=keep_setting)
-    writer.start()
-    try:
+    def disturb():
         for kill in range(KILLS):
             time.sleep(chance.uniform(0, 0.1))
             pid = daemon.kill()
@@ -69,17 +80,73 @@ def test_kills_lose_no_frame(board, daemon):
                 time.sleep(chance.uniform(0, 0.5))
                 pid = daemon.kill()
             daemon.wait_restarted(pid)
-    finally:
-        done.set()
-        writer.join()
+            if kill % 4 == 0:
+                daemon.restart()
 
-    assert len(accepted) > KILLS
-    wait_for(lambda: camera.chip.value(EXPOSURE, 2) == accepted[-1])
-    assert subdev.get("exposure") == daemon.proxy(camera)["Controls"]["exposure"] == accepted[-1]
-    assert capture.frames(3)[-1].stamp == accepted[-1]
-    assert (camera.receiver.lost, camera.chip.resets) == (0, resets)
+        daemon.freeze()
+        enough = len(sequences) + 12
+        wait_for(lambda: len(sequences) > enough)
+        daemon.kill(signal.SIGCONT)
+
+    with ThreadPoolExecutor() as pool:
+        disturbance = pool.submit(disturb)
+        while not disturbance.done():
+            sequences.append(capture.frame().sequence)
+            values = {"exposure": 4 + 2 * (len(sequences) % 500),
+                      "vertical_blanking": blanking + 2 * (len(sequences) % 10)}
+            assert subdev.set(**values) == values
+        disturbance.result()
+
+    # Frames that the emulator itself was too late for are not the client's.
+    counters = camera.receiver.state()
+    assert (counters["lost"], counters["dropped"] - counters["missed"]) == (0, 0)
+    assert sequences[-1] - sequences[0] + 1 - len(sequences) <= counters["missed"]
+
+    wait_for(lambda: capture.frame().stamp == values["exposure"])
+    wait_for(lambda: daemon.proxy(camera)["Controls"]["exposure"] == values["exposure"])
+    assert subdev.get("exposure") == values["exposure"] and camera.chip.resets == resets
     assert not board.events(mark, ("rail", "line", "clock", "power", "stream"))
     assert os.path.samestat(node, os.stat(camera.subdev_node()))
+
+
+@pytest.mark.parametrize("end", [signal.SIGCONT, signal.SIGKILL], ids=["hung", "dead"])
+def test_what_was_set_meanwhile_is_written_in_one_hold(board, daemon, usual_timeout, end):
+    camera = board.add_camera("ov5693")
+    daemon.configure(camera, mode='"1296x972"', check_interval_ms=0,
+                     controls="{ vertical_blanking = 1000; exposure = 500; }")
+    proxy = daemon.start().proxy(camera).wait()
+    subdev = camera.subdev()
+    camera.capture(buffers=0).start()
+    limit = subdev.control("exposure").max
+
+    def meanwhile(*calls):
+        """Returns what the last call gave, once the daemon has caught up."""
+        pid = daemon.freeze()
+        mark = board.mark()
+        result = [subdev.set(**values) for values in calls][-1]
+        daemon.kill(end)
+        if end == signal.SIGKILL:
+            daemon.wait_restarted(pid)
+        proxy.GetControls(["exposure"])
+        holds = [event.data[0] for event in camera.chip.events(mark)
+                 if event.kind == "write" and event.register == HOLD]
+        assert holds == [0x00, 0x10, 0xa0]
+        assert camera.chip.exposure == subdev.get("exposure")
+        return result
+
+    # Back to the value that was saved at the start, which the chip no longer holds.
+    subdev.set(exposure=800)
+    wait_for(lambda: camera.chip.exposure == 800 and not camera.chip.held)
+    assert meanwhile({"exposure": 500}) == {"exposure": 500}
+
+    # A longer frame is taken, but the exposure has its old limit until the daemon is back.
+    assert meanwhile({"vertical_blanking": 2000}, {"exposure": 9999}) == {"exposure": limit}
+    assert camera.chip.frame_length == 972 + 2000
+    assert subdev.control("exposure").max == limit + 1000
+
+    # A shorter frame cuts the exposure then.
+    assert meanwhile({"vertical_blanking": 500, "exposure": limit})["exposure"] == limit
+    assert (camera.chip.frame_length, subdev.get("exposure")) == (972 + 500, limit - 500)
 
 
 def test_a_restart_writes_nothing_and_a_stop_powers_down(board, daemon):
@@ -173,7 +240,7 @@ def test_a_camera_file_changes_between_two_daemons(board, daemon, change):
     assert not camera.chip.streaming
 
 
-def test_a_receiver_that_takes_only_one_sensor_keeps_its_subdev(board, daemon):
+def test_a_reload_changes_the_subdev_in_place(board, daemon):
     camera = board.add_camera(late=True)
     daemon.start()
     subdev = camera.subdev()

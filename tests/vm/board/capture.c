@@ -223,6 +223,7 @@ static enum hrtimer_restart capture_end_frame(struct hrtimer *timer)
 		missed = capture->frame.sequence - sequence - 1;
 	capture->sequence += 1 + missed;
 	capture->dropped += missed;
+	capture->missed += missed;
 	hrtimer_set_expires(timer, capture->frame.end);
 	spin_unlock_irqrestore(&board_lock, flags);
 	return HRTIMER_RESTART;

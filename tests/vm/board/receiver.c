@@ -309,6 +309,7 @@ static void receiver_show(struct object *object, struct seq_file *out)
 		   !!READ_ONCE(capture->source), READ_ONCE(capture->running));
 	seq_printf(out, " frames=%u lost=%u dropped=%u wrong_size=%u", capture->frames,
 		   capture->lost, capture->dropped, capture->wrong_size);
+	seq_printf(out, " missed=%u", capture->missed);
 }
 
 const struct object_type receiver_object = {

@@ -43,6 +43,7 @@ struct capture {
 	unsigned int frames; /* delivered */
 	unsigned int lost; /* the sensor was not streaming for the whole frame */
 	unsigned int dropped; /* no buffer was queued, or the emulator was late */
+	unsigned int missed; /* of those, the emulator's */
 	unsigned int wrong_size;
 };
 

@@ -293,6 +293,7 @@ class Receiver(Part):
     frames          delivered
     lost            frame times in which the sensor did not stream throughout
     dropped         no buffer was queued, or the emulator was late
+    missed          of those, the emulator's
     wrong_size      the registers gave another size or depth than the sensor reported
     """
 
