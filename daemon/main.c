@@ -3,11 +3,14 @@
 #include <getopt.h>
 #include <malloc.h>
 #include <signal.h>
+#include <sysexits.h>
 #include <systemd/sd-daemon.h>
 
+#include "backoff.h"
 #include "base/log.h"
 #include "conf/data-dir.h"
 #include "dbus/service.h"
+#include "late-stub.h"
 
 #define EXIT_USAGE 2
 
@@ -16,6 +19,7 @@ struct options {
 	struct manager_config manager;
 	const char *simulate[INVENTORY_MAX_CAMERAS];
 	bool user, verbose;
+	bool restarted; /* by systemd, if it fails */
 };
 
 static const char help[] =
@@ -110,6 +114,7 @@ static void fill_in_defaults(struct options *options)
 	options->manager.use_stubs = !options->user;
 	if (!options->manager.state_dir && !options->user)
 		options->manager.state_dir = getenv("RUNTIME_DIRECTORY");
+	options->restarted = !options->user && getenv("RUNTIME_DIRECTORY");
 }
 
 /* A model on the command line that cannot be had is a mistake, not a camera that may yet appear. */
@@ -178,6 +183,7 @@ static int run(const struct options *options, struct error *error)
 {
 	_cleanup_(sd_event_unrefp) sd_event *loop = NULL;
 	_cleanup_(service_freep) struct service *service = NULL;
+	_cleanup_(late_stub_done) struct late_stub late = {};
 	int r;
 
 	r = check_simulated(&options->manager.sources, error);
@@ -201,6 +207,8 @@ static int run(const struct options *options, struct error *error)
 	/* Before there are threads, so that they do not race to open the journal's socket. */
 	log_info(NULL, "version " CAMSENSOR_VERSION);
 	r = service_start(service, error);
+	if (r >= 0 && options->restarted)
+		r = late_stub_watch(&late, loop, service, error);
 	if (r < 0)
 		return r;
 
@@ -208,8 +216,11 @@ static int run(const struct options *options, struct error *error)
 	if (r < 0) {
 		/* The cameras' threads still run. To the next daemon this is a crash like any. */
 		log_error(NULL, "the event loop has failed: %s", strerror(-r));
+		backoff_record_failure();
 		_exit(EXIT_FAILURE);
 	}
+	if (late.found)
+		return EX_TEMPFAIL;
 	return service_has_failed(service) ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
@@ -230,7 +241,12 @@ int main(int argc, char **argv)
 	/* The cameras' threads hardly allocate, and an arena of their own would only hold memory. */
 	mallopt(M_ARENA_MAX, 1);
 
+	if (options.restarted && !backoff_start(getenv("RUNTIME_DIRECTORY")))
+		return EXIT_SUCCESS;
+
 	r = run(&options, &error);
+	if (r != EXIT_SUCCESS)
+		backoff_record_failure();
 	if (r >= 0)
 		return r;
 

@@ -11,7 +11,7 @@ dep_daemon = declare_dependency(link_with : daemon_layers,
                                 include_directories : include_directories('.'),
                                 dependencies : dep_lib)
 
-executable('camsensord', 'main.c',
+executable('camsensord', 'backoff.c', 'late-stub.c', 'main.c',
            dependencies : dep_daemon,
            install : true,
            install_dir : sbindir)

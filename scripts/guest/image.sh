@@ -42,6 +42,7 @@ add_programs() {
 		cp -a "$1/lib" "$1/usr"
 		rm -r "${1:?}/lib"
 	fi
+	quietly systemctl --root="$1" enable camsensord.service
 }
 
 make_initramfs() {

@@ -36,7 +36,8 @@ static int call_failed(struct cli *cli, const sd_bus_error *error, int r)
 	const char *message = error->message ?: strerror(-r);
 
 	if (sd_bus_error_has_names(error, SD_BUS_ERROR_SERVICE_UNKNOWN,
-				   SD_BUS_ERROR_NAME_HAS_NO_OWNER))
+				   SD_BUS_ERROR_NAME_HAS_NO_OWNER,
+				   "org.freedesktop.systemd1.NoSuchUnit"))
 		return cli_fail(cli, EXIT_NO_DAEMON, "camsensord is not running on the %s",
 				cli->user ?
 					"session bus; start it with 'camsensord --user'" :

@@ -5,6 +5,7 @@ import json
 import os
 import shutil
 import signal
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 
@@ -32,6 +33,20 @@ def _install_hold_rule():
     rules.parent.mkdir(exist_ok=True)
     rules.write_text(f'SUBSYSTEM=="camsensor", TEST=="{HOLD}", ENV{{SYSTEMD_WANTS}}=""\n')
     run("udevadm", "control", "--reload")
+
+
+@contextmanager
+def drop_in(settings):
+    """More lines for the unit's [Service], for the starts within."""
+    path = Path(f"/run/systemd/system/{UNIT}.d/test.conf")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(f"[Service]\n{settings}\n")
+    run("systemctl", "daemon-reload")
+    try:
+        yield
+    finally:
+        path.unlink()
+        run("systemctl", "daemon-reload")
 
 
 class Busctl:
