@@ -23,11 +23,11 @@ def guests_of(item):
     """The marks are explained in pytest.ini."""
     guests = {"6.12", "kasan"}
     if item.get_closest_marker("devicetree"):
-        guests = {"kasan"}
+        guests = {"kasan", "latest"}
     if only := item.get_closest_marker("guests"):
         guests = set(only.args)
     if item.get_closest_marker("core"):
-        guests.add("6.1")
+        guests.update(("6.1", "latest"))
     for mark in item.iter_markers("also_on"):
         guests.update(mark.args)
     if not guests or guests - GUESTS:
