@@ -3,11 +3,11 @@
 
 import errno
 import json
-import subprocess
 
 import pytest
 
 from harness import wait_for
+from lib.tools import hold_high
 
 
 def diagnose(daemon, *arguments):
@@ -59,7 +59,7 @@ class Ward:
         self.daemon.write("conf.d/polarity.conf", camera.camera_file().replace("true", "false"))
 
         camera = self.admit("line-busy", "gpioset", **user)
-        self.holder = subprocess.Popen(["gpioset", "--mode=signal", camera.gpiochip.name, "0=1"])
+        self.holder = hold_high(camera.gpiochip.name, 0)
         wait_for(lambda: camera.lines["reset"].level)
 
     def plant_chip_faults(self):

@@ -1,9 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""The real V4L2 clients: v4l2-ctl and v4l2-compliance."""
+"""Real clients: v4l2-ctl, v4l2-compliance and gpioset."""
 
 import re
+import subprocess
 
 from harness import run
+
+PAD_TESTS = ("ENUM_MBUS_CODE/FRAME_SIZE/FRAME_INTERVAL", "G/S_FMT", "G/S_SELECTION/CROP")
 
 
 def v4l2_ctl(node, *arguments):
@@ -11,10 +14,36 @@ def v4l2_ctl(node, *arguments):
     return result.stdout + result.stderr
 
 
-def assert_compliant(node, warnings=0):
-    """Run it on an idle sensor: it fails any driver whose flips are grabbed."""
+def hold_high(chip, line):
+    """A process that holds the line until it is ended. libgpiod 2 changed the options."""
+    old = " v1." in run("gpioset", "--version").stdout
+    return subprocess.Popen(["gpioset", "--mode=signal" if old else "--chip", chip, f"{line}=1"])
+
+
+def complaints(report):
+    """The checks that failed or warned, without their line numbers, which change by version."""
+    return set(re.findall(r"\b(?:fail|warn): (?:\S+\(\d+\): )?(.*)", report))
+
+
+def compliance_report(camera):
+    """What v4l2-compliance says of the sensor, which must be idle: it fails any driver whose flips
+    are grabbed. It tests the pads only in a run on the whole media device, and Debian 12's
+    version not even then."""
+    node = camera.subdev_node()
+    output = run("v4l2-compliance", "-m", camera.media_node, check=False).stdout
+    report, = (part for part in output.split("Compliance test for ") if
+               part.partition("\n")[0].endswith(f"{node}:"))
+    for which in "Try", "Active":
+        for test in PAD_TESTS:
+            assert f"test {which} VIDIOC_SUBDEV_{test}: " in report, report
+        assert f"test {which} VIDIOC_SUBDEV_G/S_FMT: OK (Not Supported)" not in report, report
+    total = re.search(f"Total for .*{node}: .*", report)[0]
+    assert bool(complaints(report)) != total.endswith("Failed: 0, Warnings: 0"), report
+    return report
+
+
+def assert_compliant(node):
+    """The tests that need no media device, which is all that Debian 12's version can do."""
     report = run("v4l2-compliance", "-u", node, check=False).stdout
-    total = re.search(r"Total.*: (\d+), Succeeded: \d+, Failed: (\d+), Warnings: (\d+)", report)
-    complaints = "\n".join(re.findall(r".*(?:fail:|warn:|FAIL).*", report))
+    total = re.search(r"Total.*: (\d+), Succeeded: \d+, Failed: 0, Warnings: 0", report)
     assert total and int(total[1]) > 30, report
-    assert int(total[2]) == 0 and int(total[3]) <= warnings, complaints
