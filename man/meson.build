@@ -5,8 +5,10 @@ foreach page : [
         'camsensorctl.1',
         'camsensor-camera.5',
         'camsensor-description.5',
+        'camsensorctl-capture.1',
         'camsensorctl-export.1',
         'camsensorctl-import.1',
+        'camsensorctl-measure.1',
 ]
         install_man(page)
 endforeach

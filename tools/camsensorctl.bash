@@ -50,7 +50,7 @@ _camsensorctl_camera_arguments() {
 		[[ ${COMPREPLY[0]-} == *= ]] && compopt -o nospace 2>/dev/null
 		;;
 	sync) _camsensorctl_offer < <(printf '%s\n' off source sink external) ;;
-	snapshot | doctor | save | write) _camsensorctl_files ;;
+	capture | snapshot | doctor | save | write) _camsensorctl_files ;;
 	esac
 }
 
@@ -70,8 +70,12 @@ _camsensorctl() {
 
 	case $previous:$cur in
 	=:* | *:=) return 0 ;;
-	--data-dir:* | --config-dir:* | --root:* | --vcd:* | --output:* | -o:*)
+	--data-dir:* | --config-dir:* | --root:* | --vcd:* | --measured:* | --output:* | -o:*)
 		_camsensorctl_files
+		return 0
+		;;
+	--mode:*)
+		_camsensorctl_camera_arguments set-mode "${words[1]---mode}"
 		return 0
 		;;
 	*:-*)

@@ -25,6 +25,7 @@ static const struct {
 	{ &command_sync },
 	{ &command_eeprom },
 	{ &command_otp },
+	{ &command_capture },
 	{ &command_snapshot },
 	{ &command_reload },
 
@@ -40,6 +41,7 @@ static const struct {
 	{ .heading = "Bring-up" },
 	{ &command_adopt },
 	{ &command_doctor },
+	{ &command_measure },
 	{ &command_registers },
 	{ &command_trace },
 	{ &command_watch },

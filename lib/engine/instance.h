@@ -393,7 +393,6 @@ int extras_request(struct sensor *sensor, struct change *change, const struct co
 
 /* units.c */
 
-double gain_from_code(const struct gain_model *gain, int64_t code);
 int64_t gain_to_code(const struct gain_model *gain, const struct control_state *state,
 		     double factor);
 /* The seconds in one step of a control, with the present line length; 0 if that is not known. */

@@ -219,6 +219,9 @@ int sensor_flush(struct sensor *sensor, struct error *error);
 /* Reads a volatile control from the chip if it has power; otherwise gives the last value. */
 int sensor_get_control(struct sensor *sensor, uint32_t id, int64_t *value, struct error *error);
 
+/* The factor that @code gives by this law; 1 if there is none. */
+double gain_from_code(const struct gain_model *gain, int64_t code);
+
 /* Between a value and its control's unit, in the present mode. -EINVAL if it has no unit. */
 int sensor_value_to_unit(const struct sensor *sensor, uint32_t id, int64_t value, double *amount);
 /* The nearest value. A time is not held to the present range, which the same call may widen. */

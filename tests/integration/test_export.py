@@ -143,3 +143,21 @@ def test_libcamera_patterns_and_black_level_are_those_of_libcamera(export, model
 def test_libcamera_delays_are_those_of_libcamera(export, model, delays):
     result = json.loads(export("--json", "libcamera", model).stdout)
     assert list(result["delays"].values()) == delays
+
+
+def test_libcamera_takes_what_was_measured(camsensorctl, tmp_path):
+    def export(check=True, **results):
+        path = tmp_path / "measured.json"
+        path.write_text(json.dumps(dict(version=1, delays={}) | results))
+        return camsensorctl("export", "libcamera", "--measured", path, "imx219", check=check)
+
+    text = export(gain=dict(measured=dict(step_db=0.3)), black_level=dict(measured=50.2, bits=10),
+                  delays=dict(exposure=dict(measured=3), analogue_gain=dict(measured=None))).stdout
+    for part in "expGainDb(0.3)", "blackLevel_ = 3200", "exposureDelay = 3", "gainDelay = 1":
+        assert part in text
+    assert export().stdout == camsensorctl("export", "libcamera", "imx219").stdout
+
+    points = [dict(code=0, gain=1), dict(code=16, gain=2.5)]
+    assert "{ 16, 2.5 }" in export(gain=dict(measured=dict(text="table"), points=points)).stdout
+    assert "measured.json: 'delays'" in export(False, delays=dict(exposure=dict(measured=-1))).stderr
+    assert "not a result" in export(False, version=2).stderr

@@ -55,3 +55,11 @@ foreach name : ['description', 'engine-controls', 'engine-geometry', 'engine-pla
                         dependencies : [dep_daemon, dep_check]),
              timeout : 300)
 endforeach
+
+foreach name : ['doctor-frames', 'frames', 'measure']
+        test(name,
+             executable('test-' + name, 'test-@0@.c'.format(name),
+                        link_with : unit_main,
+                        dependencies : [dep_pictures, dep_check]),
+             timeout : 300)
+endforeach

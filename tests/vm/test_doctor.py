@@ -98,7 +98,7 @@ def test_each_fault_is_named_with_and_without_the_daemon(ward, daemon):
     ward.plant_file_faults()
     ward.plant_power_faults()
     ward.plant_chip_faults()
-    healthy = ward.admit("no-daemon", "systemctl start", name="healthy")
+    healthy = ward.admit("no-daemon", "systemctl start", name="healthy", picture=True)
     ward.check(diagnose(daemon))
     assert not daemon.pid and healthy.is_off()
 

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Imported descriptions on the test board: from a trace of Linux's driver, and the tutorial's."""
+"""Imported descriptions on the test board: from a trace of Linux's driver."""
 
 from pathlib import Path
 
 import pytest
 from harness import run
 from lib.v4l2 import frame_rate
-from tutorial import blocks, shell, write_description
+from tutorial import blocks, shell
 
 TRACING = Path("/sys/kernel/tracing")
 SIZES = (1640, 1232), (640, 480)
@@ -43,15 +43,3 @@ def test_a_trace_of_the_in_tree_imx219_streams_with_the_same_registers(board, da
     for size, (registers, rate) in wanted.items():
         assert stream(camera, size) == (registers, pytest.approx(rate, 1e-4))
         assert daemon.proxy(camera)["FrameRate"] == pytest.approx(rate, 1e-4)
-
-
-def test_the_tutorial_ends_in_frames(board, daemon, tmp_path):
-    write_description(tmp_path)
-    board.add_camera("ov5647", compatible="acme,x100", clock_hz=24_000_000, gpios=dict(reset=0),
-                     defaults={0x300a: b"\x01\x00"}, link_frequencies=(400_000_000,),
-                     streaming="r8(0x0100) & 1", pixel_rate="96000000")
-    # Have the fixture remove what the tutorial installs.
-    daemon.write("sensors/x100.conf", "")
-
-    shell(*blocks("6."), tmp_path)
-    assert (tmp_path / "frames.raw").stat().st_size == 10 * 640 * 400 * 2

@@ -3,6 +3,7 @@
  * camsensorctl doctor. The daemon examines the cameras that it serves. What it has refused, and
  * everything when it is not running, is examined here with the same code.
  */
+#include "bringup/doctor-frames.h"
 #include "bringup/doctor-local.h"
 #include "cli/client.h"
 #include "commands.h"
@@ -13,6 +14,7 @@ struct visit {
 	const char *wanted; /* a camera's name or device; NULL for all */
 	const char *path; /* or a camera file */
 	bool has_daemon;
+	bool no_frames;
 	json_object *served; /* the daemon's cameras */
 	json_object *results;
 	bool healthy;
@@ -75,6 +77,13 @@ static int ask_daemon(struct visit *visit, json_object *properties)
 		doctor_note(&report, json_object_get_boolean(json_item(json_item(steps, i), 0)),
 			    "%s", json_object_get_string(json_item(json_item(steps, i), 1)));
 	doctor_conclude(&report, cause, "%s", advice);
+	if (!*cause && !visit->no_frames) {
+		/* The sensor may have been found only just now. */
+		status = remote_refresh(&camera);
+		if (status)
+			return status;
+		doctor_examine_frames(visit->cli, camera.properties, &report);
+	}
 	show(visit, json_string(properties, "Name"), &report);
 	return EXIT_OK;
 }
@@ -217,7 +226,8 @@ static void show_nothing_found(struct visit *visit)
 static int doctor(struct cli *cli, int argc, char **argv)
 {
 	struct visit visit = { .cli = cli, .healthy = true };
-	int status = cli_parse_options(cli, &argc, argv, NULL);
+	int status = cli_parse_options(cli, &argc, argv,
+				       CLI_OPTIONS({ "no-frames", .flag = &visit.no_frames }));
 
 	if (status)
 		return status;
@@ -257,11 +267,12 @@ static int doctor(struct cli *cli, int argc, char **argv)
 
 const struct command command_doctor = {
 	.name = "doctor",
-	.arguments = "[CAMERA | FILE]",
+	.arguments = "[--no-frames] [CAMERA | FILE]",
 	.summary = "Find out why a sensor does not answer or stream",
-	.help = "Steps through power-up, shows each rail, line and clock, tries the id and a start,\n"
-		"and names the likely cause of a failure. A sensor that is in use is only looked at.\n"
-		"With no argument, it examines every camera file and every stub. It needs root, and\n"
-		"works with or without the daemon.\n",
+	.help = "Steps through power-up, shows each rail, line and clock, and tries the id and a start.\n"
+		"Then it captures frames, and looks at their size, rate and brightness. It names the likely\n"
+		"cause of a failure. A sensor that is in use is only looked at. With no argument, it\n"
+		"examines every camera file and every stub. It needs root, and the daemon only for frames.\n\n"
+		"  --no-frames  Leave the receiver alone\n",
 	.run = doctor,
 };

@@ -2,7 +2,6 @@
 /* Calls the daemon over D-Bus, and turns its errors into advice and exit statuses. */
 #include "cli/client.h"
 
-#define SERVICE "io.camsensor1"
 /* Writing a large EEPROM a byte at a time takes minutes. */
 #define CALL_TIMEOUT_US (UINT64_C(600) * 1000000)
 #define QUERY_TIMEOUT_US (UINT64_C(25) * 1000000)
@@ -28,7 +27,7 @@ bool client_daemon_is_running(const struct cli *cli)
 	_cleanup_(sd_bus_flush_close_unrefp) sd_bus *bus = NULL;
 
 	return (cli->user ? sd_bus_open_user(&bus) : sd_bus_open_system(&bus)) >= 0 &&
-	       sd_bus_get_name_creds(bus, SERVICE, 0, NULL) >= 0;
+	       sd_bus_get_name_creds(bus, CLIENT_SERVICE, 0, NULL) >= 0;
 }
 
 static int call_failed(struct cli *cli, const sd_bus_error *error, int r)
@@ -145,8 +144,8 @@ static int query(struct cli *cli, const char *path, const char *interface, const
 	if (connect_bus(cli))
 		return EXIT_NO_DAEMON;
 	va_start(args, types);
-	r = sd_bus_call_methodv(cli->bus, SERVICE, path, interface, method, &error, &reply, types,
-				args);
+	r = sd_bus_call_methodv(cli->bus, CLIENT_SERVICE, path, interface, method, &error, &reply,
+				types, args);
 	va_end(args);
 	return r < 0 ? call_failed(cli, &error, r) : client_read(cli, reply, ret);
 }
@@ -193,8 +192,8 @@ int client_reload(struct cli *cli, struct error *refusal)
 
 	if (connect_bus(cli))
 		return EXIT_NO_DAEMON;
-	r = sd_bus_call_method(cli->bus, SERVICE, CLIENT_ROOT, CLIENT_MANAGER, "Reload", &error,
-			       NULL, "");
+	r = sd_bus_call_method(cli->bus, CLIENT_SERVICE, CLIENT_ROOT, CLIENT_MANAGER, "Reload",
+			       &error, NULL, "");
 	if (refusal && sd_bus_error_has_name(&error, "io.camsensor1.Error.Config"))
 		return error_set(refusal, EXIT_OK, "%s", error.message ?: "a file was refused");
 	return r < 0 ? call_failed(cli, &error, r) : EXIT_OK;
@@ -272,14 +271,14 @@ bool remote_is_allowed(struct remote *camera)
 {
 	_cleanup_bus_error_ sd_bus_error error = SD_BUS_ERROR_NULL;
 
-	sd_bus_call_method(camera->cli->bus, SERVICE, camera->path, CLIENT_CAMERA, "GetControls",
-			   &error, NULL, "as", 1, "");
+	sd_bus_call_method(camera->cli->bus, CLIENT_SERVICE, camera->path, CLIENT_CAMERA,
+			   "GetControls", &error, NULL, "as", 1, "");
 	return !sd_bus_error_has_name(&error, SD_BUS_ERROR_ACCESS_DENIED);
 }
 
 int remote_new_call(struct remote *camera, const char *method, sd_bus_message **call)
 {
-	int r = sd_bus_message_new_method_call(camera->cli->bus, call, SERVICE, camera->path,
+	int r = sd_bus_message_new_method_call(camera->cli->bus, call, CLIENT_SERVICE, camera->path,
 					       CLIENT_CAMERA, method);
 
 	if (r < 0)

@@ -9,6 +9,7 @@
 
 #include "cli/cli.h"
 
+#define CLIENT_SERVICE "io.camsensor1"
 #define CLIENT_ROOT "/io/camsensor1"
 #define CLIENT_MANAGER "io.camsensor1.Manager"
 #define CLIENT_CAMERA "io.camsensor1.Camera"

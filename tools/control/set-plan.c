@@ -3,7 +3,6 @@
  * Works out the values that the daemon cannot: defaults, the blanking that --fit needs, and times
  * that have to hold for a line whose length changes in the same call.
  */
-#include <assert.h>
 #include <math.h>
 
 #include "control/set.h"

@@ -50,12 +50,18 @@ static int print_export(struct export_job *job, int (*run)(struct export_job *jo
 static int run_export(struct cli *cli, int argc, char **argv)
 {
 	_cleanup_offline_ struct offline offline = {};
-	struct export_job job = { .cli = cli, .camera = &offline.file };
+	_cleanup_(measured_clear) struct measured measured = { .black_level = -1 };
+	struct export_job job = { .cli = cli, .camera = &offline.file, .measured = &measured };
 	struct board_options board = {};
-	const char *address = NULL;
+	const char *address = NULL, *results = NULL;
 	const struct cli_option options[] = {
-		BOARD_OPTIONS(&board),	       { "address", &address }, { "i2c", &job.i2c },
-		{ "receiver", &job.receiver }, { "wire", &job.wiring }, {},
+		BOARD_OPTIONS(&board),
+		{ "address", &address },
+		{ "i2c", &job.i2c },
+		{ "receiver", &job.receiver },
+		{ "wire", &job.wiring },
+		{ "measured", &results },
+		{},
 	};
 	size_t i = 0;
 	int status;
@@ -67,6 +73,10 @@ static int run_export(struct cli *cli, int argc, char **argv)
 		i++;
 	if (argc != 3 || i == ARRAY_SIZE(exporters))
 		return cli_usage(cli, "name overlay, tegra or libcamera, and then a sensor");
+	if (results && exporters[i].run != export_libcamera)
+		return cli_usage(cli, "--measured is only for libcamera");
+	if (results && measured_load(cli, results, &measured))
+		return EXIT_FAILED;
 
 	status = offline_load(cli, argv[2], &board, &offline);
 	if (status)
@@ -92,6 +102,9 @@ const struct command command_export = {
 		"  --receiver LABEL      The receiver (csi)\n"
 		"  --address ADDRESS     The sensor's, if it is not the usual one\n"
 		"  --wire ROLE=LABEL,... Supplies and the clock; a line is ROLE=LABEL:PIN[:low|high]\n"
+		"\n"
+		"For libcamera:\n"
+		"  --measured FILE       Take the figures that 'measure --output FILE' has found\n"
 		"\n"
 		"Examples:\n"
 		"  camsensorctl export overlay imx219 --wire VANA=cam_2v8,reset=gpio1:5\n"

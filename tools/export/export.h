@@ -8,12 +8,24 @@
 #include "board/camera-file.h"
 #include "cli/cli.h"
 
+/* What measure has found, which goes before what the description says. */
+struct measured {
+	struct gain_model gain; /* GAIN_NONE if it was not measured */
+	struct gain_point points[64];
+	long black_level; /* on a scale of 16 bits; negative if it was not measured */
+	json_object *delays; /* by control, each with its "measured"; may be NULL */
+};
+
+int measured_load(struct cli *cli, const char *path, struct measured *measured);
+void measured_clear(struct measured *measured);
+
 struct export_job {
 	struct cli *cli;
 	struct sensor *sensor;
 	const struct camera_file *camera; /* the defaults if there is no file */
 	FILE *out;
 	json_object *figures;
+	const struct measured *measured;
 
 	/* For an overlay. Each may be NULL or 0. */
 	uint32_t address;

@@ -54,6 +54,9 @@ static void print_helper(const struct export_job *job, const char *model,
 	uint32_t black_level = sensor_info(job->sensor)->description->black_level;
 	FILE *out = job->out;
 
+	if (job->measured->black_level >= 0)
+		black_level = (uint32_t)job->measured->black_level;
+
 	fputs("/* For src/ipa/libipa/camera_sensor_helper.cpp */\nclass ", out);
 	print_class_name(job, model);
 	fputs(" : public CameraSensorHelper\n{\npublic:\n\t", out);
@@ -128,12 +131,16 @@ static void print_delays(const struct export_job *job)
 
 	for (size_t i = 0; i < ARRAY_SIZE(delays); i++) {
 		const struct control *control = sensor_find_control(job->sensor, delays[i][0]);
+		json_object *measured =
+			json_get(json_get(job->measured->delays, delays[i][0]), "measured");
 
 		/* libcamera wants a figure even for a blanking that cannot change. */
-		if (control && !(control->flags & V4L2_CTRL_FLAG_READ_ONLY))
+		if (measured)
+			frames = (unsigned int)json_object_get_int(measured);
+		else if (control && !(control->flags & V4L2_CTRL_FLAG_READ_ONLY))
 			frames = control->delay_frames;
 		fprintf(job->out, "\t\t.%s = %u,%s\n", delays[i][1], frames,
-			frames ? "" : " /* the description gives none */");
+			frames || measured ? "" : " /* the description gives none */");
 		json_set_int(figures, delays[i][0], frames);
 	}
 	json_set(job->figures, "delays", figures);
@@ -144,14 +151,17 @@ int export_libcamera(struct export_job *job)
 	const struct control *gain = sensor_find_control(job->sensor, "analogue_gain");
 	const struct sensor_info *info = sensor_info(job->sensor);
 	const uint32_t *pixel_nm = info->description->pixel_size_nm;
+	const struct gain_model *law = &job->measured->gain;
 
-	if (!gain || gain->gain.kind == GAIN_NONE)
+	if (gain && law->kind == GAIN_NONE)
+		law = &gain->gain;
+	if (!gain || law->kind == GAIN_NONE)
 		return cli_fail(job->cli, EXIT_FAILED,
 				"%s: libcamera needs an analogue_gain control with a gain model",
 				info->description->file);
 
 	json_set_string(job->figures, "model", info->model);
-	print_helper(job, info->model, &gain->gain);
+	print_helper(job, info->model, law);
 
 	fputs("\n/* For src/libcamera/sensor/camera_sensor_properties.cpp */\n{ \"", job->out);
 	export_print_name(job, info->model);
