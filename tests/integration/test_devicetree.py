@@ -3,6 +3,8 @@
 
 import re
 import shutil
+import subprocess
+from functools import cache
 
 import pytest
 from harness import TOP, run
@@ -31,6 +33,12 @@ properties:
     $ref: /schemas/types.yaml#/definitions/uint64-array
 additionalProperties: true
 """
+
+
+@cache
+def tool(name):
+    folder = subprocess.check_output([TOP / "scripts/dt-schema"], text=True).strip()
+    return f"{folder}/{name}"
 
 
 def compile_tree(text, output):
@@ -63,20 +71,21 @@ def schemas(tmp_path_factory):
     shutil.copy(BINDING, root / "media/i2c")
     for name in ("video-interfaces", "video-interface-devices"):
         (root / f"media/{name}.yaml").write_text(KERNEL_SCHEMA.format(name))
-    run("dt-mk-schema", "-j", "-o", root.parent / "all.json", root)
+    run(tool("dt-mk-schema"), "-j", "-o", root.parent / "all.json", root)
     return root
 
 
 def complaints(schemas, tree):
-    result = run("dt-validate", "-s", schemas.parent / "all.json", "-l", BINDING.name, tree)
+    result = run(tool("dt-validate"), "-s", schemas.parent / "all.json", "-l", BINDING.name,
+                 tree)
     return result.stdout + result.stderr
 
 
 def test_binding_and_its_example(schemas, tmp_path):
-    result = run("dt-doc-validate", "-u", schemas, schemas / "media/i2c" / BINDING.name)
+    result = run(tool("dt-doc-validate"), "-u", schemas, schemas / "media/i2c" / BINDING.name)
     assert result.stdout + result.stderr == ""
 
-    example = run("dt-extract-example", BINDING).stdout
+    example = run(tool("dt-extract-example"), BINDING).stdout
     run("dtc", "-q", "-O", "dtb", "-o", tmp_path / "example.dtb", input=example)
     assert complaints(schemas, tmp_path / "example.dtb") == ""
 
