@@ -362,7 +362,7 @@ static int load_top_layer(struct loader *loader)
 int description_load(const struct conf *const *layers, size_t n_layers, struct description **ret,
 		     struct error *error)
 {
-	static int (*const parts[])(struct loader * loader) = {
+	static int (*const parts[])(struct loader *loader) = {
 		load_identity,
 		load_i2c,
 		load_registers,

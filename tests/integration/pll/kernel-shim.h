@@ -17,7 +17,7 @@ typedef uint64_t u64;
 #define U32_MAX UINT32_MAX
 #define BIT(n) (1UL << (n))
 #define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
-#define DIV_ROUND_UP(n, d) (((n) + (d)-1) / (d))
+#define DIV_ROUND_UP(n, d) (((n) + (d) - 1) / (d))
 #define DIV_ROUND_UP_ULL(n, d) DIV_ROUND_UP((u64)(n), (d))
 #define roundup(n, d) (DIV_ROUND_UP(n, d) * (d))
 #define rounddown(n, d) ((n) - (n) % (d))
