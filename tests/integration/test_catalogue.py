@@ -376,12 +376,12 @@ def test_ov772x_clock_and_bus(chips, bus, com7):
 def test_dw9714_gets_its_position_at_power_on(chips):
     chip = chips("dw9714")
     assert chip.set(focus_absolute=512) == []
-    assert byte_writes(chip.cold_start()) == [(0, 0x20), (1, 0x00)]
+    assert byte_writes(chip.cold_start())[-2:] == [(0, 0x20), (1, 0x00)]
 
 
 @pytest.mark.parametrize("name, wake_us, step_us, steps", [
-    ("ak7345", [20000], 1000, 8), ("ak7375", [10000], 1000, 2), ("dw9719", [200], 1000, 8),
-    ("dw9768", [1000, 1000], 6650, 8), ("dw9807", [], 1000, 8)])
+    ("ak7345", [20000], 1000, 8), ("ak7375", [10000], 1000, 2), ("dw9714", [12000], 1000, 8),
+    ("dw9719", [200], 1000, 8), ("dw9768", [1000, 1000], 6650, 8), ("dw9807", [], 1000, 8)])
 def test_a_lens_waits_as_long_as_its_driver(chips, name, wake_us, step_us, steps):
     chip = chips(name)
     chip.set(focus_absolute=128)

@@ -176,7 +176,7 @@ def test_focus_waits_for_power_and_returns_with_it(module, board, daemon):
     for _ in range(2):
         since = board.mark()
         with module.capture(buffers=0):
-            assert written(module.lens, since) == [(0, 0x20), (1, 0x00)]
+            assert written(module.lens, since)[-2:] == [(0, 0x20), (1, 0x00)]
         wait_for(module.is_off)
 
     with module.capture(buffers=0):
