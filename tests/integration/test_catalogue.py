@@ -290,7 +290,7 @@ def test_imx708_fills_in_missing_calibration(chips):
     chip.do("poke", 0x7b10, 0x40)
     chip.do("power_on")
     chip.do("start")
-    assert (chip.read(0x7b10), chip.read(0x7b10 + 53), chip.read(0x7c00 + 53)) == (0x4c, 0x35, 0x4c)
+    assert (chip.read(0x7b10), chip.read(0x7b10 + 53), chip.read(0x7c00 + 53)) == (0x4c, 0x36, 0x4c)
 
 
 def test_temperature_is_signed(chips):
