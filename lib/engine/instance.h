@@ -113,6 +113,20 @@ struct witness {
 	uint32_t value;
 };
 
+/* A register that not every mode writes. */
+struct leftover {
+	struct reg reg;
+	uint32_t reset_value;
+	uint32_t value; /* what a start last gave it, if .written */
+	bool written;
+};
+
+struct leftovers {
+	struct leftover *items;
+	size_t count;
+	bool found; /* the tables have been searched for them */
+};
+
 /* A control that the engine adds, as another view of one of the description's. */
 struct extra {
 	uint32_t id;
@@ -183,6 +197,7 @@ struct sensor {
 
 	/* The chip */
 	struct registers registers;
+	struct leftovers leftovers;
 	uint64_t *field_deps; /* of each step of the fields */
 	bool fields_stale; /* the chip may not hold what the fields say */
 	bool initialised; /* it holds init, and the next start is warm */
@@ -418,6 +433,13 @@ bool observe_is_declared(struct sensor *sensor, enum observed what);
 /* -ENODATA if the description does not observe it, or has not written the registers. */
 int observe_written(struct sensor *sensor, enum observed what, struct reading *reading,
 		    struct error *error);
+
+/* leftovers.c */
+
+/* In a cold start, before the mode's tables: undoes what a chip that kept its power still holds. */
+int leftovers_clear(struct sensor *sensor, struct error *error);
+/* After a start: takes note of what it has written. */
+void leftovers_note(struct sensor *sensor);
 
 /* power.c */
 

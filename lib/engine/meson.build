@@ -10,6 +10,7 @@ layer_sources = files(
         'eval.c',
         'geometry.c',
         'lint.c',
+        'leftovers.c',
         'modes.c',
         'observe.c',
         'plan.c',

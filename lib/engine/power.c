@@ -2,6 +2,9 @@
 /* Power and streaming: what runs in which order, and how much of it a warm start can leave out. */
 #include "engine/instance.h"
 
+/* Long enough for the supplies to fall, and longer than any reset pulse that a driver makes. */
+#define POWER_CYCLE_OFF_US 10000
+
 static const struct program *sequence(const struct sensor *sensor, enum sequence which)
 {
 	return sensor->model->sequences[which];
@@ -107,6 +110,8 @@ static int write_common(struct sensor *sensor, struct error *error)
 	if (r >= 0 && sensor->link)
 		r = steps_run(sensor, sensor->link->layer.table, 0, error);
 	sensor->init_deps = sensor->deps;
+	if (r >= 0)
+		r = leftovers_clear(sensor, error);
 
 	/* A reset in a later table takes this back. */
 	sensor->initialised = true;
@@ -133,14 +138,23 @@ static int write_mode(struct sensor *sensor, bool warm, struct error *error)
 	return r < 0 ? r : steps_update_all(sensor, thin ? WRITE_IF_NEW : 0, error);
 }
 
-/* The only way to get back the reset values of registers that no table of this mode mentions. */
+/*
+ * Gets back the reset values of registers that no table of this mode mentions. Where the wiring
+ * keeps the chip from noticing, leftovers_clear() does it.
+ */
 static int cycle_power(struct sensor *sensor, struct error *error)
 {
+	static const struct plan_source source = { "power_off", "(power cycle)", 0 };
+	struct plan_op wait = { .kind = PLAN_DELAY,
+				.time_us = POWER_CYCLE_OFF_US,
+				.source = &source };
 	bool lp11 = sensor->lp11;
 	int r;
 
 	registers_drop(sensor);
 	r = sensor_power_off(sensor, error);
+	if (r >= 0)
+		r = registers_finish(sensor, registers_add(sensor, &wait, NULL, error), error);
 	if (r >= 0)
 		r = sensor_power_on(sensor, error);
 	return r >= 0 && lp11 ? sensor_set_lp11(sensor, true, error) : r;
@@ -182,6 +196,7 @@ int sensor_start(struct sensor *sensor, struct error *error)
 	if (r >= 0)
 		r = steps_run(sensor, sequence(sensor, SEQUENCE_STREAM_ON), 0, error);
 
+	leftovers_note(sensor);
 	r = registers_finish(sensor, r, error);
 	if (r >= 0 || sensor->status.sync)
 		sensor->applied_sync = sensor->status.sync;

@@ -30,6 +30,7 @@ void registers_release(struct sensor *sensor)
 	free(sensor->registers.cells);
 	free(sensor->registers.ops);
 	free(sensor->registers.undos);
+	free(sensor->leftovers.items);
 }
 
 void registers_forget(struct sensor *sensor)

@@ -131,9 +131,9 @@ START_TEST(a_failed_start_names_its_line_and_the_next_is_cold)
 	bench.fail_address = 0x20;
 	bench.fail_count = 1;
 	fails(sensor_start(bench.sensor, &bench.error), -ENXIO, "x.conf:1: mode a");
-	assert_log("W 0010 01; NACK 0020");
+	assert_log("W 0010 01; R 0022 1; NACK 0020");
 	ok(sensor_start(bench.sensor, &bench.error));
-	assert_log("W 0010 01; W 0020 01 07 03; W 0000 01");
+	assert_log("W 0010 01; R 0022 1; W 0020 01 07 03; W 0000 01");
 }
 
 START_TEST(a_warm_start_writes_the_new_mode_and_no_init)
@@ -161,7 +161,8 @@ START_TEST(a_register_that_only_the_last_mode_set_takes_a_power_cycle)
 	bench_open(NULL, TWO_MODES "thin = true;", NULL);
 	bench_start();
 	restart_in("d");
-	assert_log("-avdd; +avdd; W 0010 01; W 0020 01 07; W 0000 01");
+	/* This chip has kept its registers, as on a supply that another camera shares. */
+	assert_log("-avdd; D 10000; +avdd; W 0010 01; R 0022 1; W 0022 00; W 0020 01 07; W 0000 01");
 }
 
 START_TEST(an_init_that_depends_on_the_mode_is_written_again)
@@ -245,7 +246,7 @@ START_TEST(a_chip_that_reset_itself_is_found_out)
 
 	sensor_forget(bench.sensor);
 	restart_in("a");
-	assert_log("W 0010 01; W 0020 01 07 03; W 0000 01");
+	assert_log("W 0010 01; R 0022 1; W 0020 01 07 03; W 0000 01");
 }
 
 START_TEST(a_new_daemon_adopts_a_stream_in_silence)

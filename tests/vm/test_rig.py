@@ -103,3 +103,32 @@ def test_external_trigger(board, daemon):
     proxy, = start(daemon, [camera], sync='{ group = "strobe"; role = "external"; }')
     proxy.Start()
     assert (camera.chip.value(0x300b), camera.chip.value(0x30ae)) == (1, 1)
+
+
+@pytest.mark.parametrize("wiring", ["separate", "shared"])
+def test_a_warm_start_ends_with_the_registers_of_a_cold_one(board, daemon, wiring):
+    """The IMX477's small mode sets registers that no other mode mentions."""
+    options = dict(min_off_us=5000, defaults={0x16: b"\x04\x77", 0x420b: b"\x5a"})
+    other = board.add_camera("imx477")
+    shared = {**other.rails, **other.lines, "clock": other.clock} if wiring == "shared" else {}
+    camera, fresh = (board.add_camera("imx477", share=share, **options) for share in (shared, {}))
+    for each in other, camera, fresh:
+        daemon.configure(each, autosuspend_ms=60000)
+    daemon.start()
+    holder, warm, cold = (daemon.proxy(each).wait() for each in (other, camera, fresh))
+    holder.Start()
+
+    warm.SetMode("1332x990")
+    warm.Start()
+    assert camera.chip.value(0x420b) == 1
+    warm.Stop()
+    resets = camera.chip.resets
+    for proxy in warm, cold:
+        proxy.SetMode("2028x1520")
+        proxy.SetControls({"exposure": 500})
+        proxy.Start()
+
+    assert camera.chip.resets - resets == (wiring == "separate")
+    assert camera.chip.value(0x420b) == 0x5a
+    assert camera.chip.read() == fresh.chip.read()
+    assert camera.chip.streaming and other.chip.streaming
