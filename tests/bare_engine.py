@@ -6,6 +6,9 @@ import subprocess
 
 from harness import BUILD, DATA_DIR
 
+# The mutation run points this at its damaged copy.
+data_dir = DATA_DIR
+
 BUSES = [None, "dphy", "cphy", "parallel", "bt656"]
 SYNC_ROLES = ["off", "source", "sink", "external"]
 
@@ -25,9 +28,9 @@ class Chip:
     """`state` is the last answer, and `registers` holds what was written since power-on."""
 
     def __init__(self, name, compatible="", bus=None, clock_hz=0, lanes=0, link_hz=()):
-        path = DATA_DIR / (name if "/" in name else f"sensors/{name}.conf")
-        words = [BUILD / "tests/integration/bare-engine", path, compatible, BUSES.index(bus),
-                 clock_hz, lanes, *link_hz]
+        path = data_dir / (name if "/" in name else f"sensors/{name}.conf")
+        words = [BUILD / "tests/integration/bare-engine", data_dir, path, compatible,
+                 BUSES.index(bus), clock_hz, lanes, *link_hz]
         self.process = subprocess.Popen([str(word) for word in words], text=True,
                                         stdin=subprocess.PIPE, stdout=subprocess.PIPE,
                                         stderr=subprocess.PIPE)

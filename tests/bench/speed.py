@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from itertools import count
 from statistics import geometric_mean, median
 
-from harness import TOP, wait_for
+from harness import wait_for
 from lib import v4l2
 from lib.traffic import byte_writes
 from measure import Calls, echo_times, percentile
@@ -53,7 +53,8 @@ def stream_call(capture, call):
 
 def cycles(board, daemon, report):
     """From power-off to streaming, in the first mode of each recorded sensor."""
-    models = sorted(path.stem for path in (TOP / "tests/recordings").glob("*.json"))
+    models = ["imx219", "imx219-4lane", "imx290", "imx290-4lane-74mhz", "imx319", "ov5647",
+              "ov5693", "ov8856", "ov8856-2lane", "ov9282"]
     pairs = [add_twins(board, daemon, model, autosuspend_ms=0) for model in models]
     daemon.start()
 

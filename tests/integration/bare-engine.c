@@ -3,7 +3,7 @@
  * A description and the engine on a plain register file, with no daemon and no delays, so that a
  * test can walk through thousands of starts in a second. bare_engine.py is its client.
  *
- *   bare-engine FILE COMPATIBLE BUS CLOCK_HZ LANES [LINK_HZ...]
+ *   bare-engine DATA_DIR FILE COMPATIBLE BUS CLOCK_HZ LANES [LINK_HZ...]
  *
  * It reads one command a line, and answers each with a line of JSON: the error if there was one,
  * the traffic, and the sensor's state afterwards.
@@ -16,7 +16,26 @@
 #define MAX_WORDS 64
 
 static uint8_t registers[0x10000 + PLAN_READ_MAX];
+static uint8_t defaults[sizeof(registers)];
+static int soft_reset_address = -1;
+static uint8_t soft_reset_mask;
+static bool switched; /* the chip forgets when a role goes idle */
+static bool brief; /* the answers leave out the list of modes */
 static json_object *traffic;
+
+static void blank(void)
+{
+	memcpy(registers, defaults, sizeof(registers));
+}
+
+static void store(const struct plan_op *op)
+{
+	for (int i = 0; i < op->length; i++) {
+		registers[op->address + i] = op->data[i];
+		if (op->address + i == soft_reset_address && (op->data[i] & soft_reset_mask))
+			blank();
+	}
+}
 
 static void put(json_object *object, const char *key, json_object *value)
 {
@@ -52,7 +71,7 @@ static int run(void *userdata, const struct plan *plan, struct error *error)
 
 		switch (op->kind) {
 		case PLAN_WRITE:
-			memcpy(&registers[op->address], op->data, op->length);
+			store(op);
 			n = snprintf(line, sizeof(line), "W %04x", op->address);
 			for (size_t j = 0; j < op->length; j++)
 				n += snprintf(line + n, sizeof(line) - n, " %02x", op->data[j]);
@@ -67,6 +86,8 @@ static int run(void *userdata, const struct plan *plan, struct error *error)
 			snprintf(line, sizeof(line), "D %u", op->time_us);
 			break;
 		case PLAN_ROLE:
+			if (switched && op->on == description->roles[op->role].idle)
+				blank();
 			snprintf(line, sizeof(line), "P %s %d", description->roles[op->role].name,
 				 op->on);
 			break;
@@ -96,11 +117,35 @@ static json_object *show_control(const struct control *control)
 	return object;
 }
 
+static json_object *show_intervals(const struct sensor_mode *mode)
+{
+	json_object *array = json_object_new_array();
+
+	for (size_t i = 0; i < mode->n_intervals; i++)
+		json_object_array_add(array, NUMBERS(mode->intervals[i].numerator,
+						     mode->intervals[i].denominator));
+	return array;
+}
+
+static json_object *show_idle_levels(const struct description *description)
+{
+	json_object *object = json_object_new_object();
+
+	for (size_t i = 0; i < description->n_roles; i++)
+		put(object, description->roles[i].name,
+		    json_object_new_int(description->roles[i].idle));
+	return object;
+}
+
 static json_object *show_mode(const struct sensor_mode *mode)
 {
 	json_object *object = json_object_new_object();
 
 	put(object, "name", json_object_new_string(mode->name));
+	put(object, "codes",
+	    NUMBERS(mode->codes[0], mode->codes[1], mode->codes[2], mode->codes[3]));
+	put(object, "colorspace", json_object_new_int64(mode->colorspace));
+	put(object, "intervals", show_intervals(mode));
 	put(object, "format", json_object_new_string(mode->format));
 	put(object, "size", NUMBERS(mode->width, mode->height));
 	put(object, "crop", rectangle(&mode->crop));
@@ -116,7 +161,7 @@ static void show(const struct sensor *sensor, json_object *answer)
 	const struct sensor_info *info = sensor_info(sensor);
 	json_object *modes = json_object_new_array(), *controls = json_object_new_object();
 
-	for (size_t i = 0; i < info->n_modes; i++)
+	for (size_t i = 0; i < info->n_modes && !brief; i++)
 		json_object_array_add(modes, show_mode(&info->modes[i]));
 	for (size_t i = 0; i < info->n_controls; i++)
 		put(controls, info->controls[i].name, show_control(&info->controls[i]));
@@ -125,6 +170,7 @@ static void show(const struct sensor *sensor, json_object *answer)
 	put(answer, "native_size", rectangle(&info->native));
 	put(answer, "crop_bounds", rectangle(&info->bounds));
 	put(answer, "crop_default", rectangle(&info->default_crop));
+	put(answer, "idle_levels", show_idle_levels(info->description));
 	put(answer, "modes", modes);
 	put(answer, "mode", show_mode(&status->mode));
 	put(answer, "code", json_object_new_int64(status->code));
@@ -168,6 +214,61 @@ static int set_geometry(struct sensor *sensor, char **words, struct error *error
 	return sensor_set_format(sensor, &format, true, error);
 }
 
+/* Gives the registers that are not at their defaults, as if they had been written. */
+static void list_changed(void)
+{
+	for (unsigned int page = 0; page < 0x10000; page += 0x100) {
+		if (!memcmp(&registers[page], &defaults[page], 0x100))
+			continue;
+		for (unsigned int address = page; address < page + 0x100; address++) {
+			char line[16];
+
+			if (registers[address] == defaults[address])
+				continue;
+			snprintf(line, sizeof(line), "W %04x %02x", address, registers[address]);
+			json_object_array_add(traffic, json_object_new_string(line));
+		}
+	}
+}
+
+/* The commands for the register file, which the engine does not see. */
+static int obey_chip(char **words, struct error *error)
+{
+	uint16_t address = number(words[1]);
+	const char *verb = words[0];
+
+	if (streq(verb, "poke")) {
+		registers[address] = number(words[2]);
+	} else if (streq(verb, "default")) {
+		registers[address] = defaults[address] = number(words[2]);
+	} else if (streq(verb, "scramble")) {
+		for (size_t i = 0; i < sizeof(defaults); i++)
+			defaults[i] = i * 167 + (i >> 8) + 1;
+		blank();
+	} else if (streq(verb, "soft_reset")) {
+		soft_reset_address = address;
+		soft_reset_mask = number(words[2]);
+	} else if (streq(verb, "switched")) {
+		switched = true;
+	} else if (streq(verb, "blank")) {
+		blank();
+	} else if (streq(verb, "changed")) {
+		list_changed();
+	} else if (streq(verb, "brief")) {
+		brief = true;
+	} else {
+		return error_set(error, -EINVAL, "cannot %s", verb);
+	}
+	return 0;
+}
+
+static int set_interval(struct sensor *sensor, char **words, struct error *error)
+{
+	struct sensor_interval interval = { number(words[1]), number(words[2]) };
+
+	return sensor_set_interval(sensor, &interval, true, error);
+}
+
 static int obey(struct sensor *sensor, char **words, struct error *error)
 {
 	const char *verb = words[0];
@@ -183,6 +284,10 @@ static int obey(struct sensor *sensor, char **words, struct error *error)
 		return sensor_identify(sensor, error);
 	if (streq(verb, "lp11"))
 		return sensor_set_lp11(sensor, true, error);
+	if (streq(verb, "lp11_off"))
+		return sensor_set_lp11(sensor, false, error);
+	if (streq(verb, "interval"))
+		return set_interval(sensor, words, error);
 	if (streq(verb, "start"))
 		return sensor_start(sensor, error);
 	if (streq(verb, "stop"))
@@ -200,15 +305,7 @@ static int obey(struct sensor *sensor, char **words, struct error *error)
 	if (streq(verb, "get") && sensor_find_control(sensor, words[1]))
 		return sensor_get_control(sensor, sensor_find_control(sensor, words[1])->id, &value,
 					  error);
-	if (streq(verb, "poke")) {
-		registers[(uint16_t)number(words[1])] = number(words[2]);
-		return 0;
-	}
-	if (streq(verb, "blank")) {
-		memset(registers, 0, sizeof(registers));
-		return 0;
-	}
-	return error_set(error, -EINVAL, "cannot %s", verb);
+	return obey_chip(words, error);
 }
 
 static void serve(struct sensor *sensor)
@@ -219,14 +316,18 @@ static void serve(struct sensor *sensor)
 		char *words[MAX_WORDS + 2] = { strtok(line, " \n") };
 		json_object *answer = json_object_new_object();
 		struct error error;
+		int r;
 
 		for (size_t n = 1; n < MAX_WORDS && words[n - 1]; n++)
 			words[n] = strtok(NULL, " \n");
 
 		traffic = json_object_new_array();
 		put(answer, "traffic", traffic);
-		if (words[0] && obey(sensor, words, &error) < 0)
+		r = words[0] ? obey(sensor, words, &error) : 0;
+		if (r < 0) {
 			put(answer, "error", json_object_new_string(error.text));
+			put(answer, "errno", json_object_new_string(strerrorname_np(-r)));
+		}
 		show(sensor, answer);
 		puts(json_object_to_json_string_ext(answer, JSON_C_TO_STRING_PLAIN));
 		fflush(stdout);
@@ -242,18 +343,18 @@ int main(int argc, char **argv)
 	struct sensor_board board = {};
 	struct error error;
 
-	if (argc < 6 || argc > 6 + DESCRIPTION_MAX_MENU)
+	if (argc < 7 || argc > 7 + DESCRIPTION_MAX_MENU)
 		return 2;
 
-	string_copy(board.compatible, sizeof(board.compatible), argv[2]);
-	board.bus = number(argv[3]);
-	board.clock_hz = number(argv[4]);
-	board.lanes = number(argv[5]);
-	for (int i = 6; i < argc; i++)
+	string_copy(board.compatible, sizeof(board.compatible), argv[3]);
+	board.bus = number(argv[4]);
+	board.clock_hz = number(argv[5]);
+	board.lanes = number(argv[6]);
+	for (int i = 7; i < argc; i++)
 		board.link_frequencies_hz[board.n_link_frequencies++] = number(argv[i]);
 
-	if (catalogue_new(SOURCE_DIR "/conf.d", NULL, &catalogue, &error) < 0 ||
-	    catalogue_load_file(catalogue, argv[1], &item, &error) < 0 ||
+	if (catalogue_new(argv[1], NULL, &catalogue, &error) < 0 ||
+	    catalogue_load_file(catalogue, argv[2], &item, &error) < 0 ||
 	    sensor_new(item->description, &board, NULL, NULL, &sensor, &error) < 0) {
 		fprintf(stderr, "%s\n", error.text);
 		return 1;

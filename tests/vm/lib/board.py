@@ -207,14 +207,15 @@ class Camera:
 
     def _add_client(self, node):
         stub = self.driver == "stub"
-        modprobe("camsensor-stub" if stub else f"intree-{self.model_name}")
+        intree = self.model.intree or self.model_name
+        modprobe("camsensor-stub" if stub else f"intree-{intree}")
         wiring = {}
         if self.power == "firmware":
             wiring["supplies"] = [f"{role}:{rail}" for role, rail in self.rails.items()]
             wiring["gpios"] = [f"{role}:{'' if self.model.gpios[role] else '!'}{line}"
                                for role, line in self.lines.items()]
         self.client = Client(f"{self.name}-client", self.bus, self.model.address, node=node,
-                             id="camsensor-stub" if stub else f"intree_{self.model_name}",
+                             id="camsensor-stub" if stub else f"intree_{intree}",
                              clock=self.clock, platform_data=not stub, **wiring)
 
     @property

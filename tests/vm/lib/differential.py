@@ -1,239 +1,298 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""An in-tree driver and camsensor on twin cameras, given the same calls in lockstep.
+"""A camera on the board that takes a recording's calls, and the tour that records a driver.
 
-The in-tree driver leads: its formats are visited, and random values are drawn from its ranges.
-After each call, what both show through V4L2 and all 65,536 registers of both chips are compared.
+The driver alone decides the tour: its formats are visited, and values are drawn from its ranges.
 """
 
 import errno
-import re
-from collections.abc import Callable
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field
+import json
+import os
+from contextlib import suppress
 
+from comparison.recording import Recording, Step, settings
 from harness import wait_for
 
-from . import v4l2
-from .traffic import byte_writes
+from . import parts, v4l2
 
+MENUS = (v4l2.MENU, v4l2.INTEGER_MENU)
 SETTABLE = (v4l2.INTEGER, v4l2.BOOLEAN, v4l2.MENU)
+FLAGS = v4l2.READ_ONLY | v4l2.MODIFY_LAYOUT | v4l2.GRABBED | v4l2.INACTIVE
 # The stub takes these from the firmware for every sensor, and only some drivers do.
 FIRMWARE_CONTROLS = {"camera_orientation", "camera_sensor_rotation"}
-FLAGS = v4l2.READ_ONLY | v4l2.MODIFY_LAYOUT | v4l2.GRABBED | v4l2.INACTIVE
+HAS_PAYLOAD = 0x100  # an array or a string
+MODES_MAX = 16
 
 
-@dataclass
-class Allowed:
-    """Where the two may differ."""
+class LiveCamera:
+    """See comparison.replay. `is_idle` tells when the power has gone after a stream."""
 
-    registers: tuple = ()  # such as the group hold, which these drivers leave unused
-    topics: str = "(?!)"  # a pattern for the topics of disagreements
-    stale_exposure: bool = False  # the driver's is wrong after a new blanking, until it is set
-    unset: tuple = ()  # controls that the driver offers but does not honour
-    excused: Callable = lambda registers: ()  # more registers, given those of the driver's chip
-    # Controls that an automatic mode of the chip takes over, and their registers. Linux's
-    # drivers read those back; camsensor keeps what was set.
-    automatic: dict = field(default_factory=dict)
+    shows_probe = False
 
+    def __init__(self, board, camera, is_idle):
+        self.board, self.camera, self.is_idle = board, camera, is_idle
+        self.subdev, self.capture = camera.subdev(), camera.capture(buffers=0)
+        self.mark = camera.chip.created
+        self.fixed = {}
 
-def _outcome(call, *arguments, **options):
-    try:
-        return call(*arguments, **options)
-    except OSError as error:
-        return errno.errorcode[error.errno]
-
-
-class Twins:
-    def __init__(self, board, theirs, ours, allowed, random, warm):
-        """With `warm`, only camsensor's sensor keeps its power from one stream to the next."""
-        self.board, self.allowed, self.random, self.warm = board, allowed, random, warm
-        self.cameras = theirs, ours
-        self.subdevs = self.leader, _ = theirs.subdev(), ours.subdev()
-        self.captures = [camera.capture(buffers=0) for camera in self.cameras]
-        self.disagreements = {}  # the first of each topic
-        self.transcript = []
-        self.comparisons = 0
-        self.where = "at first"
-        self.mark = board.mark()
-        self.written = set()
-        with suppress(OSError):  # the driver has no autosuspend
-            (theirs.client.path / "power/autosuspend_delay_ms").write_text("0")
-
-    def agree(self, topic, theirs, ours):
-        self.comparisons += 1
-        if theirs != ours and not re.fullmatch(self.allowed.topics, topic):
-            message = f"{topic}: in-tree {theirs}, camsensor {ours} ({self.where})"
-            self.disagreements.setdefault(topic, message)
-            self.transcript.append(f"  DIFFERENT {message}")
-
-    def ask(self, topic, method, *arguments, **options):
-        """Make one call on both, and return the in-tree driver's answer."""
-        theirs, ours = (_outcome(getattr(subdev, method), *arguments, **options)
-                        for subdev in self.subdevs)
-        self.agree(topic, theirs, ours)
-        return theirs
-
-    def step(self, what):
-        self.where = f"{self.mode}, {what}"
-        self.transcript.append(self.where)
-
-    def modes(self):
-        """Compare what never changes, and list each (code, width, height)."""
-        for target in "native_size", "crop_bounds", "crop_default":
-            self.ask(target, "selection", target)
-        names = [sorted(subdev.controls()) for subdev in self.subdevs]
-        self.agree("missing controls", set(), set(names[0]) - set(names[1]))
-        self.agree("extra controls", set(), set(names[1]) - set(names[0]) - FIRMWARE_CONTROLS)
-        self.names = [name for name in names[0] if name in names[1]]
-        for name in self.names:
-            if self.leader.control(name).type in (v4l2.MENU, v4l2.INTEGER_MENU):
-                self.ask(f"{name} menu", "menu", name)
-
-        modes = []
-        for code in self.leader.codes():
-            sizes = [sorted(subdev.sizes(code)) for subdev in self.subdevs]
-            sizes[0] = sizes[0] or sizes[1]  # some drivers list none
-            self.agree("sizes", *sizes)
-            modes += [(code, width, height) for _, width, _, height in sizes[0]]
-        return modes
-
-    def compare_controls(self):
-        controls = [subdev.controls() for subdev in self.subdevs]
-        for name in self.names:
-            theirs, ours = (side[name] for side in controls)
-            self.agree(f"{name} range", theirs[2:5], ours[2:5])
-            self.agree(f"{name} default", theirs.default, ours.default)
-            self.agree(f"{name} flags", theirs.flags & FLAGS, ours.flags & FLAGS)
-            if theirs.type == v4l2.INTEGER_MENU:
-                self.agree(f"{name} item", *(subdev.menu(name)[subdev.get(name)]
-                                             for subdev in self.subdevs))
-            elif not theirs.flags & v4l2.INACTIVE:
-                self.ask(f"{name} value", "get", name)
-        theirs, ours = (subdev.format() for subdev in self.subdevs)
-        self.agree("code", theirs.code, ours.code)
-        self.agree("size", theirs[1:], ours[1:])
-        self.agree("codes", *(sorted(subdev.codes()) for subdev in self.subdevs))
-        self.ask("crop", "selection")
-
-    def compare_registers(self):
-        for side, camera in zip(("in-tree", "camsensor"), self.cameras):
-            traffic = camera.chip.traffic(self.mark)
-            self.transcript.append(f"  {side}: {', '.join(traffic)}")
-            if side == "in-tree" or not self.warm:
-                self.written.update(register for register, _ in byte_writes(traffic))
+    def do(self, call):
+        error = None
+        try:
+            self._call(*call)
+        except OSError as refusal:
+            error = errno.errorcode[refusal.errno]
+        traffic = self._traffic()
+        state = self.fixed | self._format() | self._controls() | {"call.error": error}
         self.mark = self.board.mark()
+        return Step(call, json.loads(json.dumps(state)), traffic)
 
-        theirs, ours = (camera.chip.read() for camera in self.cameras)
-        automatic = [registers for name, registers in self.allowed.automatic.items()
-                     if not self.is_active(name)]
-        for register in self.written.difference(self.allowed.registers, *automatic,
-                                                self.allowed.excused(theirs)):
-            if theirs[register] != ours[register]:
-                self.agree(f"register {register:04x}", hex(theirs[register]), hex(ours[register]))
-        self.agree("streaming", *(camera.chip.streaming for camera in self.cameras))
+    def _call(self, verb, *words):
+        if verb == "probe":
+            wait_for(self.is_idle)
+            self.fixed = self._survey()
+        elif verb == "format":
+            self.subdev.set_format(int(words[1]), int(words[2]), words[0])
+        elif verb == "crop":
+            self.subdev.set_selection(tuple(map(int, words)))
+        elif verb == "interval":
+            self.subdev.set_interval(*map(int, words))
+        elif verb == "set":
+            self.subdev.set(**settings([verb, *words]))
+        elif verb == "start":
+            self.capture.start()
+        else:
+            assert verb == "stop"
+            self.capture.stop()
+            wait_for(self.is_idle)
+            self.camera.chip.reset()  # some have no supply to switch off
 
-    def is_active(self, name):
-        return not self.leader.control(name).flags & v4l2.INACTIVE
+    def _survey(self):
+        subdev = self.subdev
+        state = {f"array.{target}": subdev.selection(target)
+                 for target in ("native_size", "crop_bounds", "crop_default")}
+        for code in subdev.codes():
+            state[f"sizes.{code}"] = sorted({size[1::2] for size in subdev.sizes(code)}) or None
+        for name, control in subdev.controls().items():
+            if control.type in MENUS and name not in FIRMWARE_CONTROLS:
+                state[f"{name}.menu"] = list(subdev.menu(name).values())
+        return state
 
-    def draw(self, name):
-        theirs, ours = (subdev.control(name) for subdev in self.subdevs)
-        if theirs.type == v4l2.MENU:
-            return self.random.choice(list(self.leader.menu(name)))
-        low, high = max(theirs.min, ours.min), min(theirs.max, ours.max)
-        inner = self.random.randrange(low, high + 1, theirs.step)
-        return self.random.choice([low, high, inner, inner, inner])
+    def _format(self):
+        code, width, height = self.subdev.format()
+        intervals = set(self.subdev.intervals(code, width, height))
+        return {"format.code": code, "format.size": (width, height),
+                "format.crop": self.subdev.selection(), "format.codes": sorted(self.subdev.codes()),
+                "format.colorspace": self.subdev.colorspace(),
+                "format.intervals": sorted(intervals) or None}
+
+    def _controls(self):
+        state = {}
+        for name, control in self.subdev.controls().items():
+            if name in FIRMWARE_CONTROLS:
+                continue
+            state |= {f"{name}.{key}": getattr(control, key)
+                      for key in ("min", "max", "step", "default")}
+            state[f"{name}.flags"] = control.flags & FLAGS
+            if not control.flags & (v4l2.INACTIVE | HAS_PAYLOAD):
+                state[f"{name}.value"] = self.subdev.get(name)
+        return state
+
+    def _traffic(self):
+        """A driver's delays are those that it asked for; camsensor's are the gaps in the log."""
+        camera, lines, last_ns = self.camera, [], None
+        signals = {signal.name: f"V {role}" for role, signal in camera.rails.items()}
+        signals |= {signal.name: f"P {role}"
+                    for role, signal in (camera.lines | {"clock": camera.clock}).items()}
+        for event in self.board.events(self.mark):
+            if event.name == camera.chip.name and event.data is not None:
+                line = parts.spell_access(event)
+            elif event.name in signals:
+                line = f"{signals[event.name]} {event.value}"
+            elif event.name == "driver" and camera.driver == "intree":
+                line = f"{dict(delay='D', controls='C')[event.kind]} {event.value}"
+            elif event.kind in ("streamon", "streamoff") and event.name == camera.receiver.name:
+                line = None
+            else:
+                continue
+            if camera.driver == "stub" and last_ns:
+                lines.append(f"D {(event.time_ns - last_ns) // 1000}")
+            last_ns = event.time_ns
+            if line:
+                lines.append(line)
+        return lines
+
+
+def describe(camera):
+    """A recording's first line: all that a replay has to know of the board."""
+    model = camera.model
+    chip = model.chip
+    return {"driver": f"Linux {os.uname().release.split('+')[0]}", "sensor": camera.model_name,
+            "compatible": model.compatible, "clock_hz": model.clock_hz, "lanes": model.lanes,
+            "link_hz": model.link_frequencies, "supplies": model.supplies,
+            "lines": list(model.gpios),
+            "defaults": {f"{address:04x}": data.hex() for address, data in model.defaults.items()},
+            "reset": "soft_reset_reg" in chip and [chip["soft_reset_reg"],
+                                                   chip.get("soft_reset_mask", 1)],
+            "hold": "hold_reg" in chip and [chip["hold_reg"], *chip["hold_values"]]}
+
+
+def record(board, model, random, thorough):
+    """Bind the in-tree driver to a model, and take it through a tour."""
+    (parts.ROOT / "notes").write_text("1")
+    try:
+        camera = board.add_camera(model, driver="intree", rotation=0)
+        camera.subdev_node()
+        power = camera.client.path / "power"
+        with suppress(OSError):  # the driver has no autosuspend
+            (power / "autosuspend_delay_ms").write_text("0")
+        tour = Tour(LiveCamera(board, camera, lambda: (power / "runtime_status").read_text()
+                               in ("suspended\n", "unsupported\n")), random, thorough)
+        tour.run()
+    finally:
+        (parts.ROOT / "notes").write_text("0")
+    return Recording(describe(camera), tour.steps)
+
+
+class Tour:
+    """A thorough one has every size and code, and takes each control to both of its ends."""
+
+    def __init__(self, camera, random, thorough):
+        self.camera, self.subdev = camera, camera.subdev
+        self.random, self.thorough = random, thorough
+        self.steps = []
+        self.chosen_apart = {"wide_dynamic_range"}  # these belong to the choice of a mode
+
+    @property
+    def state(self):
+        return self.steps[-1].state
+
+    def do(self, *call):
+        self.steps.append(self.camera.do([str(word) for word in call]))
+
+    def settable(self):
+        return [name for name, control in self.subdev.controls().items()
+                if control.type in SETTABLE and name not in self.chosen_apart and
+                not control.flags & (v4l2.READ_ONLY | v4l2.INACTIVE | v4l2.GRABBED | HAS_PAYLOAD)]
+
+    def values(self, name):
+        """The values worth trying, with one from the middle of the range last."""
+        control = self.subdev.control(name)
+        if control.type == v4l2.MENU:
+            items = list(self.subdev.menu(name))
+            return self.random.sample(items, len(items))
+        highest = control.max
+        if name == "exposure" and "vertical_blanking.value" in self.state:
+            highest = min(highest,
+                          self.state["format.size"][1] + self.state["vertical_blanking.value"])
+        return [control.min, highest, self.random.randrange(control.min, highest + 1, control.step)]
 
     def set(self, name, value):
-        self.step(f"{name}={value}")
-        self.ask(f"{name} result", "set", **{name: value})
-        if name == "vertical_blanking" and self.allowed.stale_exposure:
-            self.renew("exposure")
+        """Then set anew what depends on it, so that a driver's fault there does not linger."""
+        before = self.settable()
+        self.do("set", f"{name}={value}")
+        for other in self.settable():
+            if other not in before or (name, other) == ("vertical_blanking", "exposure"):
+                self.renew(other)
+            if other not in before and self.thorough:
+                self.set_every_value([other])
 
-    def renew(self, *names):
-        """Give each a value that neither side can take for the one that it has."""
-        for name in filter(self.is_active, names):
-            lowest = self.leader.control(name).min
-            for value in lowest, lowest + 1, self.draw(name):
-                self.set(name, value)
+    def renew(self, name):
+        """A call that repeats a value writes nothing, so this takes two."""
+        control = self.subdev.control(name)
+        first = control.min + control.step * (self.subdev.get(name) == control.min)
+        self.do("set", f"{name}={first}")
+        second = self.random.randrange(control.min, self.values(name)[1] // 2, control.step)
+        self.do("set", f"{name}={second + 2 * control.step}")
 
     def set_at_random(self):
-        controls = self.leader.controls()
-        name = self.random.choice([
-            name for name in self.names if controls[name].type in SETTABLE and
-            name not in self.allowed.unset and
-            not controls[name].flags & (v4l2.READ_ONLY | v4l2.INACTIVE)])
-        self.set(name, self.draw(name))
-        self.renew(*(name for name in self.allowed.automatic
-                     if controls[name].flags & v4l2.INACTIVE))
+        name = self.random.choice(self.settable())
+        self.set(name, self.random.choice(self.values(name)))
 
-    def sample(self, modes):
-        """A few of the modes, with each code and each size among them."""
+    def set_every_value(self, names):
+        for name in names:
+            if name in self.settable():
+                for value in self.values(name):
+                    self.set(name, value)
+
+    def modes(self):
+        """Each (code, width, height), or if they are many, each code and each size once."""
+        modes = [(code, *size) for code in self.subdev.codes()
+                 for size in self.state[f"sizes.{code}"] or self.guessed_sizes(code)]
         chosen, seen = [], set()
-        for mode in sorted(modes, key=lambda _: self.random.random()):
-            if len(modes) <= 16 or not seen >= {mode[0], mode[1:]}:
+        for mode in self.random.sample(modes, len(modes)):
+            if len(modes) <= MODES_MAX or not seen >= {mode[0], mode[1:]}:
                 chosen.append(mode)
                 seen |= {mode[0], mode[1:]}
-        return chosen
+        return chosen if self.thorough else chosen[:2]
 
-    def crops(self, code, count):
+    def guessed_sizes(self, code):
+        """For a driver that lists none."""
+        return sorted({self.subdev.set_format(size, size, code, active=False)[1:]
+                       for size in (1, 4096)})
+
+    def crops(self, code):
         """Random windows as further modes, if the driver has free cropping."""
-        if not isinstance(_outcome(self.leader.set_selection, (0, 0, 640, 480), active=False),
-                          tuple):
+        try:
+            self.subdev.set_selection((0, 0, 640, 480), active=False)
+        except OSError:
             return []
-        left, top, full_width, full_height = self.leader.selection("crop_default")
+        left, top, full_width, full_height = self.state["array.crop_default"]
         modes = []
-        for _ in range(count):
+        for binning in (1, 2, 1, 2) if self.thorough else (1,):
             width, height = (self.random.randrange(320, size, 16)
                              for size in (full_width, full_height))
             crop = (left + self.random.randrange(0, full_width - width, 4),
                     top + self.random.randrange(0, full_height - height, 4), width, height)
-            binning = self.random.choice((1, 2))
             modes.append((code, width // binning, height // binning, crop))
         return modes
 
-    def select(self, code, width, height, crop=None):
-        self.mode = f"{code} {width}x{height}" + f" from {crop}" * bool(crop)
-        self.step("selected")
+    def select(self, index, code, width, height, crop=None):
         if crop:
-            self.ask("crop", "set_selection", crop)
-        resized = self.leader.format()[1:] != (width, height)
-        self.ask("format", "set_format", width, height, code)
-        theirs, ours = (subdev.colorspace() for subdev in self.subdevs)
-        self.agree("colorspace", theirs or ours, ours)  # some drivers leave it open
+            self.do("crop", *crop)
+        self.do("format", code, width, height)
+        if self.state["format.code"] != code:
+            self.do("format", self.state["format.code"], width, height)
+        if intervals := self.state["format.intervals"]:
+            self.do("interval", *intervals[index % len(intervals)])
+        if "horizontal_blanking" in self.settable():
+            self.do("set", f"horizontal_blanking={self.state['horizontal_blanking.default']}")
+        if "vertical_blanking" in self.settable():
+            blanking = self.subdev.control("vertical_blanking")
+            value = blanking.min + blanking.step * self.random.randrange(700, 1000)
+            self.set("vertical_blanking", min(value, blanking.max - blanking.step))
 
-        theirs, ours = (set(subdev.intervals(code, width, height)) for subdev in self.subdevs)
-        self.agree("intervals", theirs, ours)
-        if theirs & ours:
-            interval = self.random.choice(sorted(theirs & ours))
-            self.step(f"interval {interval}")
-            self.ask("interval", "set_interval", *interval)
-
-        # Some drivers reset the blanking though the size stays, and some correct the exposure
-        # limit only when the blanking moves.
-        if "vertical_blanking" in set(self.names).difference(self.allowed.unset):
-            if resized:
-                self.ask("vertical_blanking value", "get", "vertical_blanking")
-            blanking = self.leader.get("vertical_blanking")
-            step = 1 if blanking < self.leader.control("vertical_blanking").max else -1
-            self.set("vertical_blanking", blanking + step)
-            self.set("vertical_blanking", blanking)
-
-    def visit(self, mode, steps):
-        for camera in self.cameras[:1 if self.warm else 2]:
-            wait_for(lambda: not camera.chip.powered or not camera.model.needs_clock)
-        self.select(*mode)
-        self.compare_controls()
-        for _ in range(steps):
+    def visit(self, index, mode):
+        flips = {"horizontal_flip": index & 1, "vertical_flip": index >> 1 & 1}
+        if "horizontal_flip.value" in self.state:
+            self.do("set", *(f"{name}={value}" for name, value in flips.items()))
+        self.select(index, *mode)
+        if index:
             self.set_at_random()
 
-        self.step("started")
-        self.mark, self.written = self.board.mark(), set()
-        with ExitStack() as streams:
-            for capture in self.captures:
-                streams.enter_context(capture)
-            self.renew(*self.allowed.automatic)
-            for _ in range(steps):
-                self.compare_registers()
-                self.compare_controls()
-                self.set_at_random()
-            self.compare_registers()
+        self.do("start")
+        if self.thorough and index == 0:
+            self.set_every_value(self.settable())
+        elif self.thorough:
+            self.set_every_value(["horizontal_blanking"])
+            if "vertical_blanking" in self.settable():
+                self.set("vertical_blanking", self.random.choice(self.values("vertical_blanking")))
+        for _ in range(1 if self.thorough else 5):
+            self.set_at_random()
+        together = [name for name in ("exposure", "analogue_gain") if name in self.settable()]
+        if together:
+            self.do("set", *(f"{name}={self.values(name)[-1]}" for name in together))
+        self.do("stop")
+
+    def run(self):
+        self.do("probe")
+        modes = self.modes()
+        if "horizontal_flip.value" in self.state:
+            self.do("set", f"horizontal_flip={1 - self.state['horizontal_flip.value']}")
+            if self.state["format.codes"] != self.steps[0].state["format.codes"]:
+                self.chosen_apart |= {"horizontal_flip", "vertical_flip"}
+        while self.thorough and len(modes) < 4:  # one for each pair of flips
+            modes += modes
+        for index, mode in enumerate(modes + self.crops(modes[0][0])):
+            self.visit(index, mode)
+        if "wide_dynamic_range.value" in self.state:
+            self.do("set", "wide_dynamic_range=1")
+            self.visit(1, (self.state["format.code"], *self.state["format.size"]))

@@ -51,6 +51,7 @@ class Model:
     needs_clock: bool = True
     rate_tolerance: float = 1e-3  # between the chip's frame rate and the one that a driver reports
     chip: dict = field(default_factory=dict)  # further options of Chip
+    intree: str = ""  # its in-tree driver, if that has another name
     sensor: str = ""  # for a variant: the name of its driver and description
 
 
@@ -208,8 +209,8 @@ MODELS |= {
     "imx219-4lane": _variant("imx219", lanes=4, link_frequencies=(364_000_000,)),
     "imx290-4lane-74mhz": _variant("imx290", clock_hz=74_250_000, lanes=4,
                                    link_frequencies=(222_750_000, 148_500_000)),
-    "imx327": replace(MODELS["imx290"], compatible="sony,imx327lqr"),
-    "imx462": replace(MODELS["imx290"], compatible="sony,imx462lqr"),
+    "imx327": replace(MODELS["imx290"], compatible="sony,imx327lqr", intree="imx290"),
+    "imx462": replace(MODELS["imx290"], compatible="sony,imx462lqr", intree="imx290"),
     "ov5640-parallel": _variant("ov5640", lanes=0),
     "ov8856-2lane": _variant("ov8856", lanes=2, link_frequencies=(720_000_000, 360_000_000)),
 }

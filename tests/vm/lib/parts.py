@@ -19,6 +19,7 @@ I2C_DEVICES = Path("/sys/bus/i2c/devices")
 # power, stream      value (0 or 1), of a chip
 # reset    chip      a soft reset, or one that the test or a suspend caused
 # pre_streamon, streamon, streamoff, post_streamoff: value (the sensor's result), of a receiver
+# delay, controls    value, of "driver": see intree/bind.h
 Event = namedtuple("Event", "time_ns kind name value transfer register data",
                    defaults=(None,) * 4)
 
@@ -64,6 +65,12 @@ def events(since):
             rest = [int(word) for word in rest[-1:] + rest[:-1]]
         result.append(Event(int(time_ns), kind, name, *rest))
     return result
+
+
+def spell_access(event):
+    if event.kind == "write":
+        return f"W {event.register:04x} {event.data.hex(' ')}"
+    return f"R {event.register:04x} {len(event.data)}"
 
 
 def _fields(words):
@@ -241,9 +248,8 @@ class Chip(Part):
 
     def traffic(self, since=None):
         """Its messages as the recordings spell them: "W 0162 0d 78", "R 0000 2"."""
-        return [f"W {e.register:04x} {e.data.hex(' ')}" if e.kind == "write"
-                else f"R {e.register:04x} {len(e.data)}"
-                for e in self.events(since) if e.kind in ("write", "read")]
+        return [spell_access(event) for event in self.events(since)
+                if event.kind in ("write", "read")]
 
 
 class Node(Part):

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""What the allowances of several sensors ask of a replay.Moment."""
+
+from .kinds import ANY
+
+
+def frame_length(moment):
+    return moment["format.size"][1] + moment["vertical_blanking.value"]
+
+
+def same_as(key):
+    return lambda moment: moment[key]
+
+
+def as_before(key):
+    return lambda moment: moment.before[key]
+
+
+def has_first_mode(moment):
+    return not any(call[0] == "format" for call in moment.calls)
+
+
+def keeps_its_size(moment):
+    return moment.call[0] == "format" and moment["format.size"] == moment.before["format.size"]
+
+
+def carried_exposure(moment, limit):
+    """What camsensor has: the exposure that was last asked for, cut to each limit since."""
+    if moment.sets("exposure") or moment.before.get("exposure.value") in (None, ANY):
+        return min(moment["exposure.value"], limit)
+    step = moment["exposure.step"]
+    return min((moment.before["exposure.value"] + step // 2) // step * step, limit)

@@ -1,0 +1,111 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""The bare engine as the subject of a replay. It calls the engine as the daemon does."""
+
+from bare_engine import Refused
+from lib.v4l2 import GRABBED, INACTIVE, MODIFY_LAYOUT, READ_ONLY, bus_codes
+
+from .recording import Step, settings
+
+
+def chip_on_board(chips, board):
+    """The chip of a recording's board, with the registers that it has after a reset."""
+    chip = chips(board["sensor"], compatible=board["compatible"], clock_hz=board["clock_hz"],
+                 bus="dphy" if board["lanes"] else "parallel", lanes=board["lanes"],
+                 link_hz=board["link_hz"])
+    for address, data in board["defaults"].items():
+        for offset, byte in enumerate(bytes.fromhex(data)):
+            chip.do("default", int(address, 16) + offset, byte)
+    if board["reset"]:
+        chip.do("soft_reset", *board["reset"])
+    return chip
+
+
+class BareCamera:
+    """With `warm`, it keeps its power from one stream to the next."""
+
+    shows_probe = True
+
+    def __init__(self, chips, board, warm=False):
+        self.chip, self.board, self.warm = chip_on_board(chips, board), board, warm
+        self.levels = {}
+        self.modes, self.fixed = [], {}
+
+    def do(self, call):
+        traffic, error = [], None
+        try:
+            for command in self._commands(*call):
+                traffic += self.chip.do(*command.split())
+        except Refused:
+            error = self.chip.state["errno"]
+        if call[0] == "probe":
+            self._survey()
+        state = self.fixed | self._format() | self._controls() | {"call.error": error}
+        return Step(call, state, list(self._on_the_board(traffic)))
+
+    def _commands(self, verb, *words):
+        if verb == "probe":
+            return ["power_on", "identify", "lp11", "power_off", "blank"]
+        if verb == "format":
+            return [f"size {words[1]} {words[2]} {bus_codes()[words[0]]}"]
+        if verb == "set":
+            return ["set " + " ".join(f"{name} {value}"
+                                      for name, value in settings([verb, *words]).items())]
+        if verb == "start":
+            return ["power_on", "lp11", "start"]
+        if verb == "stop":
+            return ["stop", "lp11_off"] + ([] if self.warm else ["power_off", "blank"])
+        return [" ".join([verb, *words])]
+
+    def _on_the_board(self, traffic):
+        """Roles become the changes of those signals that the board has, with 1 for running."""
+        for line in traffic:
+            kind, role, *rest = line.split()
+            if kind != "P":
+                yield line
+                continue
+            level = int(rest[0]) ^ self.idle_levels[role]
+            if level != self.levels.get(role, 0):
+                if role in self.board["supplies"]:
+                    yield f"V {role} {level}"
+                elif role in [*self.board["lines"], "clock"]:
+                    yield f"P {role} {level}"
+            self.levels[role] = level
+
+    def _survey(self):
+        state = self.chip.state
+        self.idle_levels = state["idle_levels"]
+        self.modes = [mode for mode in state["modes"] if mode.get("listed", True)]
+        self.fixed = {f"array.{target}": state[target]
+                      for target in ("native_size", "crop_bounds", "crop_default")}
+        for code in self._codes():
+            self.fixed[f"sizes.{code}"] = sorted(map(list, {
+                tuple(mode["size"]) for mode in self.modes if self._code(mode) == code}))
+        self.fixed |= {f"{name}.menu": control["menu"]
+                       for name, control in state["controls"].items() if control["menu"]}
+        self.chip.do("brief")
+
+    def _code(self, mode):
+        controls = self.chip.state["controls"]
+        flips = [controls.get(name, {}).get("value", 0)
+                 for name in ("horizontal_flip", "vertical_flip")]
+        return bus_codes()[mode["codes"][flips[0] + 2 * flips[1]]]
+
+    def _codes(self):
+        return sorted({self._code(mode) for mode in self.modes})
+
+    def _format(self):
+        mode = self.chip.state["mode"]
+        return {"format.code": bus_codes()[self.chip.state["code"]], "format.size": mode["size"],
+                "format.crop": mode["crop"], "format.codes": self._codes(),
+                "format.colorspace": mode["colorspace"],
+                "format.intervals": sorted(mode["intervals"]) or None}
+
+    def _controls(self):
+        state = {}
+        for name, control in self.chip.state["controls"].items():
+            state |= {f"{name}.{key}": control[key] for key in ("min", "max", "step", "default")}
+            state[f"{name}.flags"] = control["flags"] & (GRABBED | READ_ONLY | INACTIVE |
+                                                         MODIFY_LAYOUT)
+            if not control["flags"] & INACTIVE:
+                state[f"{name}.value"] = control["value"]
+        return state

@@ -1,0 +1,156 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""Makes a recording's calls on camsensor, and compares after each one.
+
+A subject has do(call), which returns a recording.Step, and says with `shows_probe` whether it can
+show the traffic of finding the chip.
+"""
+
+from . import traffic
+from .allowances import ALLOWANCES
+from .allowances.kinds import ANY, Moved, Sequence, Value
+
+
+class Moment:
+    """The driver's side after a call, as an allowance sees it: moment["exposure.max"].
+
+    `before` is the state that camsensor had to show after the call before, `calls` are all so far,
+    and `registers` is what the driver has written since the chip's reset.
+    """
+
+    def __init__(self, board, calls, state, before, registers):
+        self.board, self.calls, self.call = board, calls, calls[-1]
+        self.state, self.before, self.registers = state, before, registers
+
+    def __getitem__(self, key):
+        return self.state.get(key)
+
+    @property
+    def streaming(self):
+        return next((call[0] == "start" for call in reversed(self.calls)
+                     if call[0] in ("start", "stop")), False)
+
+    def sets(self, name):
+        return any(word.startswith(f"{name}=") for word in self.call)
+
+
+class Replay:
+    """With `warm`, the subject keeps its power between streams, and its traffic is its own."""
+
+    def __init__(self, recording, subject, warm=False):
+        self.recording, self.board = recording, recording.board
+        self.subject, self.warm = subject, warm
+        self.allowances = ALLOWANCES.get(self.board["sensor"], [])
+        self.used = set()  # the reasons of those that made a difference
+        self.theirs, self.ours = {}, {}  # what was written to each chip since its reset
+        self.calls, self.wanted = [], {}
+        self.controlled = {event.what for step in recording.steps if step.call[0] == "set"
+                           for event in traffic.writes(traffic.parse(step.traffic))}
+
+    def differences(self):
+        """Yield the first difference in each subject."""
+        seen, mode = set(), ""
+        for number, step in enumerate(self.recording.steps):
+            if step.call[0] == "format":
+                mode = f" in {' '.join(step.call[1:])}"
+            for subject, message in self._compare(step, self.subject.do(step.call)):
+                if subject not in seen:
+                    seen.add(subject)
+                    yield f"{subject}: {message} (call {number}, '{' '.join(step.call)}'{mode})"
+
+    def _compare(self, their_step, our_step):
+        verb = their_step.call[0]
+        self.calls.append(their_step.call)
+        moment = Moment(self.board, self.calls, their_step.state, self.wanted, self.theirs)
+        theirs, ours = traffic.parse(their_step.traffic), traffic.parse(our_step.traffic)
+        if verb != "probe":
+            yield from self._compare_traffic(moment, theirs, ours)
+        elif self.subject.shows_probe:
+            yield from traffic.check_probe(*self._allow_sequences(moment, theirs, ours))
+
+        yield from self._compare_values(moment, our_step.state)
+        if verb == "stop":
+            self.theirs.clear()
+            if not self.warm:
+                self.ours.clear()
+
+    def _compare_traffic(self, moment, theirs, ours):
+        changes_controls = moment.call[0] == "set"
+        if hold := self.board["hold"]:
+            yield from traffic.check_hold(ours, hold, moment.streaming and changes_controls)
+            theirs, ours = ([event for event in events if event[:2] != ("W", hold[0])]
+                            for events in (theirs, ours))
+        if any(map(self._is_reset, ours)):
+            self.ours.clear()
+        theirs, ours = self._allow_sequences(moment, theirs, ours)
+        self._write(self.theirs, theirs)
+        self._write(self.ours, ours)
+        self.controlled |= traffic.controlled_registers(theirs)
+        if self.warm or (changes_controls and not traffic.writes(ours)):
+            return
+
+        free = set(self.controlled)
+        for allowance in self._in_force(Value, moment):
+            free.update(allowance.wanted(moment))
+        for allowance in self._in_force(Moved, moment):
+            if any(traffic.check_order(theirs, ours, free)):
+                self.used.add(allowance.why)
+            free.add(allowance.register)
+        yield from traffic.check_order(theirs, ours, free)
+        yield from traffic.check_delays(theirs, ours, free)
+
+    def _is_reset(self, event):
+        register, mask = self.board["reset"] or (None, 0)
+        return event[:2] == ("W", register) and event.value & mask
+
+    def _write(self, registers, events):
+        for event in traffic.writes(events):
+            if self._is_reset(event):
+                registers.clear()
+            else:
+                registers[event.what] = event.value
+
+    def _in_force(self, kind, moment):
+        return [allowance for allowance in self.allowances
+                if isinstance(allowance, kind) and allowance.when(moment)]
+
+    def _allow_sequences(self, moment, theirs, ours):
+        for allowance in self._in_force(Sequence, moment):
+            edited = allowance.apply(theirs, ours)
+            if edited != (theirs, ours):
+                self.used.add(allowance.why)
+            theirs, ours = edited
+        return theirs, ours
+
+    def _compare_values(self, moment, our_state):
+        theirs, ours = moment.state | self.theirs, our_state | self.ours
+        for allowance in self._in_force(Value, moment):
+            wanted = allowance.wanted(moment)
+            if any(theirs.get(key) != value for key, value in wanted.items()):
+                self.used.add(allowance.why)
+            theirs |= wanted
+        if moment.call[0] != "crop":
+            self.wanted = theirs
+
+        for key in theirs | ours:
+            wanted, found = theirs.get(key), ours.get(key)
+            if wanted in (found, ANY) or self._is_open(moment, key, wanted, found):
+                continue
+            if isinstance(key, int):
+                wanted, found = ("nothing" if value is None else f"{value:#04x}"
+                                 for value in (wanted, found))
+                key = f"{key:#06x}"
+            yield key, f"the driver has {wanted}, and camsensor {found}"
+
+    def _is_open(self, moment, key, wanted, found):
+        if isinstance(key, int):
+            return not moment.streaming or (self.warm and wanted is None and self._is_spare(key))
+        if moment.call[0] == "crop":  # it is half of a mode, and the format comes next
+            return key not in ("format.crop", "call.error")
+        if key.endswith(".menu"):  # the kernel names the items of a standard menu
+            return found is None
+        # Not every driver tells these.
+        return not wanted and (key.startswith("sizes.") or key == "format.colorspace")
+
+    def _is_spare(self, register):
+        """It is back at its reset value, or belongs to a control that is now switched off."""
+        return register in self.controlled or self.ours[register] == 0
