@@ -313,8 +313,15 @@ int camera_power_request(struct camera *camera, enum demand demand, struct error
 
 	camera->demands |= demand;
 	r = camera_power_update(camera, error);
-	if (r < 0)
-		camera_power_release(camera, added);
+	if (r >= 0)
+		return 0;
+
+	/* Others may need the sensor on again, but a receiver that cannot start needs no LP-11. */
+	camera->demands &= ~added;
+	if (camera_is_powered(camera) || (camera->demands & DEMANDS_FOR_POWER) != DEMAND_LP11)
+		camera_power_restore(camera);
+	else
+		follow_group(camera, NULL);
 	return r;
 }
 

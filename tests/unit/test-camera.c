@@ -124,6 +124,17 @@ START_TEST(a_start_whose_reply_fails_is_undone)
 }
 END_TEST
 
+START_TEST(a_failed_start_ends_with_the_power_off)
+{
+	bench_start();
+	ck_assert_int_eq(bench_request(CAMSENSOR_EVENT_PRE_STREAMON), 0);
+	ck_assert(chip_is_powered());
+	bench.bus_fails = true;
+	ck_assert_int_eq(bench_request(CAMSENSOR_EVENT_STREAM_ON), -EREMOTEIO);
+	ck_assert_int_eq(bench.camera->state, CAMERA_OFF);
+}
+END_TEST
+
 START_TEST(a_stream_for_dbus_gives_way_to_v4l2)
 {
 	bench_start();
@@ -342,14 +353,16 @@ static void assert_settles(void)
 {
 	bool receiver = stub_has(CAMSENSOR_SNAPSHOT_STREAMING);
 	bool streams = receiver || (started && !stub_has(CAMSENSOR_SNAPSHOT_LP11));
-	bool powered = streams || stub_has(CAMSENSOR_SNAPSHOT_LP11 | CAMSENSOR_SNAPSHOT_IN_USE);
+	bool powered = streams || stub_has(CAMSENSOR_SNAPSHOT_IN_USE);
 
 	bench.bus_fails = false;
 	bench_wait_ms(35000);
 
 	ck_assert(camera_is_present(bench.camera));
 	ck_assert_int_eq(chip_streams(), streams);
-	ck_assert_int_eq(chip_is_powered(), powered);
+	/* LP-11 alone has power, unless the start that followed it failed. */
+	if (powered || !stub_has(CAMSENSOR_SNAPSHOT_LP11))
+		ck_assert_int_eq(chip_is_powered(), powered);
 	ck_assert_int_eq(bench.led, streams);
 	ck_assert_int_eq(bench.grabbed, receiver);
 	ck_assert_int_eq(mailbox_view(camera_mailbox(bench.camera))->state, bench.camera->state);
@@ -400,6 +413,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_loop_test(tests, the_check_follows_the_file_and_an_idle_camera_sleeps, 0, 3);
 	tcase_add_test(tests, a_write_that_fails_in_the_hold_window_is_made_up);
 	tcase_add_loop_test(tests, a_start_whose_reply_fails_is_undone, 0, 2);
+	tcase_add_test(tests, a_failed_start_ends_with_the_power_off);
 	tcase_add_test(tests, a_stream_for_dbus_gives_way_to_v4l2);
 	tcase_add_loop_test(tests, a_refused_suspend_leaves_the_stream_alone, 0, 2);
 	tcase_add_loop_test(tests, another_driver_keeps_the_power_on, 0, 2);

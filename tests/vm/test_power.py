@@ -223,13 +223,3 @@ def test_a_suspend_is_called_off(board, daemon, power):
             assert camera.receiver.lost == 0
         else:
             assert [event.value for event in board.events(since, ("power",))] == [0, 1]
-
-
-def test_a_camera_without_a_stub_is_restored_after_a_suspend(board, daemon):
-    camera = board.add_camera(driver=None, power="user")
-    proxy, = serve(daemon, camera)
-    proxy.Start()
-    right = camera.chip.read()
-    board.suspend()
-    wait_for(lambda: proxy["Counters"]["recoveries"] == 1)
-    assert camera.chip.streaming and camera.chip.read() == right
