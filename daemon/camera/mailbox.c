@@ -39,7 +39,10 @@ struct mailbox {
 static void queue_push(struct queue *queue, struct job *job)
 {
 	job->next = NULL;
-	*(queue->first ? &queue->last->next : &queue->first) = job;
+	if (queue->first)
+		queue->last->next = job;
+	else
+		queue->first = job;
 	queue->last = job;
 }
 

@@ -183,8 +183,9 @@ static double amount_of(const struct sensor *sensor, uint32_t id)
 	const struct control *control = sensor_control(sensor, id);
 	double amount;
 
-	return control && sensor_value_to_unit(sensor, id, control->value, &amount) >= 0 ? amount :
-											   0;
+	if (!control || sensor_value_to_unit(sensor, id, control->value, &amount) < 0)
+		return 0;
+	return amount;
 }
 
 void view_update(struct view *view, const struct module *module)

@@ -51,9 +51,9 @@ static int read_data(struct call *call, struct object *object, struct error *err
 
 	if (r >= 0)
 		r = sd_bus_message_read_array(call->message, 'y', &bytes->in, &bytes->size);
-	return r < 0 ? r :
-		       check_size(bytes->size, eeprom ? CAMERA_MAX_EEPROM_BYTES : HW_RAW_MAX,
-				  error);
+	if (r < 0)
+		return r;
+	return check_size(bytes->size, eeprom ? CAMERA_MAX_EEPROM_BYTES : HW_RAW_MAX, error);
 }
 
 static int run_read_memory(struct camera *camera, struct call *call, struct error *error)

@@ -17,11 +17,11 @@ static const char *error_name(int code)
 	case ENOMEM:
 		return SD_BUS_ERROR_NO_MEMORY;
 	case EBUSY:
-		return BUS_ERROR("Busy");
+		return DBUS_ERROR("Busy");
 	case ENOMEDIUM:
-		return BUS_ERROR("Absent");
+		return DBUS_ERROR("Absent");
 	default:
-		return BUS_ERROR("Hardware");
+		return DBUS_ERROR("Hardware");
 	}
 }
 

@@ -26,10 +26,10 @@ int object_new(sd_bus *bus, struct manager *manager, struct camera *camera, cons
 	string_copy(object->stub_node, sizeof(object->stub_node), stub_node);
 	view_copy(&object->signalled, object_view(object));
 
-	r = sd_bus_path_encode(BUS_ROOT "/cameras", camera_name(camera), &object->path);
+	r = sd_bus_path_encode(DBUS_ROOT "/cameras", camera_name(camera), &object->path);
 	for (size_t i = 0; i < ARRAY_SIZE(vtables) && r >= 0; i++)
 		r = sd_bus_add_object_vtable(bus, &object->slots[i], object->path,
-					     BUS_CAMERA_INTERFACE, vtables[i], object);
+					     DBUS_CAMERA_INTERFACE, vtables[i], object);
 	if (r < 0) {
 		object_unregister(object);
 		return r;

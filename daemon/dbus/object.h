@@ -9,11 +9,11 @@
 
 #include "manager/manager.h"
 
-#define BUS_NAME "io.camsensor1"
-#define BUS_ROOT "/io/camsensor1"
-#define BUS_MANAGER_INTERFACE BUS_NAME ".Manager"
-#define BUS_CAMERA_INTERFACE BUS_NAME ".Camera"
-#define BUS_ERROR(name) BUS_NAME ".Error." name
+#define DBUS_NAME "io.camsensor1"
+#define DBUS_ROOT "/io/camsensor1"
+#define DBUS_MANAGER_INTERFACE DBUS_NAME ".Manager"
+#define DBUS_CAMERA_INTERFACE DBUS_NAME ".Camera"
+#define DBUS_ERROR(name) DBUS_NAME ".Error." name
 
 struct object {
 	sd_bus *bus;

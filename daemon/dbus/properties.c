@@ -93,8 +93,10 @@ static int append_items(sd_bus_message *reply, const struct shape_control *contr
 	if (r >= 0)
 		r = sd_bus_message_open_container(reply, 'a', type + 1);
 	for (size_t i = 0; i < control->n_items && r >= 0; i++)
-		r = control->items ? sd_bus_message_append(reply, "s", control->items[i]) :
-				     sd_bus_message_append(reply, "x", control->numbers[i]);
+		if (control->items)
+			r = sd_bus_message_append(reply, "s", control->items[i]);
+		else
+			r = sd_bus_message_append(reply, "x", control->numbers[i]);
 	for (int open = 3; open && r >= 0; open--)
 		r = sd_bus_message_close_container(reply);
 	return r;
@@ -276,6 +278,7 @@ void object_signal_changes(struct object *object)
 	/* The getters may send a later view than this. Then it is only signalled once more. */
 	view_copy(&object->signalled, view);
 	if (all || count)
-		sd_bus_emit_properties_changed_strv(object->bus, object->path, BUS_CAMERA_INTERFACE,
+		sd_bus_emit_properties_changed_strv(object->bus, object->path,
+						    DBUS_CAMERA_INTERFACE,
 						    all ? NULL : (char **)names);
 }

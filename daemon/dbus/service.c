@@ -35,9 +35,9 @@ static void service_announce(struct service *service)
 
 	service->ready = true;
 	service->ready_timer = sd_event_source_disable_unref(service->ready_timer);
-	r = sd_bus_request_name(service->bus, BUS_NAME, 0);
+	r = sd_bus_request_name(service->bus, DBUS_NAME, 0);
 	if (r < 0) {
-		log_error(NULL, "cannot own the bus name %s: %s", BUS_NAME, strerror(-r));
+		log_error(NULL, "cannot own the bus name %s: %s", DBUS_NAME, strerror(-r));
 		service_fail(service, CAMERA_LEAVES_RUNNING);
 		return;
 	}
@@ -66,14 +66,14 @@ static void answer_reload(sd_bus_message *message, char *const *errors)
 		fprintf(stream, "%s%s", *error, error[1] ? "\n" : "");
 	if (stream)
 		fclose(stream);
-	sd_bus_reply_method_errorf(message, BUS_ERROR("Config"), "%s", text ?: *errors);
+	sd_bus_reply_method_errorf(message, DBUS_ERROR("Config"), "%s", text ?: *errors);
 }
 
 static void on_loaded(void *userdata)
 {
 	struct service *service = userdata;
 
-	sd_bus_emit_properties_changed(service->bus, BUS_ROOT, BUS_MANAGER_INTERFACE, "Errors",
+	sd_bus_emit_properties_changed(service->bus, DBUS_ROOT, DBUS_MANAGER_INTERFACE, "Errors",
 				       NULL);
 	for (size_t i = 0; i < service->n_reloads; i++) {
 		answer_reload(service->reloads[i], manager_inventory(service->manager)->errors);
@@ -160,9 +160,9 @@ static int service_connect(struct service *service, bool user_bus, struct error 
 	if (r >= 0)
 		r = sd_bus_attach_event(service->bus, service->loop, SD_EVENT_PRIORITY_NORMAL);
 	if (r >= 0)
-		r = sd_bus_add_object_manager(service->bus, NULL, BUS_ROOT);
+		r = sd_bus_add_object_manager(service->bus, NULL, DBUS_ROOT);
 	if (r >= 0)
-		r = sd_bus_add_object_vtable(service->bus, NULL, BUS_ROOT, BUS_MANAGER_INTERFACE,
+		r = sd_bus_add_object_vtable(service->bus, NULL, DBUS_ROOT, DBUS_MANAGER_INTERFACE,
 					     manager_vtable, service);
 	if (r >= 0)
 		r = sd_bus_match_signal(service->bus, NULL, "org.freedesktop.DBus.Local", NULL,
@@ -173,9 +173,9 @@ static int service_connect(struct service *service, bool user_bus, struct error 
 				 user_bus ? "session" : "system", strerror(-r));
 
 	/* The name is taken late, and by then a second daemon would have touched the cameras. */
-	if (sd_bus_get_name_creds(service->bus, BUS_NAME, 0, NULL) >= 0)
+	if (sd_bus_get_name_creds(service->bus, DBUS_NAME, 0, NULL) >= 0)
 		return error_set(error, -EEXIST, "another camsensord is running: it owns %s",
-				 BUS_NAME);
+				 DBUS_NAME);
 	return 0;
 }
 

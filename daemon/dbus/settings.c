@@ -138,10 +138,10 @@ static int read_dictionary(struct call *call, struct object *object, struct erro
 		struct camera_value *value;
 
 		r = read_name(call, &value, error);
-		if (r > 0)
-			r = plain ? sd_bus_message_read(call->message, "x",
-							&value->quantity.value) :
-				    read_quantity(call, value, error);
+		if (r > 0 && plain)
+			r = sd_bus_message_read(call->message, "x", &value->quantity.value);
+		else if (r > 0)
+			r = read_quantity(call, value, error);
 		if (r >= 0)
 			r = sd_bus_message_exit_container(call->message);
 	}
