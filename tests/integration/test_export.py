@@ -159,5 +159,6 @@ def test_libcamera_takes_what_was_measured(camsensorctl, tmp_path):
 
     points = [dict(code=0, gain=1), dict(code=16, gain=2.5)]
     assert "{ 16, 2.5 }" in export(gain=dict(measured=dict(text="table"), points=points)).stdout
-    assert "measured.json: 'delays'" in export(False, delays=dict(exposure=dict(measured=-1))).stderr
+    refused = export(False, delays=dict(exposure=dict(measured=-1)))
+    assert "measured.json: 'delays'" in refused.stderr
     assert "not a result" in export(False, version=2).stderr

@@ -19,12 +19,6 @@ controls = { analogue_gain = { min = 16; gain = { linear = 16; }; }; };
 MINE = 'version = 1; extends = "imx219";\n'
 
 
-def start(daemon, camera):
-    proxy = daemon.start().proxy(camera).wait()
-    proxy.SetMode("640x480")
-    return proxy
-
-
 def test_the_truth_is_found_and_can_be_pasted(board, daemon, tmp_path):
     camera = board.add_camera("imx219", picture=True, gain=GAIN, delays=DELAYS,
                               pixel_rate=f"({IMX219.pixel_rate}) * 108 // 100")
@@ -32,7 +26,8 @@ def test_the_truth_is_found_and_can_be_pasted(board, daemon, tmp_path):
     daemon.write("sensors/imx219.conf", WRONG)
     daemon.write("sensors/mine.conf", MINE)
     daemon.configure(camera, model='"mine"')
-    proxy = start(daemon, camera)
+    proxy = daemon.start().proxy(camera).wait()
+    proxy.SetMode("640x480")
     controls, results = proxy["Controls"], tmp_path / "results.json"
     rate_hz, line = controls["pixel_rate"] * 1.08, 640 + controls["horizontal_blanking"]
 
@@ -64,10 +59,10 @@ def test_the_truth_is_found_and_can_be_pasted(board, daemon, tmp_path):
 def test_flicker_is_named_and_ctrl_c_puts_the_controls_back(board, daemon):
     camera = board.add_camera("imx219", picture=True)
     camera.chip.scene(light=600, flicker_percent=50)
-    proxy = start(daemon, camera)
-    controls = proxy["Controls"]
+    proxy = daemon.start().proxy(camera).wait()
 
-    result = daemon.ctl("--json", "measure", check=False)
+    result = daemon.ctl("--json", "measure", "--mode", "640x480", check=False)
+    controls = proxy["Controls"]
     found = json.loads(result.stdout)
     assert result.returncode == 1 and "flickering" in [item["cause"] for item in found["problems"]]
     assert not found["pixel_rate"]["differs"] and "gain" not in found

@@ -262,9 +262,14 @@ void remote_clear(struct remote *camera)
 
 int remote_refresh(struct remote *camera)
 {
+	int status;
+
 	json_object_put(TAKE_PTR(camera->properties));
-	return query(camera->cli, camera->path, "org.freedesktop.DBus.Properties", "GetAll",
-		     &camera->properties, "s", CLIENT_CAMERA);
+	status = query(camera->cli, camera->path, "org.freedesktop.DBus.Properties", "GetAll",
+		       &camera->properties, "s", CLIENT_CAMERA);
+	if (!status)
+		json_set_string(camera->properties, "Path", camera->path);
+	return status;
 }
 
 bool remote_is_allowed(struct remote *camera)

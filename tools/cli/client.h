@@ -20,7 +20,7 @@
 struct remote {
 	struct cli *cli;
 	char *path;
-	json_object *properties; /* by their D-Bus names */
+	json_object *properties; /* by their D-Bus names, and the "Path" */
 };
 
 void remote_clear(struct remote *camera);

@@ -65,6 +65,16 @@ static void search_graphs(const char *name, struct source *source, struct matche
 	globfree(&found);
 }
 
+/* True too if a media device cannot be read, since that is then the error to give. */
+static bool any_sensor_exists(void)
+{
+	_cleanup_source_ struct source source = {};
+	struct matches matches;
+
+	search_graphs(NULL, &source, &matches);
+	return matches.count > 0 || matches.failure;
+}
+
 /* Just after the daemon has started, the receiver may still be adding the sensor to its graph. */
 static void wait_for_sensor(const char *device, struct source *source, struct matches *matches)
 {
@@ -170,7 +180,8 @@ int source_open(struct cli *cli, const char *name, struct source *source)
 	int r;
 
 	source->camera.cli = cli;
-	if (cli->user || client_daemon_is_running(cli)) {
+	/* A sensor with a kernel driver needs no daemon, so none is started for it. */
+	if (cli->user || client_daemon_is_running(cli) || !any_sensor_exists()) {
 		int status = client_list(cli, &cameras);
 
 		if (status)

@@ -61,6 +61,12 @@ static int measure(struct cli *cli, struct source *source, const char *output)
 	r = pipeline_apply(&source->pipeline, &error);
 	if (r < 0)
 		return source_fail(source, r, &error);
+	/* The mode may have changed just now. */
+	if (source->camera.properties) {
+		status = remote_refresh(&source->camera);
+		if (status)
+			return status;
+	}
 	read_claims(source, &claims);
 
 	/* So that Ctrl-C too ends with the controls as they were. */
