@@ -70,6 +70,7 @@ tool_sources = files(
         'frames/source.c',
         'frames/subdev.c',
         'frames/video.c',
+        'import/command-options.c',
         'import/command.c',
         'inspect/check.c',
         'inspect/explain.c',

@@ -2,14 +2,17 @@
 /* Any bytes as a vendor's file: read, listed and made into a description, which must parse. */
 #include "base/text.h"
 #include "conf/conf.h"
-#include "import/draft.h"
+#include "import/draft-stages.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
 	_cleanup_(import_clear) struct import import = {};
 	_cleanup_(conf_freep) struct conf *conf = NULL;
 	_cleanup_free_ char *text = NULL, *listing = NULL, *description = NULL;
-	struct draft draft = { .import = &import };
+	struct draft_options options = {};
+	struct name_set assumptions = {};
+	struct table_set tables;
+	struct draft draft;
 	struct error error;
 	size_t length;
 	FILE *out;
@@ -22,11 +25,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 	table_list(import.tables[0], out);
 	fclose(out);
 
-	if (draft_build(&draft, import.tables, import.n_tables, NULL) < 0)
+	/* The engine may refuse what a file asks for, but the text must still be well formed. */
+	tables = (struct table_set){ import.tables, import.n_tables };
+	if (draft_build(&draft, &import, &options, &tables, &assumptions, &error) < 0 &&
+	    !(draft.n_modes && draft.modes->code))
 		return 0;
-	out = open_memstream(&description, &length);
-	draft_write(&draft, out);
-	fclose(out);
+	description = draft_text(&draft);
+	length = strlen(description);
 
 	/* Nothing in a vendor's comment or name may get out of its string. */
 	if (length < CONF_MAX_BYTES && draft.n_tables < CONF_MAX_MEMBERS &&

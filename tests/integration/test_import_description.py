@@ -119,14 +119,15 @@ def test_what_is_missing_is_named(describe, camsensorctl, tmp_path):
     text = describe((SAMPLES / "script.sh").read_text())
     assert "# TODO size: " in text and "# TODO stream_on" in text
     result = camsensorctl("check", tmp_path / "x.conf", check=False)
-    line = text.splitlines().index('\t\tsize = ["TODO", "TODO"];') + 1
+    assert "\t\t# TODO size = [WIDTH, HEIGHT];\n" in text
     assert result.returncode == 1
-    assert f"x.conf:{line}: " in result.stdout + result.stderr
+    assert "size" in result.stdout + result.stderr and "variable" not in result.stderr
 
 
 @pytest.mark.parametrize("sample", sorted(SAMPLES.glob("*.expected")), ids=lambda path: path.stem)
 def test_with_a_size_every_sample_passes_check(describe, camsensorctl, tmp_path, sample):
-    describe(sample.with_suffix("").read_text(), "--table", "main", "--size", "640x480")
+    text = sample.with_suffix("").read_text()
+    describe(text, "--table", "main" if "main" in text else "1", "--size", "640x480")
     camsensorctl("check", tmp_path / "x.conf")
 
 
@@ -175,7 +176,8 @@ def test_comments_in_a_legacy_code_page(camsensorctl, tmp_path):
 def test_json(camsensorctl):
     result = json.loads(camsensorctl("--json", "import", SAMPLES / "ftrace.txt").stdout)
     assert "0x0160 0x06 0xe3" in result["description"] and result["todo"]
-    assert {"line": 7, "error": False}.items() <= result["remarks"][-1].items()
+    remarks = [(r["line"], r["error"], r["assumption"]) for r in result["remarks"]]
+    assert (7, False, False) in remarks and (0, False, True) in remarks
     tables = json.loads(camsensorctl("--json", "import", "--tables", X100).stdout)["tables"]
     assert [(t["name"], t["writes"]) for t in tables] == [("1280x800 60fps", 21),
                                                           ("640x400 120fps", 21)]

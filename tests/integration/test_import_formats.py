@@ -26,14 +26,14 @@ def test_a_sample_gives_its_listing_however_it_is_saved(listing, sample):
     assert listing(sample.read_bytes()).stdout == expected
     for encoding, line_end in SPELLINGS:
         data = text.rstrip("\n").replace("\n", line_end).encode(encoding)
-        assert listing(data, "--table", "main").stdout == expected, encoding
+        assert listing(data).stdout == expected, encoding
 
 
 # A name, the input, its listing with "|" between the steps, and what must be remarked on.
 GOOD = [
     ("c widths from the struct",
      "struct r { u8 reg; u16 data; };\nstruct r t[] = { { 3, 1 }, { .data = 2, .reg = 4 } };",
-     "0x03 00 01|0x04 00 02", ""),
+     "0x03 00 01|0x04 00 02", "assumption: values of a 16-bit type"),
     ("c typedef with mask and delay",
      "typedef struct { u16 reg_addr; u8 val, mask; u32 delay_ms; } r;\n"
      "const r t[] = { {0x3008, 0x42, 0, 5}, {0x3820, 0xff, 0x06, 0} };",

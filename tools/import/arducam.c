@@ -220,7 +220,7 @@ static void read_pass(struct arducam *a, const char *text)
 
 	a->section = SECTION_NONE;
 	a->line = a->code_line = 0;
-	while ((line = scan_line(&rest, &a->line)) && a->import->work <= IMPORT_STEPS_MAX) {
+	while ((line = scan_line(&rest, &a->line)) && !a->import->limit) {
 		if (a->code_line)
 			read_code(a, line);
 		else
@@ -254,7 +254,7 @@ static void read_file(struct import *import, const char *text)
 		else if (count_content(table) == count_content(common))
 			import->n_tables--;
 		else
-			common->is_part = true;
+			common->role = TABLE_PART;
 	}
 }
 

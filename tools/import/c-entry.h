@@ -1,40 +1,22 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* The entries of a C register array, read by what the members of their struct mean. */
+/*
+ * Reads a C array by its shape and its names, for when the file lacks the code that writes it.
+ * What that code would have shown is an assumption here.
+ */
 #pragma once
 
-#include "import/c-source.h"
+#include "import/c-survey.h"
 
-#define MEMBERS_MAX 8
+/* Whether it is an array of addresses and values, or one of such arrays. */
+bool c_looks_like_table(const struct c_source *source, const struct c_variable *array);
 
-enum role {
-	ROLE_UNKNOWN,
-	ROLE_ADDRESS,
-	ROLE_VALUE,
-	ROLE_MASK,
-	ROLE_DELAY_MS,
-	ROLE_DELAY_US,
-	ROLE_SIZE,
-	ROLE_COMMAND,
-	ROLE_COUNT,
-};
+/* The same for entries that were pasted without a declaration. */
+bool c_looks_like_entries(const struct c_source *source, const struct token *start,
+			  const struct token *end);
 
-struct member {
-	const char *name;
-	enum role role;
-	unsigned int size; /* 0 unless the type is as narrow as a register: 1 or 2 bytes */
-};
+/* Adds the entries from @start to @end to the present table. @array may be NULL. */
+void c_add_entries(struct c_source *source, const struct c_variable *array,
+		   const struct token *start, const struct token *end, struct c_widths widths);
 
-struct layout {
-	const char *name;
-	struct member members[MEMBERS_MAX];
-	size_t n_members;
-};
-
-/* Reads the declarations between a struct's braces. */
-struct layout layout_read(const struct token *start, const struct token *end);
-
-/* The member with this role, or NULL. */
-const struct member *layout_member(const struct layout *layout, enum role role);
-
-/* Adds the steps of an array's expanded initialiser, without its outer braces, to the table. */
-void c_read_entries(struct c_source *source, const struct layout *layout, struct tokens tokens);
+/* Takes the width and byte order out of an address made by CCI_REG8() and its like. */
+void c_decode_cci(struct write *write);

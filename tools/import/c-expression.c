@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* C's integer constant expressions, in signed 64 bits. An overflow is an error. */
+#include <ctype.h>
+
 #include "import/c-source.h"
 
 struct evaluation {
@@ -19,23 +21,58 @@ static const struct {
 	{ "!=", 6 }, { "&", 5 },  { "^", 4 },  { "|", 3 },  { "&&", 2 }, { "||", 1 },
 };
 
+int c_precedence(const char *sign)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(operators); i++)
+		if (*sign == *operators[i].sign && streq(sign, operators[i].sign))
+			return operators[i].precedence;
+	return 0;
+}
+
+/* Vendors put their own prefix before the usual names: HI_U8, kal_uint16, MUINT32. */
+static unsigned int sized_type_size(const char *name)
+{
+	const char *digits = name + strlen(name), *stem;
+	unsigned long bits;
+	char *suffix;
+
+	if (digits - name > 2 && streq(digits - 2, "_t"))
+		digits -= 2;
+	while (digits > name && isdigit((unsigned char)digits[-1]))
+		digits--;
+	bits = strtoul(digits, &suffix, 10);
+	if (bits != 8 && bits != 16 && bits != 32 && bits != 64)
+		return 0;
+
+	for (stem = digits; stem > name && stem[-1] != '_';)
+		stem--;
+	for (const char *const *word = WORDS("u", "s", "be", "le", "int", "uint", "mint", "muint");
+	     *word; word++)
+		if (scan_prefix(stem, *word) == digits)
+			return bits / 8;
+	return 0;
+}
+
 unsigned int c_type_size(const char *name)
 {
-	if (scan_is_any(name, WORDS("u8", "s8", "__u8", "uint8_t", "int8_t", "uint8", "kal_uint8",
-				    "char", "BYTE")))
-		return 1;
-	if (scan_is_any(name, WORDS("u16", "s16", "__u16", "uint16_t", "int16_t", "uint16",
-				    "kal_uint16", "short", "WORD")))
-		return 2;
-	if (scan_is_any(name, WORDS("u32", "s32", "__u32", "uint32_t", "int32_t", "uint32",
-				    "kal_uint32", "int", "unsigned", "signed")))
-		return 4;
-	return scan_is_any(name, WORDS("u64", "s64", "uint64_t", "int64_t", "long")) ? 8 : 0;
+	static const struct {
+		const char *name;
+		unsigned int size;
+	} types[] = {
+		{ "char", 1 }, { "BYTE", 1 },	  { "short", 2 },  { "WORD", 2 },
+		{ "int", 4 },  { "unsigned", 4 }, { "signed", 4 }, { "long", 8 },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(types); i++)
+		if (streq(name, types[i].name))
+			return types[i].size;
+	return sized_type_size(name);
 }
 
 static int64_t fail(struct evaluation *e, const char *problem)
 {
-	e->problem = e->problem ?: problem;
+	if (!e->problem)
+		e->problem = problem;
 	e->token = e->end;
 	return 0;
 }
@@ -48,16 +85,24 @@ static bool accept(struct evaluation *e, const char *sign)
 	return true;
 }
 
-static int64_t read_number(struct evaluation *e, const char *text)
+bool c_number(const char *text, int64_t *value)
 {
 	const char *binary = scan_prefix(text, "0b");
-	unsigned long long value;
+	unsigned long long number;
 	char *suffix;
 
-	value = strtoull(binary ?: text, &suffix, binary ? 2 : 0);
-	if (suffix[strspn(suffix, "uUlL")] || suffix == binary || value > INT64_MAX)
+	number = binary ? strtoull(binary, &suffix, 2) : strtoull(text, &suffix, 0);
+	*value = (int64_t)number;
+	return !suffix[strspn(suffix, "uUlL")] && suffix != binary && number <= INT64_MAX;
+}
+
+static int64_t read_number(struct evaluation *e, const char *text)
+{
+	int64_t value;
+
+	if (!c_number(text, &value))
 		return fail(e, pool_printf(e->pool, "%s is no integer", text));
-	return (int64_t)value;
+	return value;
 }
 
 static int64_t read_conditional(struct evaluation *e);
@@ -68,8 +113,15 @@ static int64_t read_bracketed(struct evaluation *e)
 	unsigned int size = 0;
 	int64_t value = 0;
 
-	for (; e->token < e->end && c_type_size(e->token->text); e->token++)
-		size = MIN(size ?: 8, c_type_size(e->token->text));
+	/* Of "unsigned char", the narrower word counts. */
+	for (; e->token < e->end && e->token->kind == TOKEN_NAME; e->token++) {
+		unsigned int word_size = c_type_size(e->token->text);
+
+		if (!word_size)
+			break;
+		if (!size || word_size < size)
+			size = word_size;
+	}
 	if (!size)
 		value = read_conditional(e);
 	if (!accept(e, ")"))
@@ -93,6 +145,8 @@ static int64_t read_operand(struct evaluation *e)
 	e->depth++;
 	if (token->kind == TOKEN_NUMBER)
 		value = read_number(e, token->text);
+	else if (token->kind == TOKEN_NAME && token_word(token)->is_constant)
+		value = token_word(token)->constant;
 	else if (token->kind == TOKEN_NAME)
 		value = fail(e,
 			     pool_printf(e->pool, "%s is not defined in this file", token->text));
@@ -112,68 +166,70 @@ static int64_t read_operand(struct evaluation *e)
 	return value;
 }
 
-static int64_t compare(const char *sign, int64_t a, int64_t b)
+static bool compare(const char *sign, int64_t a, int64_t b)
 {
-	if (*sign == '=' || *sign == '!')
-		return (a == b) == (*sign == '=');
-	return a == b ? sign[1] == '=' : (a < b) == (*sign == '<');
+	if (streq(sign, "=="))
+		return a == b;
+	if (streq(sign, "!="))
+		return a != b;
+	if (a == b)
+		return sign[1] == '=';
+	return *sign == '<' ? a < b : a > b;
 }
 
-static int64_t apply(struct evaluation *e, const char *sign, int64_t a, int64_t b)
+const char *c_apply(const char *sign, int64_t a, int64_t b, int64_t *result)
 {
-	bool overflow = false;
+	bool overflows = false;
 
-	if (streq(sign, "<<") || streq(sign, ">>")) {
-		if (b < 0 || b > 62)
-			return fail(e, "a shift is out of range");
-		if (*sign == '>')
-			return a >> b;
-		sign = "*";
-		b = INT64_C(1) << b;
-	}
+	*result = 0;
+	if ((streq(sign, "<<") || streq(sign, ">>")) && (b < 0 || b > 62))
+		return "a shift is out of range";
+	if ((*sign == '/' || *sign == '%') && !b)
+		return "a division by zero";
 
-	switch (*sign) {
-	case '*':
-		overflow = __builtin_mul_overflow(a, b, &a);
-		break;
-	case '+':
-		overflow = __builtin_add_overflow(a, b, &a);
-		break;
-	case '-':
-		overflow = __builtin_sub_overflow(a, b, &a);
-		break;
-	case '/':
-	case '%':
-		if (!b)
-			return fail(e, "a division by zero");
-		overflow = a == INT64_MIN;
-		a = overflow ? 0 : *sign == '/' ? a / b : a % b;
-		break;
-	case '&':
-		return sign[1] ? a && b : a & b;
-	case '|':
-		return sign[1] ? a || b : a | b;
-	case '^':
-		return a ^ b;
-	default:
-		return compare(sign, a, b);
-	}
-	return overflow ? fail(e, "the expression overflows") : a;
+	if (streq(sign, "<<"))
+		overflows = __builtin_mul_overflow(a, INT64_C(1) << b, result);
+	else if (streq(sign, ">>"))
+		*result = a >> b;
+	else if (*sign == '*')
+		overflows = __builtin_mul_overflow(a, b, result);
+	else if (*sign == '+')
+		overflows = __builtin_add_overflow(a, b, result);
+	else if (*sign == '-')
+		overflows = __builtin_sub_overflow(a, b, result);
+	else if ((*sign == '/' || *sign == '%') && a == INT64_MIN)
+		overflows = true;
+	else if (*sign == '/')
+		*result = a / b;
+	else if (*sign == '%')
+		*result = a % b;
+	else if (streq(sign, "&&"))
+		*result = a && b;
+	else if (streq(sign, "||"))
+		*result = a || b;
+	else if (*sign == '&')
+		*result = a & b;
+	else if (*sign == '|')
+		*result = a | b;
+	else if (*sign == '^')
+		*result = a ^ b;
+	else
+		*result = compare(sign, a, b);
+	return overflows ? "the expression overflows" : NULL;
 }
 
 static int64_t read_binary(struct evaluation *e, int lowest)
 {
 	int64_t value = read_operand(e);
-	size_t i = 0;
 
-	while (i < ARRAY_SIZE(operators) && operators[i].precedence >= lowest) {
-		if (accept(e, operators[i].sign)) {
-			value = apply(e, operators[i].sign, value,
-				      read_binary(e, operators[i].precedence + 1));
-			i = 0;
-		} else {
-			i++;
-		}
+	while (e->token < e->end && e->token->kind == TOKEN_SIGN &&
+	       c_precedence(e->token->text) >= lowest) {
+		const char *sign = e->token++->text;
+		int64_t right = read_binary(e, c_precedence(sign) + 1);
+		const char *problem = c_apply(sign, value, right, &value);
+
+		if (problem)
+			return fail(e, problem);
 	}
 	return value;
 }

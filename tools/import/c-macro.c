@@ -1,380 +1,268 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/*
- * The preprocessor. Directives are carried out in one pass, and each macro remembers from where in
- * the file it holds, so that only the initialisers that matter need be expanded, afterwards.
- */
-#include <search.h>
+/* Defines and expands macros. A token remembers the constant that it was written as. */
+#include "import/c-macro.h"
 
-#include "base/text.h"
-#include "import/c-source.h"
-
-#define TOKENS_MAX 4000000
 #define PARAMETERS_MAX 16
-#define INCLUDE_DEPTH_MAX 8
-#define INCLUDES_MAX 64
-
-/* A CCI register carries its width in bits 16 to 19, and little-endian order in bit 20. */
-static const char built_in[] =
-	"#define CCI_REG8(a) (0x10000 | (a))\n"
-	"#define CCI_REG16(a) (0x20000 | (a))\n"
-	"#define CCI_REG24(a) (0x30000 | (a))\n"
-	"#define CCI_REG32(a) (0x40000 | (a))\n"
-	"#define CCI_REG64(a) (0x80000 | (a))\n"
-	"#define CCI_REG16_LE(a) (0x120000 | (a))\n"
-	"#define CCI_REG24_LE(a) (0x130000 | (a))\n"
-	"#define CCI_REG32_LE(a) (0x140000 | (a))\n"
-	"#define CCI_REG64_LE(a) (0x180000 | (a))\n"
-	"#define BIT(n) (1 << (n))\n"
-	"#define BIT_ULL(n) (1 << (n))\n"
-	"#define GENMASK(high, low) ((2 << (high)) - (1 << (low)))\n"
-	"#define FIELD_PREP(mask, value) ((value) * ((mask) & -(mask)) & (mask))\n"
-	"#define FIELD_PREP_CONST(mask, value) FIELD_PREP(mask, value)\n"
-	"#define DIV_ROUND_UP(n, d) (((n) + (d) - 1) / (d))\n"
-	"#define REG_SEQ(reg, value, us) { reg, value, us }\n"
-	"#define REG_SEQ0(reg, value) { reg, value }\n"
-	"#define KHZ_PER_MHZ 1000\n"
-	"#define HZ_PER_KHZ 1000\n"
-	"#define HZ_PER_MHZ 1000000\n"
-	"#define KILO 1000\n"
-	"#define MEGA 1000000\n"
-	"#define QCIF_WIDTH 176\n#define QCIF_HEIGHT 144\n"
-	"#define QVGA_WIDTH 320\n#define QVGA_HEIGHT 240\n"
-	"#define CIF_WIDTH 352\n#define CIF_HEIGHT 288\n"
-	"#define VGA_WIDTH 640\n#define VGA_HEIGHT 480\n"
-	"#define SVGA_WIDTH 800\n#define SVGA_HEIGHT 600\n"
-	"#define XGA_WIDTH 1024\n#define XGA_HEIGHT 768\n"
-	"#define SXGA_WIDTH 1280\n#define SXGA_HEIGHT 1024\n"
-	"#define UXGA_WIDTH 1600\n#define UXGA_HEIGHT 1200\n"
-	"#define false 0\n"
-	"#define true 1\n"
-	"struct cci_reg_sequence { u32 reg; u64 val; };\n"
-	"struct reg_sequence { unsigned int reg; unsigned int def; unsigned int delay_us; };\n"
-	"struct reg_default { unsigned int reg; unsigned int def; };\n"
-	"struct i2c_msg { u16 addr; u8 *buf; };\n"
-	"struct reg_8 { u16 addr; u8 val; };\n"
-	"struct reg_16 { u16 addr; u16 val; };\n";
 
 struct macro {
-	const char *name;
-	size_t position;
-	struct macro *older;
-	bool is_undefined;
 	bool is_function;
+	bool is_variadic; /* the last parameter takes all further arguments */
 	bool is_expanding;
-	const char *parameters[PARAMETERS_MAX];
+	const char **parameters;
 	size_t n_parameters;
-	struct tokens body;
+	struct lexeme *body;
+	size_t length;
 };
 
 struct expansion {
 	struct c_source *source;
-	size_t position;
 	unsigned int depth;
 };
 
-static int macro_compare(const void *a, const void *b)
+struct argument {
+	const struct lexeme *start;
+	const struct lexeme *end;
+};
+
+void lexemes_add(struct c_source *source, struct lexemes *lexemes, const struct lexeme *lexeme)
 {
-	return strcmp(((const struct macro *)a)->name, ((const struct macro *)b)->name);
+	if (!source->import->limit)
+		POOL_APPEND(&source->import->pool, lexemes->list, lexemes->count, *lexeme);
 }
 
-static struct macro *macro_find(struct c_source *source, const char *name, size_t position)
+void lexemes_clear(struct c_source *source, struct lexemes *lexemes)
 {
-	struct macro key = { .name = name };
-	struct macro **slot = tfind(&key, &source->macros, macro_compare);
-	struct macro *macro = slot ? *slot : NULL;
-
-	while (macro && macro->position > position && import_work(source->import))
-		macro = macro->older;
-	return macro && !macro->is_undefined ? macro : NULL;
+	pool_free(&source->import->pool, lexemes->list);
+	*lexemes = (struct lexemes){};
 }
 
-static struct macro *macro_add(struct c_source *source, const char *name, size_t position)
+static bool is(const struct lexeme *lexeme, const char *text)
 {
-	struct macro *macro = pool_alloc(&source->import->pool, sizeof(*macro)), **slot;
+	return token_is(&lexeme->token, text);
+}
 
-	macro->name = name;
-	macro->position = position;
-	slot = tsearch(macro, &source->macros, macro_compare);
-	if (slot && *slot != macro) {
-		macro->older = *slot;
-		*slot = macro;
+/* Returns what follows the list. */
+static const struct lexeme *read_parameters(struct c_source *source, struct macro *macro,
+					    const struct lexeme *l, const struct lexeme *end)
+{
+	for (; l < end && !is(l, ")"); l++) {
+		const char *name = l->token.kind == TOKEN_NAME ? l->token.text : NULL;
+
+		if (is(l, "...")) {
+			macro->is_variadic = true;
+			if (l[-1].token.kind != TOKEN_NAME)
+				name = "__VA_ARGS__";
+		}
+		if (name && macro->n_parameters < PARAMETERS_MAX)
+			POOL_APPEND(&source->import->pool, macro->parameters, macro->n_parameters,
+				    name);
 	}
-	return macro;
+	return l < end ? l + 1 : end;
 }
 
-void c_define(struct c_source *source, const char *name, struct tokens body, size_t position)
+void macro_define(struct c_source *source, const struct lexeme *name, const struct lexeme *end)
 {
-	macro_add(source, name, position)->body = body;
+	struct pool *pool = &source->import->pool;
+	struct macro *macro = pool_alloc(pool, sizeof(*macro));
+	const struct lexeme *body = name + 1;
+
+	if (body < end && is(body, "(") && !body->follows_space) {
+		macro->is_function = true;
+		body = read_parameters(source, macro, body + 1, end);
+	}
+	macro->length = end - body;
+	macro->body = pool_alloc(pool, macro->length * sizeof(*body));
+	memcpy(macro->body, body, macro->length * sizeof(*body));
+	token_word(&name->token)->macro = macro;
 }
 
-static void expand_into(struct expansion *x, struct tokens *out, const struct token *token,
-			const struct token *end);
-
-/* The macro's body, with the expanded arguments between @start and @end in place. */
-static struct tokens substitute(struct expansion *x, const struct macro *macro,
-				const struct token *start, const struct token *end)
+/* The next ')' or, if @at_comma, ',' outside round brackets; or else @end. */
+static const struct lexeme *find_argument_end(const struct lexeme *l, const struct lexeme *end,
+					      bool at_comma)
 {
-	struct tokens arguments[PARAMETERS_MAX] = {}, out = {};
+	for (int depth = 0; l < end; l++) {
+		if (!depth && (is(l, ")") || (at_comma && is(l, ","))))
+			break;
+		depth += is(l, "(") - is(l, ")");
+	}
+	return l;
+}
+
+static int find_parameter(const struct macro *macro, const struct lexeme *lexeme)
+{
+	for (size_t i = 0; i < macro->n_parameters; i++)
+		if (is(lexeme, macro->parameters[i]))
+			return (int)i;
+	return -1;
+}
+
+/* Joins the lexeme at @index to the one before it, as "##" does, if they make one token. */
+static void paste(struct c_source *source, struct lexemes *list, size_t index)
+{
+	struct lexer lexer = { .source = source };
+	struct lexeme joined, *left;
+
+	if (!index || index >= list->count)
+		return;
+	left = &list->list[index - 1];
+	if (left[0].token.kind > TOKEN_NUMBER || left[1].token.kind > TOKEN_NUMBER)
+		return;
+
+	lexer.text = pool_printf(&source->import->pool, "%.128s%.128s", left[0].token.text,
+				 left[1].token.text);
+	if (!c_lex(&lexer, &joined))
+		return;
+	left->token = joined.token;
+	list->count--;
+	memmove(left + 1, left + 2, (list->count - index) * sizeof(*left));
+}
+
+static void expand_into(struct expansion *x, struct lexemes *out, const struct lexeme *l,
+			const struct lexeme *end);
+
+/* The macro's body, with the arguments between @start and @end in place. */
+static struct lexemes substitute(struct expansion *x, const struct macro *macro,
+				 const struct lexeme *start, const struct lexeme *end)
+{
+	const struct lexeme *body_end = macro->body + macro->length;
+	struct argument arguments[PARAMETERS_MAX] = {};
+	struct lexemes out = {};
 
 	for (size_t i = 0; i < macro->n_parameters && start < end; i++) {
-		const struct token *comma = token_find(start, end, ",");
+		bool takes_rest = macro->is_variadic && i + 1 == macro->n_parameters;
 
-		expand_into(x, &arguments[i], start, comma);
-		start = comma + 1;
+		arguments[i] =
+			(struct argument){ start, find_argument_end(start, end, !takes_rest) };
+		start = arguments[i].end + 1;
 	}
 
-	tokens_append(x->source, &out, NULL);
-	for (size_t t = 0; t < macro->body.count && x->source->budget; t++) {
-		size_t i = 0;
+	for (const struct lexeme *l = macro->body; l < body_end && !x->source->import->limit; l++) {
+		bool joins_previous = l > macro->body && is(l - 1, "##");
+		bool joins_next = l + 1 < body_end && is(l + 1, "##");
+		int index = find_parameter(macro, l);
+		size_t first = out.count;
 
-		while (i < macro->n_parameters &&
-		       !token_is(&macro->body.list[t], macro->parameters[i]))
-			i++;
-		if (i == macro->n_parameters)
-			tokens_append(x->source, &out, &macro->body.list[t]);
-		else
-			for (size_t a = 0; a < arguments[i].count && x->source->budget; a++)
-				tokens_append(x->source, &out, &arguments[i].list[a]);
+		if (is(l, "##") || is(l, "#"))
+			continue;
+
+		if (index < 0) {
+			lexemes_add(x->source, &out, l);
+		} else if (l > macro->body && is(l - 1, "#")) {
+			lexemes_add(x->source, &out,
+				    &(struct lexeme){ { .kind = TOKEN_STRING, .text = "" } });
+		} else if (joins_previous || joins_next) {
+			for (const struct lexeme *a = arguments[index].start;
+			     a != arguments[index].end; a++)
+				lexemes_add(x->source, &out, a);
+		} else if (arguments[index].start) {
+			expand_into(x, &out, arguments[index].start, arguments[index].end);
+		}
+		import_spend(x->source->import, (out.count - first) / 4);
+		if (joins_previous)
+			paste(x->source, &out, first);
 	}
 	return out;
 }
 
-/* The result takes the place of the tokens from @use to @last, with their line and comments. */
-static void expand_macro(struct expansion *x, struct tokens *out, struct macro *macro,
-			 const struct token *use, const struct token *last)
+/* The result takes the place of the lexemes from @use to @last, and their line. */
+static void expand_macro(struct expansion *x, struct lexemes *out, struct macro *macro,
+			 const struct lexeme *use, const struct lexeme *last)
 {
-	struct tokens body = macro->is_function ? substitute(x, macro, use + 2, last) : macro->body;
+	struct lexemes body = substitute(x, macro, macro->is_function ? use + 2 : last, last);
 	size_t first = out->count;
 
+	import_spend(x->source->import, 1 + macro->length / 4);
 	macro->is_expanding = true;
 	if (body.count)
 		expand_into(x, out, body.list, body.list + body.count);
 	macro->is_expanding = false;
+	lexemes_clear(x->source, &body);
 
 	for (size_t i = first; i < out->count; i++) {
-		struct token *token = &out->list[i];
+		struct token *token = &out->list[i].token;
 
-		token->line = use->line;
-		token->skipped_line = i == first ? use->skipped_line : 0;
-		token->comment_before = i == first ? use->comment_before : NULL;
-		token->comment_after = i + 1 == out->count ? last->comment_after : NULL;
+		token->line = use->token.line;
+		token->file = use->token.file;
 		/* An entry that a constant stands for keeps the names inside it. */
-		if (!macro->is_function && !(token->origin && token_is(&out->list[first], "{")))
-			token->origin = macro->name;
+		if (!macro->is_function && !(token->link && is(&out->list[first], "{")))
+			token->link = token_word(&use->token)->number;
 	}
 }
 
-static void expand_into(struct expansion *x, struct tokens *out, const struct token *token,
-			const struct token *end)
+static struct macro *find_macro(const struct lexeme *lexeme)
 {
-	x->depth++;
-	for (; token < end && x->source->budget; token++) {
-		struct macro *macro = token->kind == TOKEN_NAME && x->depth < C_DEPTH_MAX ?
-					      macro_find(x->source, token->text, x->position) :
-					      NULL;
-		const struct token *last = token;
+	struct macro *macro, *alias;
 
-		if (macro && macro->is_function)
-			last = token + 1 < end && token_is(token + 1, "(") ?
-				       token_find(token + 2, end, ")") :
-				       end;
-		if (macro && last >= end && token_is(token + 1, "("))
-			x->source->budget -= MIN(x->source->budget, (size_t)(end - token));
-		if (!macro || macro->is_expanding || last >= end) {
-			tokens_append(x->source, out, token);
+	if (lexeme->token.kind != TOKEN_NAME)
+		return NULL;
+	macro = token_word(&lexeme->token)->macro;
+	if (!macro || macro->is_function || macro->length != 1 ||
+	    macro->body->token.kind != TOKEN_NAME)
+		return macro;
+
+	/* Another name for a macro with parameters takes its arguments from what follows. */
+	alias = token_word(&macro->body->token)->macro;
+	return alias && alias->is_function ? alias : macro;
+}
+
+static void expand_into(struct expansion *x, struct lexemes *out, const struct lexeme *l,
+			const struct lexeme *end)
+{
+	struct import *import = x->source->import;
+
+	if (++x->depth > C_DEPTH_MAX)
+		import_exceed(import, "%d macros within each other", C_DEPTH_MAX);
+
+	for (; l < end && !import->limit; l++) {
+		struct macro *macro = find_macro(l);
+		const struct lexeme *last = l;
+
+		if (macro && macro->is_function) {
+			last = end;
+			if (l + 1 < end && is(l + 1, "(")) {
+				last = find_argument_end(l + 2, end, false);
+				import_spend(import, (last - l) / 16);
+			}
+		}
+		if (!macro || macro->is_expanding || last == end) {
+			lexemes_add(x->source, out, l);
 			continue;
 		}
-
-		x->source->budget--;
-		expand_macro(x, out, macro, token, last);
-		token = last;
+		expand_macro(x, out, macro, l, last);
+		l = last;
 	}
-	if (!x->source->budget)
-		x->source->import->work = IMPORT_STEPS_MAX;
 	x->depth--;
 }
 
-struct tokens c_expand(struct c_source *source, const struct token *start, const struct token *end,
-		       size_t position)
+void macro_expand(struct c_source *source, struct lexemes *out, const struct lexeme *start,
+		  const struct lexeme *end)
 {
-	struct expansion x = { .source = source, .position = position };
-	struct tokens out = {};
+	struct expansion x = { .source = source };
 
-	tokens_append(source, &out, NULL);
-	expand_into(&x, &out, start, end);
-	return out;
+	expand_into(&x, out, start, end);
 }
 
-static void read_define(struct c_source *source, const struct token *name, const struct token *end)
+const char *lexemes_evaluate(struct c_source *source, const struct lexemes *lexemes, int64_t *value)
 {
-	struct macro *macro = macro_add(source, name->text, source->tokens.count);
-	const struct token *token = name + 1;
+	struct pool *pool = &source->import->pool;
+	struct token *tokens = pool_alloc(pool, (lexemes->count + 1) * sizeof(*tokens));
+	const char *problem;
 
-	if (token < end && token_is(token, "(") && !token->follows_space) {
-		macro->is_function = true;
-		for (token++; token < end && !token_is(token++, ")");)
-			if (token[-1].kind == TOKEN_NAME && macro->n_parameters < PARAMETERS_MAX)
-				macro->parameters[macro->n_parameters++] = token[-1].text;
-	}
-	for (; token < end; token++)
-		tokens_append(source, &macro->body, token);
+	for (size_t i = 0; i < lexemes->count; i++)
+		tokens[i] = lexemes->list[i].token;
+	problem = c_evaluate(source, tokens, tokens + lexemes->count, value);
+	pool_free(pool, tokens);
+	return problem;
 }
 
-/* As in C, a name that nothing defines counts as 0. */
-static bool condition_holds(struct c_source *source, const struct token *token,
-			    const struct token *end)
+bool macro_value(struct c_source *source, const struct word *word, int64_t *value)
 {
-	struct tokens plain = {}, expanded;
-	int64_t value;
+	struct lexeme name = { { .kind = TOKEN_NAME, .text = word->text } };
+	struct lexemes expanded = {};
+	bool is_known;
 
-	if (token_is(token, "ifdef") || token_is(token, "ifndef"))
-		return !!macro_find(source, token[1].text, SIZE_MAX) == token_is(token, "ifdef");
-
-	tokens_append(source, &plain, NULL);
-	for (token++; token < end; token++) {
-		struct token copy = *token;
-
-		if (token_is(token, "defined") && token + 1 < end) {
-			bool bracketed = token_is(++token, "(");
-
-			copy.kind = TOKEN_NUMBER;
-			copy.text = macro_find(source, token[bracketed].text, SIZE_MAX) ? "1" : "0";
-			token = MIN(token + (bracketed ? 2 : 0), end - 1);
-		}
-		tokens_append(source, &plain, &copy);
-	}
-
-	expanded = c_expand(source, plain.list, plain.list + plain.count, SIZE_MAX);
-	for (size_t i = 0; i < expanded.count; i++)
-		if (expanded.list[i].kind == TOKEN_NAME)
-			expanded.list[i] = (struct token){ .kind = TOKEN_NUMBER, .text = "0" };
-	return !c_evaluate(source, expanded.list, expanded.list + expanded.count, &value) && value;
-}
-
-struct preprocessor {
-	struct c_source *source;
-	unsigned int includes_left;
-	unsigned int include_depth;
-};
-
-struct conditions {
-	unsigned int depth;
-	unsigned int hidden_from; /* the depth of the #if that hides, or 0 */
-	bool branch_taken; /* at that depth */
-	unsigned int line;
-};
-
-static void read_condition(struct c_source *source, struct conditions *c, const struct token *name,
-			   const struct token *end)
-{
-	bool opens = scan_prefix(name->text, "if");
-
-	c->depth += opens;
-	if (!c->depth)
-		return;
-
-	if (token_is(name, "endif")) {
-		if (c->hidden_from == c->depth--)
-			c->hidden_from = 0;
-	} else if (!c->hidden_from) {
-		c->branch_taken = !opens;
-		c->line = name->line;
-		if (!opens || !condition_holds(source, name, end))
-			c->hidden_from = c->depth;
-	} else if (c->hidden_from == c->depth && !c->branch_taken &&
-		   (token_is(name, "else") || condition_holds(source, name, end))) {
-		c->hidden_from = 0;
-	}
-}
-
-static void preprocess(struct preprocessor *p, const char *path, const char *text);
-
-/* A header beside the file gives its macros and types. If it is missing, they are named later. */
-static void read_include(struct preprocessor *p, const char *from, const char *name)
-{
-	struct import *import = p->source->import;
-	const char *slash = strrchr(from, '/');
-	_cleanup_free_ char *text = NULL;
-	const char *path;
-
-	if (!import->options.follow_includes || !p->includes_left ||
-	    p->include_depth > INCLUDE_DEPTH_MAX)
-		return;
-
-	p->includes_left--;
-	path = pool_printf(&import->pool, "%.*s%s", slash ? (int)(slash + 1 - from) : 0, from,
-			   name);
-	if (text_read_file(path, IMPORT_FILE_SIZE_MAX, &text, NULL) >= 0)
-		preprocess(p, path, text);
-}
-
-static void read_directive(struct preprocessor *p, const char *path, const struct token *name,
-			   const struct token *end)
-{
-	if (name + 1 >= end)
-		return;
-	if (token_is(name, "define"))
-		read_define(p->source, name + 1, end);
-	else if (token_is(name, "undef"))
-		macro_add(p->source, name[1].text, p->source->tokens.count)->is_undefined = true;
-	else if (token_is(name, "include") && name[1].kind == TOKEN_STRING)
-		read_include(p, path, name[1].text);
-}
-
-/* Tokens from other files than the first get line 0. */
-static void preprocess(struct preprocessor *p, const char *path, const char *text)
-{
-	struct c_source *source = p->source;
-	struct tokens tokens = c_tokenize(source, text);
-	bool is_main = text != built_in && !p->include_depth;
-	struct conditions conditions = {};
-	unsigned int skipped_line = 0;
-
-	p->include_depth++;
-	for (struct token *token = tokens.list, *end; token->kind != TOKEN_END; token = end) {
-		end = token + 1;
-		if (token->starts_line && token_is(token, "#")) {
-			while (end->kind != TOKEN_END && !end->starts_line)
-				end++;
-			if (end == token + 1)
-				continue;
-			if (scan_is_any(token[1].text,
-					WORDS("if", "ifdef", "ifndef", "elif", "else", "endif")))
-				read_condition(source, &conditions, token + 1, end);
-			else if (!conditions.hidden_from)
-				read_directive(p, path, token + 1, end);
-		} else if (conditions.hidden_from) {
-			skipped_line = is_main ? conditions.line : 0;
-		} else {
-			token->skipped_line = skipped_line;
-			token->line = is_main ? token->line : 0;
-			skipped_line = 0;
-			tokens_append(source, &source->tokens, token);
-		}
-	}
-	p->include_depth--;
-
-	if (is_main && conditions.hidden_from)
-		import_error(source->import, conditions.line, "this condition has no #endif");
-	else if (skipped_line)
-		import_notice(source->import, skipped_line, "left out: what this condition hides");
-}
-
-void c_source_open(struct c_source *source, struct import *import, const char *text)
-{
-	struct preprocessor p = { .source = source, .includes_left = INCLUDES_MAX };
-
-	*source = (struct c_source){ .import = import, .budget = TOKENS_MAX };
-	tokens_append(source, &source->tokens, NULL);
-	preprocess(&p, "", built_in);
-	preprocess(&p, import->file->file, text);
-}
-
-static void keep_macro(void *macro)
-{
-}
-
-void c_source_close(struct c_source *source)
-{
-	tdestroy(source->macros, keep_macro);
+	macro_expand(source, &expanded, &name, &name + 1);
+	is_known = !lexemes_evaluate(source, &expanded, value);
+	lexemes_clear(source, &expanded);
+	return is_known;
 }

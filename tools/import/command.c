@@ -1,157 +1,33 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* camsensorctl import: chooses the tables, reports what was not read, and prints the result. */
+#include <search.h>
 #include <strings.h>
 
 #include "base/suggest.h"
-#include "board/quantity.h"
-#include "cli/offline.h"
 #include "commands.h"
-#include "import/draft.h"
-#include "import/reader.h"
+#include "import/command-options.h"
+#include "import/draft-stages.h"
+#include "import/scan.h"
 
 #define CHOICES_MAX 256
+/* More than anyone would read, in a description's heading. The steps have them all. */
+#define TODOS_MAX 500
+#define UNREAD_LINES "tables: lines that could not be read are missing from them"
 
-struct arguments {
-	bool list, tables, keep_going;
-	const char *output, *table, *common, *family;
-	const char *address, *address_bits, *value_bits, *radix;
-	const char *size, *clock, *lanes, *link_frequency, *frame_rate;
+struct report {
+	struct import *import;
+	json_object *remarks; /* for --json */
+	void *seen; /* the texts of assumptions */
+	struct name_set assumptions;
+	size_t n_errors;
 };
 
-struct choice {
-	struct table **tables;
-	size_t count;
-};
-
-static _printf_(3, 4) void say(const char *file, unsigned int line, const char *format, ...)
-{
-	struct error message;
-	va_list args;
-
-	va_start(args, format);
-	error_vformat_at(&message, file, line, format, args);
-	va_end(args);
-	fprintf(stderr, "%s\n", message.text);
-}
-
-static int parse_one_of(struct cli *cli, const char *option, const char *text,
-			const char *const *choices, unsigned int *value)
-{
-	if (text && !scan_is_any(text, choices))
-		return cli_usage(cli, "%s cannot be '%s'", option, text);
-	*value = text ? (unsigned int)strtoul(text, NULL, 10) : 0;
-	return EXIT_OK;
-}
-
-static int parse_count(struct cli *cli, const char *option, const char *text, uint32_t min,
-		       uint32_t max, uint64_t *value)
-{
-	uint32_t number = 0;
-	int status = text ? cli_parse_u32(cli, option, text, min, max, &number) : EXIT_OK;
-
-	*value = number;
-	return status;
-}
-
-static int parse_frequency(struct cli *cli, const char *option, const char *text, uint64_t *hz)
-{
-	return text ? cli_parse_hz(cli, option, text, UINT32_MAX, hz) : EXIT_OK;
-}
-
-static int parse_mode(struct cli *cli, const struct arguments *a, struct draft *draft)
-{
-	struct quantity rate;
-	char copy[32], *words[2];
-
-	if (a->frame_rate) {
-		if (quantity_parse(a->frame_rate, &rate, NULL) < 0 ||
-		    !scan_is_any(rate.unit, WORDS("", "fps")) || rate.amount <= 0 ||
-		    rate.amount > 1e5)
-			return cli_usage(cli, "--frame-rate takes frames a second, not '%s'",
-					 a->frame_rate);
-		draft->frame_rate = rate.amount;
-	}
-	if (!a->size)
-		return EXIT_OK;
-
-	string_copy(copy, sizeof(copy), a->size);
-	if (scan_split(copy, "x", words, 2) != 2)
-		return cli_usage(cli, "--size takes WIDTHxHEIGHT, not '%s'", a->size);
-	return parse_count(cli, "a width", words[0], 1, UINT16_MAX, &draft->given.width) ?:
-		       parse_count(cli, "a height", words[1], 1, UINT16_MAX, &draft->given.height);
-}
-
-static int parse_family(struct cli *cli, const char *name, struct draft *draft)
-{
-	struct error names = {};
-
-	for (const struct family *f = families; name && f->name; f++) {
-		if (streq(f->name, name))
-			draft->family = f;
-		error_append(&names, " %s", f->name);
-	}
-	return name && !draft->family ? cli_usage(cli, "--family takes one of:%s", names.text) :
-					EXIT_OK;
-}
-
-static int parse_arguments(struct cli *cli, int *argc, char **argv, struct arguments *a,
-			   struct draft *draft)
-{
-	struct import_options *o = &draft->import->options;
-	struct facts *given = &draft->given;
-	const struct cli_option options[] = {
-		{ "list", .flag = &a->list },
-		{ "tables", .flag = &a->tables },
-		{ "keep-going", .flag = &a->keep_going },
-		{ "output", &a->output, .letter = 'o' },
-		{ "table", &a->table },
-		{ "common", &a->common },
-		{ "format", &o->format },
-		{ "encoding", &o->encoding },
-		{ "address", &a->address },
-		{ "bus", &o->bus },
-		{ "address-bits", &a->address_bits },
-		{ "value-bits", &a->value_bits },
-		{ "radix", &a->radix },
-		{ "family", &a->family },
-		{ "model", &given->model },
-		{ "compatible", &given->compatible },
-		{ "code", &draft->code },
-		{ "size", &a->size },
-		{ "clock", &a->clock },
-		{ "lanes", &a->lanes },
-		{ "link-frequency", &a->link_frequency },
-		{ "frame-rate", &a->frame_rate },
-		{},
-	};
-
-	if (cli_parse_options(cli, argc, argv, options) ||
-	    parse_one_of(cli, "--address-bits", a->address_bits, WORDS("8", "16"),
-			 &o->address_bits) ||
-	    parse_one_of(cli, "--value-bits", a->value_bits, WORDS("8", "16", "32"),
-			 &o->value_bits) ||
-	    parse_one_of(cli, "--radix", a->radix, WORDS("10", "16"), &o->radix) ||
-	    parse_count(cli, "--address (7 bits)", a->address, 0x08, 0x77, &given->i2c_address) ||
-	    parse_count(cli, "--lanes", a->lanes, 1, 4, &given->lanes) ||
-	    parse_frequency(cli, "--clock", a->clock, &given->clock_hz) ||
-	    parse_frequency(cli, "--link-frequency", a->link_frequency,
-			    &given->link_frequency_hz) ||
-	    parse_mode(cli, a, draft) || parse_family(cli, a->family, draft))
-		return EXIT_USAGE;
-
-	o->i2c_address = (unsigned int)given->i2c_address;
-	o->follow_includes = true;
-	if (a->output && (a->list || a->tables))
-		return cli_usage(cli, "--output is for a description, not for a listing");
-	return *argc < 2 ? cli_usage(cli, "name a file to import") : EXIT_OK;
-}
-
-static void choice_add(struct import *import, struct choice *choice, struct table *table)
+static void choice_add(struct import *import, struct table_set *choice, struct table *table)
 {
 	for (size_t i = 0; i < choice->count; i++)
-		if (choice->tables[i] == table)
+		if (choice->list[i] == table)
 			return;
-	POOL_APPEND(&import->pool, choice->tables, choice->count, table);
+	POOL_APPEND(&import->pool, choice->list, choice->count, table);
 }
 
 /* By name, or by its number in --tables. */
@@ -168,7 +44,7 @@ static struct table *find_table(const struct import *import, const char *name)
 }
 
 static int choose_named(struct cli *cli, struct import *import, const char *list,
-			struct choice *choice)
+			struct table_set *choice)
 {
 	char *names[CHOICES_MAX] = { pool_strdup(&import->pool, list) };
 	size_t count = find_table(import, list) ? 1 : scan_split(names[0], ",", names, CHOICES_MAX);
@@ -180,71 +56,146 @@ static int choose_named(struct cli *cli, struct import *import, const char *list
 		struct table *table = find_table(import, names[i]);
 
 		if (table) {
+			/* The user knows better than the driver's code what it is for. */
+			if (table->role == TABLE_PART || table->role == TABLE_SPARE)
+				table->role = TABLE_UNSORTED;
 			choice_add(import, choice, table);
 			continue;
 		}
 		for (size_t t = 0; t < import->n_tables; t++)
 			suggestion_offer(&suggestion, import->tables[t]->name);
-		return cli_fail(cli, EXIT_FAILED, "there is no table '%s'; %s%s%s", names[i],
-				suggestion.best ? "did you mean '" : "--tables lists them",
-				suggestion.best ?: "", suggestion.best ? "'?" : "");
+		if (suggestion.best)
+			return cli_fail(cli, EXIT_FAILED,
+					"there is no table '%s'; did you mean '%s'?", names[i],
+					suggestion.best);
+		return cli_fail(cli, EXIT_FAILED, "there is no table '%s'; --tables lists them",
+				names[i]);
 	}
 	return EXIT_OK;
 }
 
-static int choose(struct cli *cli, struct import *import, const struct arguments *a,
-		  struct choice *choice)
+static void say(struct report *report, const char *file, unsigned int line, enum step_kind kind,
+		const char *text)
 {
+	const char *label = "";
+	struct error message;
+	json_object *remark;
+
+	if (kind == STEP_NOTICE)
+		label = "note: ";
+	else if (kind == STEP_ASSUMPTION)
+		label = "assumption: ";
+	error_format_at(&message, file, line, "%s%s", label, text);
+	fprintf(stderr, "%s\n", message.text);
+	if (!report->remarks)
+		return;
+
+	remark = json_wrap("file", json_text(file));
+	json_set_int(remark, "line", line);
+	json_set_bool(remark, "error", kind == STEP_ERROR);
+	json_set_bool(remark, "assumption", kind == STEP_ASSUMPTION);
+	json_set_string(remark, "text", text);
+	json_append(report->remarks, remark);
+}
+
+/* The one called "main", or the only one that is not a whole mode. */
+static struct table *find_table_to_list(const struct import *import)
+{
+	struct table *table = find_table(import, TABLE_MAIN);
+	size_t count = 0;
+
+	if (table)
+		return table;
+	for (size_t i = 0; i < import->n_tables; i++) {
+		if (import->tables[i]->role != TABLE_START &&
+		    import->tables[i]->role != TABLE_MODE) {
+			table = import->tables[i];
+			count++;
+		}
+	}
+	return count == 1 ? table : NULL;
+}
+
+static int choose(struct cli *cli, struct report *report, const struct import_arguments *a,
+		  struct table_set *choice)
+{
+	struct import *import = report->import;
+	struct table *table;
+
 	if (a->table)
 		return choose_named(cli, import, a->table, choice);
-
-	if (a->list && import->n_tables > 1) {
-		struct table *table = find_table(import, TABLE_MAIN);
-
-		if (!table)
-			return cli_fail(
-				cli, EXIT_FAILED,
-				"there are %zu tables; --tables lists them, and --table picks one",
-				import->n_tables);
-		say(table->file, 0, "note: this is '%s', one of %zu tables (--tables, --table)",
-		    table->name, import->n_tables);
-		choice_add(import, choice, table);
+	if (!a->list || import->n_tables == 1) {
+		for (size_t i = 0; i < import->n_tables; i++)
+			if (import->tables[i]->role != TABLE_PART || import->n_tables == 1)
+				choice_add(import, choice, import->tables[i]);
 		return EXIT_OK;
 	}
 
-	for (size_t i = 0; i < import->n_tables; i++)
-		if (!import->tables[i]->is_part || import->n_tables == 1)
-			choice_add(import, choice, import->tables[i]);
+	table = find_table_to_list(import);
+	if (!table)
+		return cli_fail(cli, EXIT_FAILED,
+				"there are %zu tables; --tables lists them, and --table picks one",
+				import->n_tables);
+	say(report, table->file, 0, STEP_NOTICE,
+	    pool_printf(&import->pool, "this is '%s', one of %zu tables (--tables, --table)",
+			table->name, import->n_tables));
+	table->role = TABLE_UNSORTED;
+	choice_add(import, choice, table);
 	return EXIT_OK;
 }
 
-/* Returns how many errors there are. */
-static size_t report(struct table *const *tables, size_t count, json_object *remarks)
+static int compare_texts(const void *a, const void *b)
 {
-	size_t n_errors = 0;
+	return strcmp(a, b);
+}
 
-	for (size_t t = 0; t < count; t++) {
-		for (size_t i = 0; i < tables[t]->n_steps; i++) {
-			const struct step *step = &tables[t]->steps[i];
-			bool is_error = step->kind == STEP_ERROR;
-			json_object *remark;
+static bool is_new(struct report *report, const char *text)
+{
+	return !tfind(text, &report->seen, compare_texts) &&
+	       tsearch(text, &report->seen, compare_texts);
+}
 
-			if (step->kind != STEP_NOTICE && !is_error)
-				continue;
-			n_errors += is_error;
-			say(tables[t]->file, step->line, "%s%s",
-			    is_error ? "" : "note: ", step->text);
-			if (!remarks)
-				continue;
+/* Every mode that runs the same code meets the same doubts, which are said once. */
+static void report_step(struct report *report, const struct step *step)
+{
+	struct import *import = report->import;
+	const char *path = import->paths.list[step->path], *text = step->text;
 
-			remark = json_wrap("file", json_text(tables[t]->file));
-			json_set_int(remark, "line", step->line);
-			json_set_bool(remark, "error", is_error);
-			json_set_string(remark, "text", step->text);
-			json_append(remarks, remark);
-		}
+	if (step->kind == STEP_ERROR) {
+		if (!is_new(report,
+			    pool_printf(&import->pool, "%u:%u:%s", step->path, step->line, text)))
+			return;
+		report->n_errors++;
+	} else if (step->kind == STEP_ASSUMPTION) {
+		if (!is_new(report, text))
+			return;
+		if (step->line)
+			text = pool_printf(&import->pool, "line %u: %s", step->line, text);
+		if (report->assumptions.count < TODOS_MAX)
+			POOL_APPEND(&import->pool, report->assumptions.list,
+				    report->assumptions.count, text);
+	} else if (step->kind != STEP_NOTICE) {
+		return;
 	}
-	return n_errors;
+	say(report, path, step->line, step->kind, step->text);
+}
+
+/* What no mode runs cannot make one wrong. Its remarks stay among its steps. */
+static void report_tables(struct report *report, struct table *const *tables, size_t count)
+{
+	for (size_t t = 0; t < count; t++)
+		for (size_t i = 0; i < tables[t]->n_steps && tables[t]->role != TABLE_SPARE; i++)
+			report_step(report, &tables[t]->steps[i]);
+}
+
+static void keep_text(void *text)
+{
+}
+
+static void report_clear(struct report *report)
+{
+	tdestroy(report->seen, keep_text);
+	json_object_put(report->remarks);
 }
 
 static void print_tables(const struct cli *cli, const struct import *import)
@@ -254,7 +205,7 @@ static void print_tables(const struct cli *cli, const struct import *import)
 	cli_print_styled(cli, STYLE_HEADING, "NUMBER   LINE WRITES ERRORS NAME\n");
 	for (size_t i = 0; i < import->n_tables; i++) {
 		const struct table *table = import->tables[i];
-		size_t writes = table_count(table, STEP_WRITE) + table_count(table, STEP_UPDATE);
+		size_t writes = table_count_writes(table);
 		size_t errors = table_count(table, STEP_ERROR);
 		json_object *item = json_wrap("name", json_text(table->name));
 
@@ -286,19 +237,52 @@ static int save(struct cli *cli, const char *path, const char *text)
 	return EXIT_OK;
 }
 
-static int print_result(struct cli *cli, const struct arguments *a, const struct draft *draft,
-			const struct choice *choice, json_object *remarks)
+static void print_result(struct cli *cli, const struct report *report, const char *key,
+			 const char *text, json_object *todo)
 {
-	_cleanup_free_ char *text = NULL;
-	json_object *result, *gaps;
-	size_t size;
-	FILE *out = open_memstream(&text, &size);
+	json_object *result = json_wrap(key, json_text(cli->json ? text : ""));
 
-	for (size_t i = 0; out && a->list && i < choice->count; i++)
-		table_list(choice->tables[i], out);
-	if (out && !a->list)
-		draft_write(draft, out);
+	json_set(result, "remarks", json_object_get(report->remarks));
+	json_set(result, "todo", todo);
+	cli_print_json(cli, result);
+}
+
+static int list(struct cli *cli, const struct report *report, const struct table_set *choice)
+{
+	json_object *todo;
+	_cleanup_free_ char *text = NULL;
+	size_t size;
+	FILE *out = cli->json ? open_memstream(&text, &size) : stdout;
+
+	for (size_t i = 0; out && i < choice->count; i++)
+		table_list(choice->list[i], out);
+	if (!cli->json)
+		return EXIT_OK;
 	if (!out || fclose(out) != 0)
+		return cli_fail(cli, EXIT_FAILED, "out of memory");
+
+	todo = json_object_new_array();
+	if (report->n_errors)
+		json_append(todo, json_text(UNREAD_LINES));
+	print_result(cli, report, "listing", text, todo);
+	return EXIT_OK;
+}
+
+static int describe(struct cli *cli, struct report *report, const struct import_arguments *a,
+		    const struct table_set *choice)
+{
+	struct import *import = report->import;
+	_cleanup_free_ char *text = NULL;
+	struct draft draft;
+	struct error error;
+	json_object *todo;
+
+	if (draft_build(&draft, import, &a->draft, choice, &report->assumptions, &error) < 0)
+		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
+	if (report->n_errors)
+		draft_gap(&draft, UNREAD_LINES);
+	text = draft_text(&draft);
+	if (!text)
 		return cli_fail(cli, EXIT_FAILED, "out of memory");
 
 	if (a->output && save(cli, a->output, text))
@@ -306,63 +290,60 @@ static int print_result(struct cli *cli, const struct arguments *a, const struct
 	if (!a->output && !cli->json)
 		fputs(text, stdout);
 
-	gaps = json_object_new_array();
-	for (size_t i = 0; i < draft->n_gaps; i++) {
-		fprintf(stderr, "TODO %s\n", draft->gaps[i]);
-		json_append(gaps, json_text(draft->gaps[i]));
+	todo = json_object_new_array();
+	for (size_t i = 0; i < draft.assumptions.count; i++) {
+		const char *assumption = draft.assumptions.list[i];
+
+		if (i >= draft.n_inherited)
+			say(report, import->files[0]->file, 0, STEP_ASSUMPTION, assumption);
+		json_append(todo, json_text(pool_printf(&import->pool, "assumed: %s", assumption)));
 	}
-	result = json_wrap(a->list ? "listing" : "description", json_text(cli->json ? text : ""));
-	json_set(result, "remarks", json_object_get(remarks));
-	json_set(result, "todo", gaps);
-	cli_print_json(cli, result);
+	for (size_t i = 0; i < draft.gaps.count; i++) {
+		fprintf(stderr, "TODO %s\n", draft.gaps.list[i]);
+		json_append(todo, json_text(draft.gaps.list[i]));
+	}
+	print_result(cli, report, "description", text, todo);
 	return EXIT_OK;
 }
 
 static int run_import(struct cli *cli, int argc, char **argv)
 {
 	_cleanup_(import_clear) struct import import = {};
-	_cleanup_json_ json_object *remarks = cli->json ? json_object_new_array() : NULL;
-	struct draft draft = { .import = &import };
-	struct choice choice = {}, commons = {};
-	struct arguments a = {};
+	_cleanup_(report_clear) struct report report = { &import };
+	struct import_arguments a = {};
+	struct table_set choice = {};
 	struct error error;
-	size_t n_errors;
 
-	if (parse_arguments(cli, &argc, argv, &a, &draft))
+	if (import_parse_arguments(cli, &argc, argv, &import, &a))
 		return EXIT_USAGE;
 	for (int i = 1; i < argc; i++)
 		if (import_read_file(&import, argv[i], &error) < 0)
 			return cli_fail(cli, EXIT_FAILED, "%s", error.text);
 
-	n_errors = report(import.files, import.n_files, remarks);
+	if (cli->json)
+		report.remarks = json_object_new_array();
+	report_tables(&report, import.files, import.n_files);
 	if (!import.n_tables)
 		return cli_fail(cli, EXIT_FAILED, "nothing was imported");
 	if (a.tables) {
 		print_tables(cli, &import);
-		return n_errors ? EXIT_FAILED : EXIT_OK;
+		return report.n_errors ? EXIT_FAILED : EXIT_OK;
 	}
 
-	if (a.common && choose_named(cli, &import, a.common, &commons))
+	if (a.common && choose_named(cli, &import, a.common, &a.draft.commons))
 		return EXIT_FAILED;
-	for (size_t i = 0; i < commons.count; i++)
-		choice_add(&import, &choice, commons.tables[i]);
-	if (choose(cli, &import, &a, &choice))
+	for (size_t i = 0; i < a.draft.commons.count; i++)
+		choice_add(&import, &choice, a.draft.commons.list[i]);
+	if (choose(cli, &report, &a, &choice))
 		return EXIT_FAILED;
 
-	n_errors += report(choice.tables, choice.count, remarks);
-	if (n_errors && !a.keep_going)
+	report_tables(&report, choice.list, choice.count);
+	if (report.n_errors && !a.keep_going)
 		return cli_fail(
 			cli, EXIT_FAILED,
 			"nothing was imported, as %zu line%s could not be read; see --table and --keep-going",
-			n_errors, n_errors == 1 ? "" : "s");
-
-	draft.commons = commons.tables;
-	draft.n_commons = commons.count;
-	if (n_errors)
-		draft_gap(&draft, "tables: lines that could not be read are missing from them");
-	if (!a.list && draft_build(&draft, choice.tables, choice.count, &error) < 0)
-		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
-	return print_result(cli, &a, &draft, &choice, remarks);
+			report.n_errors, report.n_errors == 1 ? "" : "s");
+	return a.list ? list(cli, &report, &choice) : describe(cli, &report, &a, &choice);
 }
 
 const struct command command_import = {
@@ -377,15 +358,21 @@ const struct command command_import = {
 		"  --keep-going          Leave out the lines that cannot be read\n"
 		"\n"
 		"What a file may leave open:\n"
-		"  --format NAME         c, omnivision, devware, arducam, csv, script, ftrace,\n"
-		"                        saleae or tegra\n"
+		"  --type NAME           c, omnivision, devware, arducam, csv, script, ftrace,\n"
+		"                        saleae, sigrok or tegra\n"
 		"  --encoding NAME       Of comments that come out garbled: GBK, CP932...\n"
-		"  --address ADDRESS, --bus BUS\n"
+		"  --address ADDRESS, --i2c-bus BUS\n"
 		"                        Which device is the sensor\n"
 		"  --address-bits 8|16, --value-bits 8|16|32, --radix 10|16, --family NAME\n"
 		"\n"
+		"For C:\n"
+		"  -D NAME[=VALUE]       Define a macro\n"
+		"  -I FOLDER             Look for headers here too\n"
+		"  --assume NAME=VALUE   A variable that the driver sets while it runs\n"
+		"  --delay-marker ADDRESS|none, --end-marker ADDRESS|none, --delay-unit ms|us\n"
+		"\n"
 		"What you know of the sensor:\n"
-		"  --model NAME, --compatible STRING, --code SRGGB10_1X10, --size 1920x1080,\n"
+		"  --model NAME, --compatible STRING, --format SRGGB10_1X10, --size 1920x1080,\n"
 		"  --frame-rate 30, --clock 24MHz, --lanes 2, --link-frequency 456MHz\n"
 		"\n"
 		"Examples:\n"

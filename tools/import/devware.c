@@ -206,7 +206,7 @@ static void read_command(struct import *import, const struct line *line)
 
 static struct preset *preset_find(struct devware *d, const char *name)
 {
-	d->import->work += d->n_presets / 64;
+	import_spend(d->import, d->n_presets / 64);
 	for (size_t i = 0; i < d->n_presets; i++)
 		if (!strcasecmp(d->presets[i].table->name, name))
 			return &d->presets[i];
@@ -235,7 +235,7 @@ static void preset_read(struct devware *d, struct preset *preset, unsigned int d
 				     "[%s] loads itself, or lies more than %d deep", line->value,
 				     LOAD_DEPTH_MAX);
 		} else {
-			loaded->table->is_part = true;
+			loaded->table->role = TABLE_PART;
 			import_comment(import, line->number, line->value);
 			preset_read(d, loaded, depth + 1);
 		}

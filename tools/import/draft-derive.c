@@ -7,7 +7,7 @@
 #include <ctype.h>
 #include <inttypes.h>
 
-#include "import/draft.h"
+#include "import/draft-stages.h"
 #include "import/scan.h"
 
 #define DEFAULT_BITS 10
@@ -35,12 +35,6 @@ static uint64_t *figure(struct facts *facts, size_t index)
 	return (uint64_t *)(void *)((char *)facts + figures[index].offset);
 }
 
-static struct registers mode_registers(const struct draft *draft, const struct draft_mode *mode)
-{
-	return (struct registers){ draft->import, draft->family, &draft->init, &mode->table,
-				   mode->facts.clock_hz };
-}
-
 static const char *mode_label(const struct draft *draft, const struct draft_mode *mode)
 {
 	return draft_name(draft->import, mode->table.name);
@@ -49,7 +43,8 @@ static const char *mode_label(const struct draft *draft, const struct draft_mode
 /* "30fps" in the table's name, or else in the file's. */
 static double stated_frame_rate(const struct table *table)
 {
-	const char *names[] = { table->name, strrchr(table->file, '/') ?: table->file };
+	const char *slash = strrchr(table->file, '/');
+	const char *names[] = { table->name, slash ? slash : table->file };
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
 		const char *start = strcasestr(names[i], "fps");
@@ -69,16 +64,26 @@ static void derive_figures(struct draft *draft, struct draft_mode *mode)
 
 	for (size_t i = 0; i < draft->import->n_files; i++)
 		facts_complete(&stated, &draft->import->files[i]->facts);
-	*facts = draft->given;
+	*facts = draft->given->facts;
 	if (draft->family && draft->family->size_is_derived && !facts->width) {
 		facts->width = stated.width;
 		facts->height = stated.height;
 	}
+	/* For a driver, these options pick among its links, and each mode says which it is for. */
+	if (mode->source.role == TABLE_START && mode->source.facts.lanes)
+		facts->lanes = mode->source.facts.lanes;
+	if (mode->source.role == TABLE_START && mode->source.facts.link_frequency_hz)
+		facts->link_frequency_hz = mode->source.facts.link_frequency_hz;
+
+	if (!stated.pixel_rate_hz && stated.line_length <= UINT16_MAX &&
+	    stated.frame_length <= UINT16_MAX && stated.frame_rate_millihz <= INT32_MAX)
+		stated.pixel_rate_hz =
+			stated.frame_rate_millihz * stated.line_length * stated.frame_length / 1000;
 	/* A stated pixel rate goes with the line length that is stated beside it. */
 	facts->line_length = stated.line_length;
 
 	for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
-		struct registers registers = mode_registers(draft, mode);
+		struct registers registers = draft_registers(draft, mode);
 		uint64_t *fact = figure(facts, i);
 		int64_t value;
 
@@ -90,7 +95,7 @@ static void derive_figures(struct draft *draft, struct draft_mode *mode)
 			*fact = 0;
 	}
 
-	if (!draft->given.width && stated.width &&
+	if (!draft->given->facts.width && stated.width &&
 	    (stated.width != facts->width || stated.height != facts->height))
 		draft_gap(draft,
 			  "size: the file states %" PRIu64 "x%" PRIu64
@@ -103,9 +108,14 @@ static void derive_figures(struct draft *draft, struct draft_mode *mode)
 
 static void derive_timing(struct draft *draft, struct draft_mode *mode)
 {
-	double fps = draft->frame_rate ?: stated_frame_rate(&mode->table);
+	double fps = draft->given->frame_rate;
 	struct facts *facts = &mode->facts;
 	uint64_t unit = 1;
+
+	if (!fps)
+		fps = (double)facts->frame_rate_millihz / 1000;
+	if (!fps)
+		fps = stated_frame_rate(&mode->table);
 
 	if (!facts->width || !facts->height) {
 		facts->width = facts->height = 0;
@@ -115,14 +125,15 @@ static void derive_timing(struct draft *draft, struct draft_mode *mode)
 
 	while (facts->line_length * unit < facts->width && unit <= LINE_UNIT_MAX)
 		unit *= 2;
-	facts->line_length *= unit <= LINE_UNIT_MAX ? unit : 0;
+	facts->line_length *= unit;
+	if (unit > LINE_UNIT_MAX)
+		facts->line_length = 0;
 	if (facts->line_length && unit > 1) {
 		facts->pixel_rate_hz *= unit;
-		draft_gap(
-			draft,
-			"line_length: the register is below the width, so it is taken to count %" PRIu64
-			" pixels a step",
-			unit);
+		draft_assume(draft,
+			     "a line length is below the width, so it is taken to count %" PRIu64
+			     " pixels a step",
+			     unit);
 	}
 	if (facts->frame_length < facts->height)
 		facts->frame_length = 0;
@@ -130,13 +141,13 @@ static void derive_timing(struct draft *draft, struct draft_mode *mode)
 	if (!facts->line_length || !facts->frame_length) {
 		draft_gap(draft, "line_length, frame_length: the tables do not give both for %s",
 			  mode_label(draft, mode));
-	} else if (fps && (draft->frame_rate || !facts->pixel_rate_hz)) {
+	} else if (fps && (draft->given->frame_rate || !facts->pixel_rate_hz)) {
 		facts->pixel_rate_hz =
 			(uint64_t)(fps * (double)(facts->line_length * facts->frame_length));
-		if (!draft->frame_rate)
-			draft_gap(
+		if (!draft->given->frame_rate && !facts->frame_rate_millihz)
+			draft_assume(
 				draft,
-				"pixel_rate: it follows from the frame rate in a name; verify it");
+				"the pixel rate is taken from the frame rate in a name (--frame-rate)");
 	}
 	if (!facts->pixel_rate_hz)
 		draft_gap(
@@ -147,7 +158,7 @@ static void derive_timing(struct draft *draft, struct draft_mode *mode)
 static bool holds_in_all_modes(const struct draft *draft, const char *formula, bool must_be_true)
 {
 	for (size_t i = 0; i < draft->n_modes; i++) {
-		struct registers registers = mode_registers(draft, &draft->modes[i]);
+		struct registers registers = draft_registers(draft, &draft->modes[i]);
 		int64_t value;
 
 		if (!registers_evaluate(&registers, formula, &value) || (must_be_true && !value))
@@ -175,33 +186,78 @@ static void add_control(struct draft *draft, const struct family_control *source
 {
 	struct draft_control *control = &draft->controls[draft->n_controls];
 	bool is_exposure = streq(source->name, "exposure");
+	bool is_there = holds_in_all_modes(draft, source->value, false) ||
+			(source->is_certain && draft->is_family_certain);
 
-	*control = (struct draft_control){ source, source->min, source->max,
-					   holds_in_all_modes(draft, source->value, false) };
+	*control = (struct draft_control){ source, source->min, source->max };
 	if (find_control(draft, source->name) >= 0 || (is_exposure && !draft->has_blanking) ||
-	    (source->when && !holds_in_all_modes(draft, source->when, true)) ||
-	    (!control->is_written && !source->is_certain))
+	    (source->when && !holds_in_all_modes(draft, source->when, true)) || !is_there)
 		return;
 
 	for (struct draft_mode *mode = draft->modes; mode < draft->modes + draft->n_modes; mode++) {
-		struct registers registers = mode_registers(draft, mode);
+		struct registers registers = draft_registers(draft, mode);
 		int64_t *value = &mode->defaults[draft->n_controls];
 		int64_t frame_length = (int64_t)mode->facts.frame_length;
+		int64_t fraction;
 
 		if (!registers_evaluate(&registers, source->value, value))
 			*value = is_exposure ? MAX(frame_length / 2, 1) : source->min;
-		if (is_exposure && (*value > frame_length || *value < 0))
-			draft_gap(
+		if (source->fraction &&
+		    registers_evaluate(&registers, source->fraction, &fraction) && fraction) {
+			draft->cuts_exposure = true;
+			draft_assume(draft,
+				     "a table's exposure is cut to whole lines (--family none)");
+		}
+		if (is_exposure && (*value > frame_length || *value < 0)) {
+			draft->cuts_exposure = true;
+			draft_assume(
 				draft,
-				"controls.exposure: a table's does not fit its frame, and is cut to fit");
-		else if (is_exposure)
+				"a table's exposure does not fit its frame, and is cut to fit (--family none)");
+		} else if (is_exposure) {
 			control->max = MIN(control->max, frame_length - *value);
-		else
+		} else {
 			control->max = MAX(control->max, *value);
+		}
 		control->min = MIN(control->min, MAX(*value, 0));
 	}
 	draft->n_controls++;
 	observe(draft, source->name, source->value);
+}
+
+/* The table writes the mode's frame length, or leaves that to a driver's control. */
+static bool can_set_frame_length(const struct draft *draft, const struct draft_mode *mode)
+{
+	struct registers registers = draft_registers(draft, mode);
+	int64_t value;
+
+	if (!mode->facts.frame_length || mode->facts.frame_length > draft->family->frame_length_max)
+		return false;
+	if (registers_evaluate(&registers, "frame_length", &value))
+		return (uint64_t)value == mode->facts.frame_length;
+	return mode->source.role == TABLE_START && draft->is_family_certain &&
+	       !registers_is_partial(&registers, "frame_length");
+}
+
+/* A driver may write its shortest frame in the table, and then its default through a control. */
+static void take_drivers_frame_length(struct draft *draft, struct draft_mode *mode)
+{
+	const struct facts *stated = &mode->source.facts;
+
+	if (mode->source.role != TABLE_START || !stated->frame_length ||
+	    !mode->facts.frame_length || stated->frame_length == mode->facts.frame_length)
+		return;
+
+	if (draft->has_blanking && stated->min_frame_length == mode->facts.frame_length &&
+	    stated->frame_length > stated->min_frame_length &&
+	    stated->frame_length <= draft->family->frame_length_max) {
+		mode->facts.frame_length = stated->frame_length;
+		mode->lengthens_frame = true;
+		return;
+	}
+	draft_gap(draft,
+		  "frame_length: for %s the driver states %" PRIu64
+		  ", where its table has %" PRIu64,
+		  mode_label(draft, mode), stated->frame_length, mode->facts.frame_length);
 }
 
 static void derive_controls(struct draft *draft)
@@ -209,16 +265,11 @@ static void derive_controls(struct draft *draft)
 	const struct family *family = draft->family;
 	int gain;
 
-	draft->has_blanking =
-		family && family->controls->name && holds_in_all_modes(draft, "frame_length", true);
-	for (size_t i = 0; draft->has_blanking && i < draft->n_modes; i++) {
-		struct registers registers = mode_registers(draft, &draft->modes[i]);
-		int64_t value;
-
-		draft->has_blanking = registers_evaluate(&registers, "frame_length", &value) &&
-				      (uint64_t)value == draft->modes[i].facts.frame_length &&
-				      value <= family->frame_length_max;
-	}
+	draft->has_blanking = family && family->controls->name;
+	for (size_t i = 0; draft->has_blanking && i < draft->n_modes; i++)
+		draft->has_blanking = can_set_frame_length(draft, &draft->modes[i]);
+	for (size_t i = 0; i < draft->n_modes; i++)
+		take_drivers_frame_length(draft, &draft->modes[i]);
 	for (size_t i = 0; family && family->controls[i].name; i++)
 		add_control(draft, &family->controls[i]);
 
@@ -229,6 +280,10 @@ static void derive_controls(struct draft *draft)
 			"controls, fields: libcamera needs exposure, analogue_gain and vertical_blanking");
 	if (gain >= 0 && !draft->controls[gain].source->gain)
 		draft_gap(draft, "controls.analogue_gain: add the gain model from the datasheet");
+	if (draft->modes->source.role == TABLE_START)
+		draft_gap(
+			draft,
+			"controls: the driver's own, with what they write at a start, are not imported");
 	if (draft->n_controls)
 		draft_gap(
 			draft,
@@ -242,25 +297,27 @@ static const char *unflipped(const struct draft *draft, const struct draft_mode 
 	int horizontal = find_control(draft, "horizontal_flip");
 	int vertical = find_control(draft, "vertical_flip");
 
-	order ^= horizontal >= 0 && mode->defaults[horizontal] ? 1 : 0;
-	order ^= vertical >= 0 && mode->defaults[vertical] ? 2 : 0;
+	if (horizontal >= 0 && mode->defaults[horizontal])
+		order ^= 1;
+	if (vertical >= 0 && mode->defaults[vertical])
+		order ^= 2;
 	return orders[order];
 }
 
 static const char *derive_code(struct draft *draft, const struct draft_mode *mode)
 {
 	struct pool *pool = &draft->import->pool;
-	const char *pattern = mode->facts.pattern ?: "";
+	const char *pattern = mode->facts.pattern ? mode->facts.pattern : "";
 	unsigned int bits = mode->facts.bits & 1 ? 0 : (unsigned int)mode->facts.bits;
 
-	if (draft->code)
-		return draft->code;
+	if (draft->given->code)
+		return draft->given->code;
 	if (scan_is_any(pattern, WORDS("YUYV", "YVYU", "UYVY", "VYUY")))
 		return pool_printf(pool, "%s8_1X16", pattern);
 
 	if (!bits) {
 		bits = DEFAULT_BITS;
-		draft_gap(draft, "formats: %u bits a pixel is a guess (--code)", bits);
+		draft_assume(draft, "a pixel is taken to have %u bits (--format)", bits);
 	}
 	if (streq(pattern, "Y"))
 		return pool_printf(pool, "Y%u_1X%u", bits, bits);
@@ -270,7 +327,7 @@ static const char *derive_code(struct draft *draft, const struct draft_mode *mod
 		pattern = unflipped(draft, mode, strcspn(pattern, "R"));
 	} else {
 		pattern = draft->family ? draft->family->pattern : "RGGB";
-		draft_gap(draft, "formats: the Bayer order %s is a guess (--code)", pattern);
+		draft_assume(draft, "the Bayer order is taken to be %s (--format)", pattern);
 	}
 	return pool_printf(pool, "S%s%u_1X%u", pattern, bits, bits);
 }
@@ -281,10 +338,10 @@ static void derive_observed(struct draft *draft)
 	for (size_t i = 0; i < ARRAY_SIZE(figures); i++) {
 		const char *formula = NULL;
 		bool agrees = !streq(figures[i].name, "clock_hz") &&
-			      !(streq(figures[i].name, "bits") && draft->code);
+			      !(streq(figures[i].name, "bits") && draft->given->code);
 
 		for (size_t m = 0; agrees && m < draft->n_modes; m++) {
-			struct registers registers = mode_registers(draft, &draft->modes[m]);
+			struct registers registers = draft_registers(draft, &draft->modes[m]);
 			int64_t value = 0;
 			const char *found = registers_find(&registers, figures[i].name, &value);
 
@@ -312,45 +369,48 @@ static void name_modes(struct draft *draft)
 				name = pool_printf(&draft->import->pool, "%s_%zu",
 						   mode_label(draft, mode), i);
 		}
-		if (is_needed)
-			mode->name = isdigit((unsigned char)*name) ?
-					     pool_printf(&draft->import->pool, "m%s", name) :
-					     name;
+		if (is_needed && isdigit((unsigned char)*name))
+			mode->name = pool_printf(&draft->import->pool, "m%s", name);
+		else if (is_needed)
+			mode->name = name;
 	}
 }
 
 static void derive_sensor(struct draft *draft)
 {
+	const struct driver *driver = &draft->import->driver;
 	struct facts *facts = &draft->facts;
 
 	for (size_t i = 0; i < draft->n_modes; i++)
 		facts_complete(facts, &draft->modes[i].facts);
-	facts->model = facts->model ? draft_name(draft->import, facts->model) : NULL;
+	if (facts->model)
+		facts->model = draft_name(draft->import, facts->model);
 	if (facts->i2c_address < 0x08 || facts->i2c_address > 0x77)
 		facts->i2c_address = 0;
 
 	if (!facts->model)
 		draft_gap(draft,
 			  "model: the chip's name, by which libcamera finds its tuning (--model)");
-	if (!facts->compatible)
+	if (!facts->compatible && !driver->compatibles.count)
 		draft_gap(draft, "compatible: the device tree's name for the chip (--compatible)");
 	if (!facts->i2c_address)
 		draft_gap(draft, "i2c.address: the usual 7-bit address (--address)");
-	if (!draft->id)
+	if (!draft->n_ids)
 		draft_gap(draft, "identify: the chip's id, as in 'expect 0x300a:16 == 0x1234'");
-	draft_gap(
-		draft,
-		"power_on: this sequence is a general one; take names, order and delays from the datasheet");
+	if (driver->supplies.count || driver->lines.count)
+		draft_gap(
+			draft,
+			"power_on: the names are the driver's; take the order, the delays and each line's polarity from its code");
+	else
+		draft_gap(
+			draft,
+			"power_on: this sequence is a general one; take names, order and delays from the datasheet");
 	if (!facts->clock_hz || !facts->lanes || !facts->link_frequency_hz)
 		draft_gap(draft, "links: what the tables are made for:%s%s%s",
 			  facts->clock_hz ? "" : " clock_hz (--clock)",
 			  facts->lanes ? "" : " lanes (--lanes)",
 			  facts->link_frequency_hz ? "" :
 						     " link_frequencies_hz (--link-frequency)");
-	if (!draft->family)
-		draft_gap(
-			draft,
-			"stream_on, stream_off: the register map is of no known family, so the tables still start the stream (--family)");
 }
 
 void draft_derive(struct draft *draft)

@@ -1,25 +1,20 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Cuts and shares sequences of steps. No write ever changes its place among the others. */
-#include "import/draft.h"
+#include "import/draft-stages.h"
 
 /* A shorter run reads better in its place than behind a `use`. */
 #define SHARED_RUN_MIN 8
 /* How far a mode's copy of a run may lie behind where the last one ended. */
 #define LOOKAHEAD_MAX 256
 #define SHARED_TABLES_MAX 200
-
-static bool switches_stream(const struct family *family, const struct step *step, bool *on)
-{
-	return step_writes(step, &family->streaming[0], on) ||
-	       step_writes(step, &family->streaming[1], on);
-}
+#define WITHOUT_START "without the start of the stream"
 
 /* Whether a driver would write this again and again while it streams. */
 static bool is_control(const struct family *family, const struct step *step)
 {
 	const struct family_register *reg = family_register_at(family, step->address);
 
-	if (!reg || step->kind > STEP_UPDATE)
+	if (!reg || !step_is_write(step))
 		return false;
 	for (const struct family_control *control = family->controls; control->name; control++)
 		if (strstr(control->value, reg->name))
@@ -31,7 +26,7 @@ static bool is_control(const struct family *family, const struct step *step)
 static bool was_written(const struct table *table, size_t end, uint32_t address)
 {
 	for (size_t i = 0; i < end; i++)
-		if (table->steps[i].kind <= STEP_UPDATE &&
+		if (step_is_write(&table->steps[i]) &&
 		    address - table->steps[i].address < table->steps[i].size)
 			return true;
 	return false;
@@ -61,7 +56,7 @@ static void part_end(struct cutter *c)
 static void part_add(struct cutter *c, const struct step *step)
 {
 	const struct family *family = c->draft->family;
-	bool on = false, switches = family && switches_stream(family, step, &on);
+	bool on = false, switches = family && family_switches_stream(family, step, &on);
 
 	if (switches && !on && c->started_at) {
 		part_end(c);
@@ -82,7 +77,7 @@ static void part_add(struct cutter *c, const struct step *step)
 	if (!c->part.n_steps)
 		c->part.line = step->line;
 	table_append(c->draft->import, &c->part, step, 1);
-	c->n_writes += !switches && step->kind <= STEP_UPDATE;
+	c->n_writes += !switches && step_is_write(step);
 	if (switches && on && !c->started_at)
 		c->started_at = c->part.n_steps;
 }
@@ -95,7 +90,8 @@ size_t draft_split_capture(struct draft *draft, const struct table *capture, str
 	c.part.n_steps = 0;
 	for (size_t i = 0; i < capture->n_steps; i++)
 		part_add(&c, &capture->steps[i]);
-	c.started_at = c.n_writes ? c.started_at : 0;
+	if (!c.n_writes)
+		c.started_at = 0;
 	part_end(&c);
 
 	if (c.n_updates)
@@ -123,15 +119,17 @@ static void keep_stopped(struct import *import, struct step *step, const struct 
 	bytes = memcpy(pool_alloc(&import->pool, step->size), step->bytes, step->size);
 	bytes[offset] ^= bits->mask & -bits->mask;
 	step->bytes = bytes;
-	step->text = pool_printf(&import->pool, "%s%swithout the start of the stream",
-				 step->text ?: "", step->text ? "; " : "");
+	if (step->text)
+		step->text = pool_printf(&import->pool, "%s; " WITHOUT_START, step->text);
+	else
+		step->text = WITHOUT_START;
 }
 
-bool draft_move_stream_on(const struct draft *draft, struct table *table)
+static bool take_out_start(const struct draft *draft, struct table *table)
 {
 	bool moved = false;
 
-	for (size_t s = 0; draft->family && s < ARRAY_SIZE(draft->family->streaming); s++) {
+	for (size_t s = 0; s < ARRAY_SIZE(draft->family->streaming); s++) {
 		const struct family_bits *bits = &draft->family->streaming[s];
 		bool on = true;
 
@@ -146,15 +144,75 @@ bool draft_move_stream_on(const struct draft *draft, struct table *table)
 	return moved;
 }
 
-static bool steps_equal(const struct step *a, const struct step *b)
+/* Where the last writes begin that are to the registers of @stop; the table's end if nowhere. */
+static size_t find_start(const struct table *table, const struct table *stop)
 {
-	if (a->kind != b->kind || a->kind == STEP_USE)
-		return false;
-	if (a->kind > STEP_POLL)
-		return a->kind == STEP_PAUSE || a->duration_us == b->duration_us;
-	return a->address == b->address && a->size == b->size && a->duration_us == b->duration_us &&
-	       !memcmp(a->bytes, b->bytes, a->size) &&
-	       (!a->mask || !memcmp(a->mask, b->mask, a->size));
+	size_t start = table->n_steps, n_left = table_count_writes(stop);
+
+	for (size_t i = table->n_steps; i-- && n_left;) {
+		if (!step_is_write(&table->steps[i]))
+			continue;
+		if (!was_written(stop, stop->n_steps, table->steps[i].address))
+			break;
+		start = i;
+		n_left--;
+	}
+	return start;
+}
+
+static struct table tail_of(const struct table *table, size_t start)
+{
+	return (struct table){ .steps = table->steps + start, .n_steps = table->n_steps - start };
+}
+
+/* With no family, what undoes the driver's stop is its start, if all modes end with the same. */
+static void move_drivers_start(struct draft *draft)
+{
+	const struct table *stop = &draft->import->driver.stream_off;
+	struct table *first = &draft->modes->table, start;
+
+	if (find_start(first, stop) == first->n_steps)
+		return;
+	start = tail_of(first, find_start(first, stop));
+	if (tables_equal(&start, stop))
+		return;
+	for (size_t i = 1; i < draft->n_modes; i++) {
+		const struct table *table = &draft->modes[i].table;
+		struct table tail;
+
+		if (!table->n_steps)
+			return;
+		tail = tail_of(table, find_start(table, stop));
+		if (!tables_equal(&tail, &start))
+			return;
+	}
+
+	table_append(draft->import, &draft->stream_on, start.steps, start.n_steps);
+	for (size_t i = 0; i < draft->n_modes; i++)
+		draft->modes[i].table.n_steps = find_start(&draft->modes[i].table, stop);
+}
+
+void draft_move_stream_on(struct draft *draft)
+{
+	bool starts;
+
+	if (!draft->family) {
+		move_drivers_start(draft);
+		if (!draft->stream_on.n_steps)
+			draft_gap(
+				draft,
+				"stream_on%s: the register map is of no known family, so the tables still start the stream (--family)",
+				draft->import->driver.stream_off.n_steps ? "" : ", stream_off");
+		return;
+	}
+
+	starts = take_out_start(draft, &draft->init);
+	for (size_t i = 0; i < draft->n_modes; i++)
+		starts |= take_out_start(draft, &draft->modes[i].table);
+	if (!starts)
+		draft_assume(
+			draft,
+			"no table starts the stream, so stream_on is the family's; a triggered chip may need none (--family none)");
 }
 
 /* A mode's steps without the remarks, which go with the step after them. */
@@ -204,8 +262,12 @@ static size_t find_run(struct actions *modes, size_t n_modes, size_t start)
 static void actions_take(struct import *import, struct actions *a, size_t end, struct table *to)
 {
 	size_t first = a->done ? a->index[a->done - 1] + 1 : 0;
-	size_t last = end > a->count ? a->table->n_steps : end ? a->index[end - 1] + 1 : 0;
+	size_t last = 0;
 
+	if (end > a->count)
+		last = a->table->n_steps;
+	else if (end)
+		last = a->index[end - 1] + 1;
 	if (to && last > first)
 		table_append(import, to, a->table->steps + first, last - first);
 	a->done = end;
@@ -239,7 +301,7 @@ static bool write_the_same_registers(const struct draft *draft, const struct act
 		for (size_t i = from; i < m->count; i++) {
 			const struct step *step = &m->table->steps[m->index[i]];
 
-			if (step->kind <= STEP_UPDATE)
+			if (step_is_write(step))
 				memset((m == modes ? first : other) + step->address, 1, step->size);
 		}
 		if (m != modes && memcmp(first, other, size) != 0)
@@ -266,7 +328,7 @@ void draft_share_steps(struct draft *draft)
 	}
 
 	for (size_t start = 0, length; start < modes->count && n_shared < SHARED_TABLES_MAX;
-	     start += length ?: 1) {
+	     start += MAX(length, (size_t)1)) {
 		length = find_run(modes, n_modes, start);
 		if (!start && length && write_the_same_registers(draft, modes, length))
 			for (size_t m = 0; m < n_modes; m++)
@@ -278,6 +340,8 @@ void draft_share_steps(struct draft *draft)
 
 	for (size_t m = 0; m < n_modes; m++) {
 		actions_take(import, &modes[m], SIZE_MAX, &modes[m].result);
+		pool_free(&import->pool, modes[m].index);
+		pool_free(&import->pool, draft->modes[m].table.steps);
 		draft->modes[m].table.steps = modes[m].result.steps;
 		draft->modes[m].table.n_steps = modes[m].result.n_steps;
 	}

@@ -3,7 +3,7 @@
 #include <inttypes.h>
 
 #include "base/clock.h"
-#include "import/draft.h"
+#include "import/draft-stages.h"
 
 /* A longer pause in a capture is the application's rather than the chip's. */
 #define PAUSE_MAX_US (100 * US_PER_MS)
@@ -11,8 +11,14 @@
 /* The steps stand inside a string, which nothing in a comment may end. */
 static void write_comment(const char *text, FILE *out)
 {
-	for (; *text; text++)
-		fputc(*text == '"' ? '\'' : *text == '\\' ? '/' : *text, out);
+	for (; *text; text++) {
+		if (*text == '"')
+			fputc('\'', out);
+		else if (*text == '\\')
+			fputc('/', out);
+		else
+			fputc(*text, out);
+	}
 }
 
 static uint32_t decode(const struct step *step, const uint8_t *bytes)
@@ -27,8 +33,7 @@ static uint32_t decode(const struct step *step, const uint8_t *bytes)
 static const char *spell_register(const struct draft *draft, const struct step *step,
 				  unsigned int size, char text[static 32])
 {
-	int length =
-		snprintf(text, 32, "0x%0*" PRIx32, (int)draft->address_bits / 4, step->address);
+	int length = snprintf(text, 32, "0x%0*x", (int)draft->address_bits / 4, step->address);
 
 	if (size != draft->value_size || (step->little_endian && size > 1))
 		snprintf(text + length, 32 - (size_t)length, ":%u%s", 8 * size,
@@ -67,6 +72,14 @@ static void write_write(const struct draft *draft, const struct step *step, FILE
 		fprintf(out, "%s%02x", i % size ? "" : " 0x", step->bytes[i]);
 }
 
+/* The lowest run of ones: adding the lowest one carries through just these. */
+static uint32_t lowest_run(uint32_t mask)
+{
+	uint32_t lowest_one = mask & -mask;
+
+	return mask & ~(mask + lowest_one);
+}
+
 /* A range of bits for each run of ones in the mask. */
 static void write_masked(const struct draft *draft, const struct step *step, FILE *out)
 {
@@ -74,13 +87,13 @@ static void write_masked(const struct draft *draft, const struct step *step, FIL
 	char text[32];
 
 	spell_register(draft, step, step->size, text);
-	if (step->kind == STEP_UPDATE && (mask + (mask & -mask)) & mask) {
+	if (step->kind == STEP_UPDATE && lowest_run(mask) != mask) {
 		fprintf(out, "%s = reg(%s) & ~0x%" PRIx32 " | 0x%" PRIx32, text, text, mask, value);
 		return;
 	}
 
 	while (mask) {
-		uint32_t run = mask & ~(mask + (mask & -mask));
+		uint32_t run = lowest_run(mask);
 		int low = __builtin_ctz(run), high = 31 - __builtin_clz(run);
 
 		fprintf(out, "%s%s[", step->kind == STEP_POLL ? "poll " : "", text);
@@ -122,9 +135,13 @@ static void write_step(const struct draft *draft, const struct step *step, FILE 
 		fprintf(out, "use %s", step->text);
 		return;
 	case STEP_NOTICE:
+		fprintf(out, "# line %u: ", step->line);
+		break;
+	case STEP_ASSUMPTION:
+		fprintf(out, "# assumed at line %u: ", step->line);
+		break;
 	case STEP_ERROR:
-		fprintf(out, "# %sline %u: ", step->kind == STEP_ERROR ? "TODO: unread " : "",
-			step->line);
+		fprintf(out, "# TODO: unread line %u: ", step->line);
 		break;
 	default:
 		break;

@@ -3,7 +3,8 @@
 #include <ctype.h>
 #include <inttypes.h>
 
-#include "import/draft.h"
+#include "import/draft-stages.h"
+#include "import/scan.h"
 
 /* For names from outside, in a string or a comment. */
 static void write_plain(const char *text, FILE *out)
@@ -13,28 +14,43 @@ static void write_plain(const char *text, FILE *out)
 		      out);
 }
 
+static void write_compatibles(const struct name_set *names, FILE *out)
+{
+	bool is_list = names->count > 1;
+
+	fputs(is_list ? "compatible = [" : "compatible = ", out);
+	for (size_t i = 0; i < names->count; i++) {
+		fputs(i ? ", \"" : "\"", out);
+		write_plain(names->list[i], out);
+		fputc('"', out);
+	}
+	fputs(is_list ? "];\n" : ";\n", out);
+}
+
 static void write_header(const struct draft *d, FILE *out)
 {
 	for (size_t i = 0; i < d->import->n_files; i++) {
-		const char *path = d->import->files[i]->file;
+		const char *path = d->import->files[i]->file, *slash = strrchr(path, '/');
 
 		fputs("# Imported from ", out);
-		write_plain(strrchr(path, '/') ? strrchr(path, '/') + 1 : path, out);
+		write_plain(slash ? slash + 1 : path, out);
 		fputs(".\n", out);
 	}
 	if (d->family)
 		fprintf(out, "# Register map: %s.\n", d->family->summary);
 	fputs("#\n", out);
-	for (size_t i = 0; i < d->n_gaps; i++)
-		fprintf(out, "# TODO %s\n", d->gaps[i]);
+	for (size_t i = 0; i < d->assumptions.count; i++)
+		fprintf(out, "# TODO assumed: %s\n", d->assumptions.list[i]);
+	for (size_t i = 0; i < d->gaps.count; i++)
+		fprintf(out, "# TODO %s\n", d->gaps.list[i]);
 
 	fprintf(out, "\nversion = %d;\nmodel = \"%s\";\n", DESCRIPTION_VERSION,
-		d->facts.model ?: "imported");
-	if (d->facts.compatible) {
-		fputs("compatible = \"", out);
-		write_plain(d->facts.compatible, out);
-		fputs("\";\n", out);
-	}
+		d->facts.model ? d->facts.model : "imported");
+	if (d->facts.compatible)
+		write_compatibles(&(struct name_set){ (const char *[]){ d->facts.compatible }, 1 },
+				  out);
+	else if (d->import->driver.compatibles.count)
+		write_compatibles(&d->import->driver.compatibles, out);
 
 	fputs("i2c = {", out);
 	if (d->facts.i2c_address)
@@ -57,29 +73,67 @@ static void write_registers(const struct family *family, FILE *out)
 	fputs("};\n", out);
 }
 
+/* A line that holds the chip back while it is asserted. Any other lets it run. */
+static bool is_reset_line(const char *name)
+{
+	return scan_has_word(name, WORDS("reset", "rst", "xclr", "pwdn", "powerdown", "shutdown",
+					 "xshutdown", "standby"));
+}
+
+static void write_lines(const struct name_set *lines, const char *verb, bool resets, FILE *out)
+{
+	for (size_t i = 0; i < lines->count; i++)
+		if (is_reset_line(lines->list[i]) == resets)
+			fprintf(out, "\t%s %s\n", verb, lines->list[i]);
+}
+
+static void write_power_on(const struct driver *driver, FILE *out)
+{
+	struct name_set supplies = { (const char *[]){ "dovdd", "avdd", "dvdd" }, 3 };
+	struct name_set lines = { (const char *[]){ "reset" }, 1 };
+
+	if (driver->supplies.count || driver->lines.count) {
+		supplies = driver->supplies;
+		lines = driver->lines;
+	}
+
+	fputs("\npower_on = \"\n", out);
+	write_lines(&lines, "assert", true, out);
+	for (size_t i = 0; i < supplies.count; i++)
+		fprintf(out, "%senable %s%s", i ? "; " : "\t", supplies.list[i],
+			i + 1 == supplies.count ? "\n" : "");
+	write_lines(&lines, "assert", false, out);
+	fputs("\tenable clock\n\tdelay 1ms\n", out);
+	write_lines(&lines, "release", true, out);
+	fputs("\tdelay 30ms\n\";\n", out);
+}
+
+static void write_table(const struct draft *d, const char *key, const struct table *table,
+			FILE *out)
+{
+	if (!table->n_steps)
+		return;
+	fprintf(out, "%s = ", key);
+	draft_write_steps(d, table, "", out);
+}
+
 static void write_sequences(const struct draft *d, FILE *out)
 {
 	const struct family *family = d->family;
 
-	fputs("\npower_on = \"\n"
-	      "\tassert reset\n"
-	      "\tenable dovdd; enable avdd; enable dvdd\n"
-	      "\tenable clock\n"
-	      "\tdelay 1ms\n"
-	      "\trelease reset\n"
-	      "\tdelay 30ms\n"
-	      "\";\n",
-	      out);
-	if (d->id) {
-		fprintf(out, "identify = \"expect 0x%04" PRIx32 ":%" PRIu32 " == 0x",
-			d->id->address, 8 * d->id->size);
-		for (uint32_t i = 0; i < d->id->size; i++)
-			fprintf(out, "%02x", d->id->bytes[i]);
+	write_power_on(&d->import->driver, out);
+	for (size_t i = 0; i < d->n_ids; i++)
+		fprintf(out, "%sexpect 0x%0*x:%u == 0x%0*" PRIx32, i ? "; " : "identify = \"",
+			(int)d->address_bits / 4, d->ids[i].address, 8 * d->ids[i].size,
+			2 * (int)d->ids[i].size, d->ids[i].value);
+	if (d->n_ids)
 		fputs("\";\n", out);
-	}
-	if (!family)
-		return;
 
+	if (!family) {
+		write_table(d, "stream_on", &d->stream_on, out);
+		write_table(d, "stream_off", &d->import->driver.stream_off, out);
+		return;
+	}
 	fprintf(out, "stream_on = \"%s\";\nstream_off = \"%s\";\n", family->stream_on,
 		family->stream_off);
 	if (d->needs_lp11)
@@ -254,7 +308,7 @@ static void write_mode(const struct draft *d, size_t index, size_t n_formats, FI
 		fprintf(out, "\n\t\tsize = [%" PRIu64 ", %" PRIu64 "];\n", facts->width,
 			facts->height);
 	else
-		fputs("\n\t\tsize = [\"TODO\", \"TODO\"];\n", out);
+		fputs("\n\t\t# TODO size = [WIDTH, HEIGHT];\n", out);
 	if (n_formats > 1)
 		fprintf(out, "\t\tformats = \"%s\";\n", mode->code);
 	write_condition(d, index, out);
@@ -278,7 +332,7 @@ static void write_mode(const struct draft *d, size_t index, size_t n_formats, FI
 	fputs(index + 1 < d->n_modes ? "\t},\n" : "\t}\n", out);
 }
 
-void draft_write(const struct draft *d, FILE *out)
+static void write_description(const struct draft *d, FILE *out)
 {
 	size_t n_formats;
 
@@ -294,10 +348,7 @@ void draft_write(const struct draft *d, FILE *out)
 	if (d->family)
 		write_observe(d, out);
 
-	if (d->init.n_steps) {
-		fputs("\ninit = ", out);
-		draft_write_steps(d, &d->init, "", out);
-	}
+	write_table(d, "\ninit", &d->init, out);
 
 	fputs("\nmodes = (\n", out);
 	for (size_t i = 0; i < d->n_modes; i++)
@@ -309,4 +360,19 @@ void draft_write(const struct draft *d, FILE *out)
 		draft_write_steps(d, &d->tables[i], "\t", out);
 	}
 	fputs(d->n_tables ? "};\n" : "", out);
+}
+
+char *draft_text(const struct draft *draft)
+{
+	char *text = NULL;
+	size_t size;
+	FILE *out = open_memstream(&text, &size);
+
+	if (!out)
+		return NULL;
+	write_description(draft, out);
+	if (fclose(out) == 0)
+		return text;
+	free(text);
+	return NULL;
 }

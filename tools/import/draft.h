@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
  * A description in the making: imported tables sorted into common writes and modes, with what
- * their registers tell. What they do not tell is listed as a gap, and never made up in silence.
+ * their registers tell. What they do not tell is a gap, and what is guessed is an assumption.
+ * draft-build.c takes a draft through the stages in draft-stages.h.
  */
 #pragma once
 
@@ -11,10 +12,12 @@
 #define DRAFT_CONTROLS_MAX 8
 
 struct draft_mode {
+	struct table source; /* as it was read; the steps are not the draft's own */
 	struct table table;
 	const char *name; /* NULL if its size names it */
 	const char *code;
 	struct facts facts;
+	bool lengthens_frame; /* from the table's to the driver's default */
 	int64_t defaults[DRAFT_CONTROLS_MAX];
 };
 
@@ -22,67 +25,61 @@ struct draft_control {
 	const struct family_control *source;
 	int64_t min;
 	int64_t max;
-	bool is_written; /* by every mode, which gives its default */
+};
+
+struct table_set {
+	struct table **list;
+	size_t count;
+};
+
+/* What the user has said. These facts win over the files'. */
+struct draft_options {
+	struct facts facts;
+	const char *code;
+	double frame_rate;
+	const struct family *family;
+	bool has_no_family;
+	struct table_set commons;
 };
 
 struct draft {
 	struct import *import;
+	const struct draft_options *given;
 
-	/* From the user. These facts win over the files'. */
-	struct facts given;
-	const char *code;
-	double frame_rate;
 	const struct family *family;
-	struct table **commons; /* beside those whose name says so */
-	size_t n_commons;
-
+	bool is_family_certain; /* the user named it, or its strong signature fits */
 	struct facts facts; /* of the sensor as a whole */
 	unsigned int address_bits;
 	unsigned int value_size;
+	struct table source_init;
 	struct table init;
+	struct table stream_on; /* where there is no family */
 	struct draft_mode *modes;
 	size_t n_modes;
 	struct table *tables; /* shared by the modes, or used by none */
 	size_t n_tables;
-	const struct step *id;
+	struct chip_id *ids;
+	size_t n_ids;
 	bool needs_lp11;
 	bool has_blanking;
+	bool cuts_exposure;
 	struct draft_control controls[DRAFT_CONTROLS_MAX];
 	size_t n_controls;
 	struct formula *observed;
 	size_t n_observed;
-	const char **gaps;
-	size_t n_gaps;
+
+	struct name_set gaps;
+	struct name_set assumptions;
+	size_t n_inherited; /* the first assumptions are the readers' */
 };
 
-/* Works on copies of @tables. Fails only if they cannot make one description. */
-int draft_build(struct draft *draft, struct table *const *tables, size_t n_tables,
-		struct error *error);
-
-/* Writes a camsensor-description(5) file. */
-void draft_write(const struct draft *draft, FILE *out);
-
-/* The stages of draft_build() and draft_write(). */
-
+/* "KEY: what is missing (--option)" */
 void draft_gap(struct draft *draft, const char *format, ...) _printf_(2, 3);
+/* "what is taken for what (--option)" */
+void draft_assume(struct draft *draft, const char *format, ...) _printf_(2, 3);
 
 /* A copy with only lower-case letters, digits and '_', short enough for a description. */
 const char *draft_name(struct import *import, const char *text);
 
-/* Fills in each mode's facts and code, the controls and what can be observed. */
-void draft_derive(struct draft *draft);
-
-void table_append(struct import *import, struct table *table, const struct step *steps,
-		  size_t count);
-
-/* Cuts a capture into a table for each start of the stream. Returns how many. */
-size_t draft_split_capture(struct draft *draft, const struct table *capture, struct table **parts);
-
-/* Takes the last start of the stream out of @table. False if there is none. */
-bool draft_move_stream_on(const struct draft *draft, struct table *table);
-
-/* Moves the runs of steps that all modes have into tables of their own, keeping the order. */
-void draft_share_steps(struct draft *draft);
-
-void draft_write_steps(const struct draft *draft, const struct table *table, const char *indent,
-		       FILE *out);
+/* What a mode writes, with the common tables. */
+struct registers draft_registers(const struct draft *draft, const struct draft_mode *mode);

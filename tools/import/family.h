@@ -29,6 +29,7 @@ struct family_control {
 	int64_t min;
 	int64_t max; /* for exposure, the lines that it stays below the frame length */
 	const char *gain;
+	const char *fraction; /* a formula for what the control's value leaves out */
 	bool is_certain; /* it is there even if no table writes it */
 };
 
@@ -62,7 +63,6 @@ extern const struct family families[];
 
 /* What a mode writes: the common tables, then its own. */
 struct registers {
-	struct import *import;
 	const struct family *family;
 	const struct table *common;
 	const struct table *own;
@@ -76,6 +76,15 @@ const struct family_register *family_register_at(const struct family *family, ui
 
 /* Whether @step writes all of @bits; *@matches is then whether it gives them their value. */
 bool step_writes(const struct step *step, const struct family_bits *bits, bool *matches);
+
+/* Whether @step writes the bits that start the stream; *@on is then whether it starts it. */
+bool family_switches_stream(const struct family *family, const struct step *step, bool *on);
+
+/* Whether the table starts the stream as a chip of this family would not. */
+bool family_streams_otherwise(const struct family *family, const struct table *table);
+
+/* Whether some bytes of the register are written, but too few to give its value. */
+bool registers_is_partial(const struct registers *registers, const char *name);
 
 /* False if the formula needs a register that was never written. */
 bool registers_evaluate(const struct registers *registers, const char *formula, int64_t *value);

@@ -11,8 +11,8 @@
 
 /* The first that recognises any line wins, so the more particular marks come first. */
 static const struct reader *const readers[] = {
-	&reader_ftrace, &reader_arducam, &reader_saleae,     &reader_tegra, &reader_devware,
-	&reader_script, &reader_c,	 &reader_omnivision, &reader_sheet,
+	&reader_ftrace,	 &reader_sigrok, &reader_arducam, &reader_saleae,     &reader_tegra,
+	&reader_devware, &reader_script, &reader_c,	  &reader_omnivision, &reader_sheet,
 };
 
 const char *import_format_name(size_t index)
@@ -43,6 +43,14 @@ static const struct reader *reader_detect(const char *text)
 		text += length + !!text[length];
 	}
 	return best < ARRAY_SIZE(readers) ? readers[best] : NULL;
+}
+
+/* By its heading. Its rows could pass for OmniVision's. */
+static bool is_i2cdump(const char *text)
+{
+	return strstr(text,
+		      " 0  1  2  3  4  5  6  7  8  9  a  b  c  d  e  f    0123456789abcdef") ||
+	       strstr(text, " 0,8  1,9  2,a  3,b  4,c  5,d  6,e  7,f");
 }
 
 static const struct reader *reader_find(const char *name)
@@ -87,9 +95,14 @@ int import_read_text(struct import *import, const char *path, const char *text, 
 	char *plain = scan_plain_copy(&import->pool, text);
 	const struct reader *reader = format ? reader_find(format) : reader_detect(plain);
 	size_t first = import->n_tables;
+	uint16_t own_path;
 
+	if (!format && is_i2cdump(plain))
+		return error_at(
+			error, -EINVAL, path, 0,
+			"this is an i2cdump, which holds values and not the order of writes; record the driver's writes with ftrace instead");
 	if (!reader) {
-		error_format_at(error, path, 0, "%s; --format takes",
+		error_format_at(error, path, 0, "%s; --type takes",
 				format ? "there is no such format" :
 					 "no register table in a known format was found");
 		for (size_t i = 0; i < ARRAY_SIZE(readers); i++)
@@ -102,18 +115,23 @@ int import_read_text(struct import *import, const char *path, const char *text, 
 	import->file->file = pool_strdup(&import->pool, path);
 	POOL_APPEND(&import->pool, import->files, import->n_files, import->file);
 
-	reader->read(import, plain);
-	if (!import_work(import))
-		return error_at(error, -E2BIG, path, 0,
-				"this is past the limit of %d steps in %d tables", IMPORT_STEPS_MAX,
-				IMPORT_TABLES_MAX);
+	own_path = import->path = (uint16_t)import->paths.count;
+	POOL_APPEND(&import->pool, import->paths.list, import->paths.count, import->file->file);
+	import->work_left = IMPORT_EXPANSION_MAX + strlen(plain);
 
+	reader->read(import, plain);
+	pool_free(&import->pool, plain);
+	if (import->limit)
+		return error_at(error, -E2BIG, path, 0, "this is past the limit of %s",
+				import->limit);
+
+	import->path = own_path;
 	import->table = import->file;
 	drop_empty_tables(import, first);
 	make_names_unique(import, first);
 	import_settle_widths(import, first);
 	if (import->n_tables == first && !table_count(import->file, STEP_ERROR))
-		import_error(import, 0, "no register table was found, reading it as --format %s",
+		import_error(import, 0, "no register table was found, reading it as --type %s",
 			     reader->name);
 	return 0;
 }

@@ -36,12 +36,41 @@ static void read_tool_command(struct import *import, unsigned int line, char **w
 	}
 }
 
+/* The evaluation board's own chips are set up in the same file, with fewer writes. */
+static void choose_device(struct import *import, const char *text)
+{
+	size_t n_writes[UINT8_MAX / 2 + 1] = {}, total = 0;
+	unsigned int best = 0;
+
+	for (; *text; text += strcspn(text, "\n"), text += !!*text) {
+		char line[64], *words[3];
+		int64_t device;
+
+		string_copy(line, MIN(sizeof(line), strcspn(text, "\n") + 1), text);
+		scan_cut_comment(line);
+		if (scan_split(line, " \t", words, 3) < 3 || !scan_number(words[0], 16, &device) ||
+		    device > UINT8_MAX)
+			continue;
+		total++;
+		if (++n_writes[device / 2] > n_writes[best])
+			best = (unsigned int)device / 2;
+	}
+
+	import->file->facts.i2c_address = import->options.i2c_address;
+	if (import->options.i2c_address)
+		return;
+	import->file->facts.i2c_address = best;
+	if (n_writes[best] < total)
+		import_assume(
+			import, 0,
+			"the sensor is taken to be 0x%02x, which gets most writes (--address)",
+			best);
+}
+
 static bool is_sensor(struct import *import, unsigned int line, int64_t device)
 {
-	struct facts *facts = &import->file->facts;
+	const struct facts *facts = &import->file->facts;
 
-	if (!facts->i2c_address)
-		facts->i2c_address = import->options.i2c_address ?: device >> 1;
 	if (facts->i2c_address == (uint64_t)device >> 1)
 		return true;
 
@@ -71,7 +100,7 @@ static void read_write(struct import *import, unsigned int line, char **words, s
 	if (strspn(words[1], HEX_DIGITS) > 2)
 		import->table->address_bits = 16;
 	if (count == 4) {
-		import_notice(import, line, "the fourth column is taken as a mask");
+		import_assume(import, line, "a fourth column is taken as a mask");
 		write.mask = (uint32_t)n[--count];
 		if (!write.mask)
 			return;
@@ -115,6 +144,7 @@ static void read_file(struct import *import, const char *text)
 	char *rest = pool_strdup(&import->pool, text), *line;
 	unsigned int number = 0;
 
+	choose_device(import, text);
 	while ((line = scan_line(&rest, &number)) && import_work(import)) {
 		const char *comment = scan_cut_comment(line);
 

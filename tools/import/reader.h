@@ -13,16 +13,27 @@ struct reader {
 };
 
 extern const struct reader reader_arducam, reader_c, reader_devware, reader_ftrace,
-	reader_omnivision, reader_saleae, reader_script, reader_sheet, reader_tegra;
-
-/* The name of a table that has none. */
-#define TABLE_MAIN "main"
+	reader_omnivision, reader_saleae, reader_script, reader_sheet, reader_sigrok, reader_tegra;
 
 /* Starts a table. Steps go to import->table, which is import->file outside any. */
 struct table *import_begin_table(struct import *import, const char *name, unsigned int line);
 
-/* Counts a unit of work. False once the limit is passed: the reader should then return. */
-bool import_work(struct import *import);
+/* Ends the import. The text completes "this is past the limit of". */
+void import_exceed(struct import *import, const char *format, ...) _printf_(2, 3);
+
+/*
+ * Counts lines, tokens or the like, of which macros, presets and variables can make far more than
+ * a file holds. False once any limit is passed: the reader should then return.
+ */
+bool import_spend(struct import *import, size_t work);
+
+static inline bool import_work(struct import *import)
+{
+	return import_spend(import, 1);
+}
+
+/* Frees the steps of a table that is not wanted after all. */
+void import_drop_steps(struct import *import, struct table *table);
 
 struct step *import_step(struct import *import, enum step_kind kind, unsigned int line,
 			 const char *comment);
@@ -45,6 +56,9 @@ struct step *import_delay(struct import *import, unsigned int line, int64_t coun
 
 void import_comment(struct import *import, unsigned int line, const char *comment);
 struct step *import_notice(struct import *import, unsigned int line, const char *format, ...)
+	_printf_(3, 4);
+/* The text says what was taken for what, and ends with the option that says otherwise. */
+struct step *import_assume(struct import *import, unsigned int line, const char *format, ...)
 	_printf_(3, 4);
 struct step *import_error(struct import *import, unsigned int line, const char *format, ...)
 	_printf_(3, 4);

@@ -22,6 +22,8 @@ struct saleae {
 	struct traffic traffic;
 	int columns[COLUMN_COUNT];
 	const char *packet;
+	int64_t byte_ns; /* if packets are not numbered, the shortest time from one byte to the next */
+	int64_t last_ns;
 	struct message message; /* being collected, if it has a line */
 	uint8_t bytes[IMPORT_WRITE_SIZE_MAX];
 };
@@ -117,6 +119,56 @@ static void message_add_byte(struct saleae *s, const struct csv *csv)
 		s->bytes[s->message.size++] = (uint8_t)byte;
 }
 
+static int64_t row_time_ns(const struct saleae *s, const struct csv *csv)
+{
+	int64_t time_ns = 0;
+
+	scan_decimal(csv_cell(csv, s->columns[TIME]), 1000 * US_PER_S, &time_ns);
+	return time_ns;
+}
+
+/* Before a message's first byte comes its address, which takes as long as a byte. */
+static bool starts_message(const struct saleae *s, const struct csv *csv)
+{
+	int64_t device;
+
+	if (!s->message.line || !s->message.size || row_is_read(s, csv) != s->message.is_read)
+		return true;
+	if (!s->byte_ns)
+		return !streq(csv_cell(csv, s->columns[PACKET]), s->packet);
+	if (scan_number(csv_cell(csv, s->columns[ADDRESS]), 10, &device) &&
+	    device != s->message.device)
+		return true;
+	return row_time_ns(s, csv) - s->last_ns >= s->byte_ns + s->byte_ns * 9 / 10;
+}
+
+/* Logic 2 gives every row the packet number 0, or none. */
+static void find_byte_time(struct saleae *s, struct csv *csv)
+{
+	const char *first = NULL;
+	int64_t last_ns = 0, shortest_ns = INT64_MAX;
+
+	while (csv_next(csv)) {
+		const char *packet = csv_cell(csv, s->columns[PACKET]);
+		int64_t time_ns = row_time_ns(s, csv);
+
+		if (!*csv_cell(csv, s->columns[DATA]))
+			continue;
+		if (first && !streq(packet, first))
+			return;
+		if (first && time_ns > last_ns)
+			shortest_ns = MIN(shortest_ns, time_ns - last_ns);
+		first = packet;
+		last_ns = time_ns;
+	}
+	if (shortest_ns > INT32_MAX)
+		return;
+	s->byte_ns = shortest_ns;
+	import_assume(
+		s->import, 0,
+		"the packets are not numbered, so a pause of twice the time of a byte is taken to end one; Logic 2's data table has no such doubt");
+}
+
 static void read_row(struct saleae *s, const struct csv *csv)
 {
 	const char *type = csv_cell(csv, s->columns[TYPE]);
@@ -129,9 +181,9 @@ static void read_row(struct saleae *s, const struct csv *csv)
 	scan_decimal(csv_cell(csv, s->columns[TIME]), US_PER_S, &time_us);
 
 	if (s->columns[TYPE] < 0) {
-		if (!s->message.line || !streq(packet, s->packet) ||
-		    row_is_read(s, csv) != s->message.is_read || !has_data || !s->message.size)
+		if (!has_data || starts_message(s, csv))
 			message_begin(s, csv, time_us);
+		s->last_ns = row_time_ns(s, csv);
 		s->packet = packet;
 		if (has_data && s->message.line)
 			message_add_byte(s, csv);
@@ -148,21 +200,6 @@ static void read_row(struct saleae *s, const struct csv *csv)
 	/* A read ends with a NAK from the host, which is no failure. */
 	s->message.failed |= refused && !(s->message.is_read && has_data);
 	s->message.end_us = time_us;
-}
-
-/* The analyser can show addresses with the direction as their lowest bit. */
-static void drop_direction_bits(struct traffic *t)
-{
-	bool eight_bits = false;
-
-	for (size_t i = 0; i < t->n_messages; i++) {
-		const struct message *m = &t->messages[i];
-
-		eight_bits |= m->device > 0x7f || (i && m->is_read && !m[-1].is_read &&
-						   m->device & 1 && m->device == m[-1].device + 1);
-	}
-	for (size_t i = 0; eight_bits && i < t->n_messages; i++)
-		t->messages[i].device >>= 1;
 }
 
 static bool is_empty(const struct csv *csv)
@@ -193,7 +230,11 @@ static void read_file(struct import *import, const char *text)
 	if (!read_header(s, csv))
 		return;
 
-	csv = csv_open(&import->pool, rest ?: "", csv->separator);
+	if (!rest)
+		rest = pool_strdup(&import->pool, "");
+	if (s->columns[TYPE] < 0)
+		find_byte_time(s, csv_open(&import->pool, rest, csv->separator));
+	csv = csv_open(&import->pool, rest, csv->separator);
 	csv->next_line = header + 1;
 	while (csv_next(csv) && import_work(import)) {
 		if (csv->problem)
@@ -202,7 +243,7 @@ static void read_file(struct import *import, const char *text)
 			read_row(s, csv);
 	}
 	message_end(s);
-	drop_direction_bits(&s->traffic);
+	traffic_drop_direction_bits(&s->traffic);
 	traffic_finish(&s->traffic);
 }
 

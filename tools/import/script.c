@@ -58,7 +58,7 @@ static void put(struct script *s, const char *text, size_t length, bool quoted)
 		s->problem = "this command is longer than 64 KiB";
 		return;
 	}
-	s->import->work += length / 64;
+	import_spend(s->import, length / 64);
 	for (size_t i = 0; i < length; i++)
 		s->text[s->length++] =
 			quoted && isspace((unsigned char)text[i]) ? QUOTED_BLANK : text[i];

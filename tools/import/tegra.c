@@ -95,19 +95,16 @@ static void read_mode(struct c_source *source, const struct token *name, const s
 		      const struct facts *sensor)
 {
 	struct import *import = source->import;
-	struct table *table = import_begin_table(import, name->text, name->line);
+	struct table *table = import_begin_table(import, name->text, c_place(source, name));
 	struct facts *facts = &table->facts;
 	const struct token *end;
 	struct node node = {};
 	int64_t factor = 1;
 
-	import_comment(import, name->line, name[1].comment_after);
+	import_comment(import, name->line, c_comment_after(source, name));
 	for (const struct token *t = name + 2; t < close && import_work(import); t = end + 1) {
-		struct tokens value;
-
 		end = token_find(t, close, ";");
-		value = c_expand(source, MIN(t + 2, end), end, t - source->tokens.list);
-		read_property(import, &node, t, value.count == 1 ? value.list->text : "", &factor);
+		read_property(import, &node, t, end == t + 3 ? t[2].text : "", &factor);
 	}
 
 	*facts = node.facts;
@@ -132,10 +129,10 @@ static void read_file(struct import *import, const char *text)
 	int64_t address;
 
 	c_source_open(&source, import, text);
-	end = source.tokens.list + source.tokens.count;
-	for (t = source.tokens.list; t + 3 < end && import_work(import); t++) {
+	end = source.tokens + source.n_tokens - 1;
+	for (t = source.tokens + 1; t + 3 < end && !import->limit; t++) {
 		if (is_mode_name(t->text) && token_is(t + 1, "{")) {
-			const struct token *close = token_find(t + 2, end, "}");
+			const struct token *close = token_close(t + 1);
 
 			if (close == end)
 				import_error(import, t->line, "the braces of %s never close",

@@ -28,13 +28,29 @@ struct message *traffic_add(struct traffic *traffic, const struct message *messa
 		POOL_APPEND(&import->pool, traffic->messages, traffic->n_messages, *message);
 
 	/* Long messages count for more, as a few characters of a script can make one. */
-	import->work += 1 + message->size / 64;
+	import_spend(import, message->size / 16);
+	if (traffic->n_messages > IMPORT_STEPS_MAX)
+		import_exceed(import, "%d I2C messages", IMPORT_STEPS_MAX);
 	copy->bus = message->bus ?: "";
 	copy->position = import->table->n_steps;
 	if (message->size)
-		copy->bytes = memcpy(pool_alloc(&import->pool, message->size), message->bytes,
+		copy->bytes = memcpy(pool_bytes(&import->pool, message->size), message->bytes,
 				     message->size);
 	return copy;
+}
+
+void traffic_drop_direction_bits(struct traffic *t)
+{
+	bool eight_bits = false;
+
+	for (size_t i = 0; i < t->n_messages; i++) {
+		const struct message *m = &t->messages[i];
+
+		eight_bits |= m->device > 0x7f || (i && m->is_read && !m[-1].is_read &&
+						   m->device & 1 && m->device == m[-1].device + 1);
+	}
+	for (size_t i = 0; eight_bits && i < t->n_messages; i++)
+		t->messages[i].device >>= 1;
 }
 
 static bool same_device(const struct message *a, const struct message *b)
@@ -75,11 +91,19 @@ static const struct message *choose_device(const struct traffic *t)
 			best = d;
 
 	for (d = devices; d < end; d++)
+		if (best && d != best && d->n_writes > best->n_writes / 4 &&
+		    !options->i2c_address && !options->bus)
+			import_assume(
+				t->import, best->first->line,
+				"the sensor is taken to be 0x%02x, which gets most writes (--address, --i2c-bus)",
+				best->first->device);
+	for (d = devices; d < end; d++)
 		if (d != best)
-			import_notice(t->import, d->first->line,
-				      "left out: %zu messages for 0x%02x%s%s (--address, --bus)",
-				      d->n_messages, d->first->device,
-				      *d->first->bus ? " on bus " : "", d->first->bus);
+			import_notice(
+				t->import, d->first->line,
+				"left out: %zu messages for 0x%02x%s%s (--address, --i2c-bus)",
+				d->n_messages, d->first->device, *d->first->bus ? " on bus " : "",
+				d->first->bus);
 	return best ? best->first : NULL;
 }
 
@@ -104,7 +128,7 @@ static size_t choose_address_size(const struct traffic *t, const struct message 
 		if (same_device(m, sensor) && is_pointer(t, m))
 			return 2;
 
-	import_notice(
+	import_assume(
 		t->import, sensor->line,
 		"no read shows the width of register addresses; taking 16 bits (--address-bits)");
 	return 2;
@@ -142,7 +166,7 @@ static void add_message(const struct traffic *t, const struct message *m, size_t
 static void copy_steps(struct import *import, const struct table *from, size_t *done, size_t end)
 {
 	for (; *done < MIN(end, from->n_steps); ++*done)
-		*import_step(import, STEP_COMMENT, 0, NULL) = from->steps[*done];
+		table_append(import, import->table, &from->steps[*done], 1);
 }
 
 void traffic_finish(struct traffic *t)
@@ -164,7 +188,7 @@ void traffic_finish(struct traffic *t)
 	address_size = choose_address_size(t, sensor);
 	import->file->facts.i2c_address = sensor->device;
 	table->address_bits = 8 * address_size;
-	table->is_capture = sensor->is_timed;
+	table->is_capture |= sensor->is_timed;
 
 	import->table = table;
 	for (const struct message *m = sensor; m < t->messages + t->n_messages; m++) {

@@ -36,5 +36,8 @@ struct traffic traffic_begin(struct import *import);
 /* Copies the bytes. The result is valid until the next call. */
 struct message *traffic_add(struct traffic *traffic, const struct message *message);
 
+/* For an analyser, which can show addresses with the direction as their lowest bit. */
+void traffic_drop_direction_bits(struct traffic *traffic);
+
 /* Turns the sensor's messages into steps, and accounts for the others. */
 void traffic_finish(struct traffic *traffic);

@@ -1,0 +1,278 @@
+# SPDX-License-Identifier: GPL-2.0-only
+"""camsensorctl import on C: it takes what a driver's code shows, and says what it guesses."""
+
+import json
+import re
+
+import pytest
+
+from harness import TOP
+
+SAMPLES = TOP / "tests/import-samples"
+
+
+@pytest.fixture
+def importer(camsensorctl, tmp_path):
+    """Import a sample by its name, or else the text that is given."""
+    def run(source, *options, check=True):
+        path = SAMPLES / source if re.fullmatch(r"[\w.-]+", source) else tmp_path / "input.c"
+        if path.parent == tmp_path:
+            path.write_text(source)
+        return camsensorctl("import", *options, path, check=check)
+    return run
+
+
+@pytest.fixture
+def steps(importer):
+    def run(source, table, *options):
+        return "|".join(importer(source, "--list", "--table", table, *options).stdout.splitlines())
+    return run
+
+
+def assumptions(result):
+    return "\n".join(re.findall(r": assumption: (.*)", result.stderr))
+
+
+def figures(description, key):
+    return re.findall(rf"^\t\t{key} = (.*);", description, re.MULTILINE)
+
+
+def test_a_mode_is_all_that_the_driver_writes_to_start_it(steps):
+    assert steps("driver-v4l2.c", "modes[1]") == (
+        "0x3001 01|delay 12000|0x0306 00 32|0x3200 20 03|0x3100 07|0x3a01 01|"
+        "0x3500 10 mask 30|0x3e00 01")
+
+
+def test_options_pick_among_the_boards_that_a_driver_serves(steps, importer):
+    said = assumptions(importer("driver-v4l2.c"))
+    assert re.search(r"a clock of 24000000 Hz.*\(--clock\)", said)
+    assert re.search(r"2 lanes.*\(--lanes\)", said)
+    assert "0x4040 that depends on bus_flags (--assume bus_flags=VALUE)" in said
+
+    options = "--clock", "12MHz", "--lanes", "4", "--assume", "bus_flags=3"
+    assert "0x0306 00 65|0x3200 20 03|0x3100 07|0x3a01 03|0x4040 01" in steps(
+        "driver-v4l2.c", "modes[1]", *options)
+    result = importer("driver-v4l2.c", *options)
+    assert figures(result.stdout, "link_hz") == ["600000000", "303000000"]
+    assert not assumptions(result)
+
+    refused = importer("driver-v4l2.c", "--clock", "27MHz", check=False)
+    assert refused.returncode == 1 and "no links for this board" in refused.stderr
+
+
+def test_what_a_driver_states_is_in_the_description(importer):
+    text = importer("driver-v4l2.c").stdout
+    assert figures(text, "size") == ["[1600, 1200]", "[800, 600]"]
+    assert figures(text, "frame_length") == ["1250", "625"]
+    assert figures(text, "pixel_rate") == ["150000000", "75000000"]
+    for part in ('model = "q1"', 'compatible = "acme,q1"', "expect 0x0016:16 == 0x0a51",
+                 "enable vana; enable VDIG", "release xshutdown", '["SGRBG10_1X10"]',
+                 'stream_on = "\n\t0x3e00 0x01', 'stream_off = "\n\t0x3e00 0x00',
+                 "# all columns", "_flipped: nothing runs it"):
+        assert part in text
+
+
+def test_each_assumption_is_a_todo(importer):
+    result = importer("driver-v4l2.c", "--json")
+    answer = json.loads(result.stdout)
+    said = [remark["text"] for remark in answer["remarks"] if remark["assumption"]]
+    assert len(said) == 3
+    for text in said:
+        assert re.search(f"^# TODO assumed: line \\d+: {re.escape(text)}$", answer["description"],
+                         re.MULTILINE)
+        assert any(text in todo for todo in answer["todo"])
+
+
+def test_a_global_table_goes_with_the_modes_that_are_picked_beside_it(steps, importer):
+    assert steps("driver-revisions.c", "modes_2lane[0]") == "0x3018 32|delay 40|0x3800 01|0x0100 01"
+    assert steps("driver-revisions.c", "modes_4lane[0]") == "0x3018 72|0x3800 02|0x0100 01"
+    result = importer("driver-revisions.c")
+    assert figures(result.stdout, "when") == ['"lanes == 2"', '"lanes == 4"']
+    assert figures(result.stdout, "pixel_rate") == ["15000000", "50000000"]
+    assert 'identify = "expect 0x300a:16 == 0x0a52"' in result.stdout
+
+
+def test_a_condition_that_cannot_be_known_is_named(steps, importer):
+    said = assumptions(importer("driver-revisions.c"))
+    assert "is taken to be false (--assume has_otp=VALUE)" in said
+    assert "(-D Q2_HAS_PATCH_REGS=1)" in said
+    assert "0x3800 02|0x6000 12 34|0x0100 01" in steps("driver-revisions.c", "modes_4lane[0]",
+                                                       "--assume", "has_otp=1")
+
+
+def test_it_asks_which_revision(steps, importer):
+    result = importer("driver-revisions.c", "-DQ2_HAS_PATCH_REGS", check=False)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "--assume q2_patch_regs=NAME from: q2_patch_r1 q2_patch_r2" in result.stderr
+    assert "0x3018 72|0x5000 a2|" in steps("driver-revisions.c", "modes_4lane[0]", "-D",
+                                           "Q2_HAS_PATCH_REGS", "--assume=q2_patch_regs=q2_patch_r2")
+
+
+def test_widths_come_from_the_message_and_not_from_the_struct(steps, importer):
+    assert steps("driver-alternatives.c", "sensor_win_sizes[0]") == (
+        "0x12 40|delay 5000|0x0e 11|0x12 00")
+    assert steps("driver-alternatives.c", "sensor_win_sizes[1]") == (
+        "0x12 40|0x0e 13|0x0f 01|0x12 00")
+    assert steps("driver-alternatives.c", "sensor_init_regs_slow") == "0x12 40|0x0e 13|0x0f 01"
+    assert not assumptions(importer("driver-alternatives.c"))
+
+
+def test_each_way_through_the_function_that_picks_is_a_mode(steps, importer):
+    sequencer = "0x3086 00 10|0x3086 00 11|" + "".join(
+        f"{0x3100 + 2 * i:#x} 00 {i + 1:02x}|" for i in range(6))
+    assert steps("driver-calls.c", "q4_linear_720p60_init") == (
+        f"0x3200 02 d0|delay 3000|{sequencer}0x3300 00 01")
+    result = importer("driver-calls.c")
+    assert figures(result.stdout, "size") == ["[1920, 1080]", "[1280, 720]"]
+    assert "loop that depends on n_exposure_regs" in assumptions(result)
+
+
+def test_scenarios_follow_the_common_writes(steps, importer):
+    assert steps("driver-scenarios.c", "capture") == (
+        "0x6028 00 40|0x6010 00 01|delay 2000|0x0900 00 11|0x0100 01")
+    text = importer("driver-scenarios.c").stdout
+    assert figures(text, "size") == ["[800, 600]", "[1600, 1200]"]
+    assert figures(text, "pixel_rate") == ["48000000", "96000000"]
+
+
+def test_a_struct_pairs_tables_where_there_is_no_code(steps, importer):
+    text = ("struct reg_8 a[] = {{0x3000, 1}}, b[] = {{0x3000, 2}}, c[] = {{0x3001, 3}};\n"
+            "struct mode modes[] = {{ .width = 64, .height = 48, .regs = c, .global_regs = b }};")
+    assert steps(text, "modes[0]") == "0x3000 02|0x3001 03"
+    assert "no code was found that starts a mode" in assumptions(importer(text))
+
+
+def test_alternative_common_tables_are_not_all_run(importer):
+    result = importer("alt-init.c", check=False)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert "choose with --common or --table" in result.stderr
+
+    text = importer("alt-init.c", "--common", "q20_global_regs_2lane").stdout
+    used, unused = text.split("\ntables = ")
+    assert "0x3018 0x32" in used and "0x3018 0x72" not in used and "0x3018 0x72" in unused
+
+
+def test_the_loop_gives_the_unit_of_a_delay(importer):
+    result = importer("delay-unit.c", "--list")
+    assert result.stdout == "0x0103 01\ndelay 32\n0x3106 15\n"
+    assert "milliseconds" not in result.stderr
+
+
+@pytest.mark.parametrize("sample, option, value, listing", [
+    ("bare-delay.c", "--delay-marker", "none", "0x3000 01\n0xffff 14\n"),
+    ("bare-delay.c", "--delay-unit", "us", "0x3000 01\ndelay 20\n"),
+    ("byte-triples.c", "--end-marker", "none", "0x301b f0\n0x0000 00\n"),
+    ("narrow-address.c", "--address-bits", "16", "0x0012 41\n"),
+    ("call-list.c", "--value-bits", "16", "0x3000 00 01\n"),
+    ("ov-board-first.txt", "--address", "0x64", "0x02 e1\n0x11 40\n"),
+])
+def test_a_guess_names_the_option_that_overrides_it(importer, sample, option, value, listing):
+    assert f"({option}" in assumptions(importer(sample, "--list"))
+    result = importer(sample, "--list", option, value)
+    assert listing in result.stdout and f"({option}" not in assumptions(result)
+
+
+def test_flat_pairs_are_tables(steps):
+    assert steps("flat-pairs.c", "2") == "0x0112 0a|0x0340 09|0x0341 2e"
+
+
+def test_a_flip_table_is_no_mode(importer):
+    text = importer("flip-table-as-mode.c").stdout
+    assert figures(text, "size") == ["[640, 480]"]
+    assert re.search(r"# TODO tables.table1_mode_640x480_vflip\w*: nothing runs it", text)
+
+
+def test_tables_in_headers_are_read(importer, tmp_path):
+    assert re.findall(r"q60\w+", importer("included-tables.h", "--tables").stdout) == [
+        "q60_reset_regs", "q60_1280x720_regs"]
+
+    text = '#include "q_settings.h"\nstruct reg_8 a[] = {{0x100, 1}};'
+    assert "q_settings.h is not there" in assumptions(importer(text, "--tables"))
+    (tmp_path / "far").mkdir()
+    (tmp_path / "far/q_settings.h").write_text("\nstruct reg_8 b[] = {{0x100, X}};")
+    result = importer(text, "--list", "--table", "b", "-I", tmp_path / "far", check=False)
+    assert "far/q_settings.h:2: X is not defined" in result.stderr
+
+
+def test_an_undefined_condition_is_named_and_can_be_defined(importer):
+    result = importer("unknown-condition.c", "--list", check=False)
+    assert result.returncode == 1 and "CAM_Q70_ENABLE is undefined" in result.stderr
+    assert importer("unknown-condition.c", "--list", "-D", "CAM_Q70_ENABLE=1").stdout == (
+        "0x12 06\n0x2a 31\n")
+
+
+def test_a_register_with_sleep_in_its_name_is_no_delay(importer):
+    result = importer("name-like-marker.h", "--list", check=False)
+    assert (result.returncode, result.stdout) == (1, "")
+    assert ":3: Q31_REG_SLEEP_MODE is not defined in this file" in result.stderr
+
+
+def test_an_i2cdump_is_refused(importer):
+    result = importer("i2cdump.txt", check=False)
+    assert result.returncode == 1 and "values and not the order of writes" in result.stderr
+
+
+def test_a_size_is_taken_from_a_name(importer, camsensorctl, tmp_path):
+    importer("no-size.c", "-o", tmp_path / "x.conf")
+    assert figures((tmp_path / "x.conf").read_text(), "size") == ["[1920, 1080]"]
+    camsensorctl("check", tmp_path / "x.conf")
+
+
+@pytest.mark.parametrize("options", [(), ("--family", "sony-starvis")])
+def test_a_family_that_contradicts_the_tables_is_not_used(importer, options):
+    result = importer("wrong-family.c", *options)
+    assert not re.search("64563|0x3014|0x3020|0x3002", result.stdout)
+    if options:
+        assert "not to be of the family sony-starvis" in assumptions(result)
+        assert "0x0100 0x01" in result.stdout
+    else:
+        assert 'mode_select = "0x0100:8"' in result.stdout
+        assert figures(result.stdout, "frame_length") == ["600"]
+
+
+def test_a_family_whose_controls_would_change_a_register_is_dropped(importer):
+    # The family's flips would clear bit 2 of 0x0101. Only running the description shows that.
+    writes = {0x34c: 2, 0x34d: 0, 0x34e: 1, 0x34f: 0, 0x101: 4}
+    result = importer("struct reg_8 t[] = {%s};" % "".join(
+        f"{{{address:#x}, {value}}}," for address, value in writes.items()))
+    assert "would leave 0x00 in register 0x101, and not 0x04" in assumptions(result)
+    assert "fields" not in result.stdout.split("\nversion")[1]
+
+
+WRITER = "int wr(u16 reg, u8 val) { return i2c_smbus_write_byte_data(c, reg, val); }\n"
+
+
+@pytest.mark.parametrize("code, listing", [
+    ("for (u8 i = 250; i; i += 3) wr(1, i);", "0x01 fa|0x01 fd"),
+    ("int n = 2; while (n--) wr(1, n);", "0x01 01|0x01 00"),
+    ("int n = 0; wr(1, n++); wr(1, n++); wr(1, ++n);", "0x01 00|0x01 01|0x01 03"),
+    ("do { wr(1, 1); } while (0); goto out; wr(1, 2); out: wr(1, 3);", "0x01 01|0x01 03"),
+    ("switch (2) { case 1: wr(1, 1); case 2: wr(1, 2); case 3: wr(1, 3); break; default: "
+     "wr(1, 4); }", "0x01 02|0x01 03"),
+    ("wr(1, 1); while (!(i2c_smbus_read_byte_data(c, 2) & 1)) ; wr(1, 2);", "0x01 01|0x01 02"),
+    ("int v = 1; if (unknown) v = 2; wr(1, v); wr(2, 0);", "0x02 00"),
+    ("int v = 1; { int v = 2; wr(1, v); } wr(1, v);", "0x01 02|0x01 01"),
+])
+def test_code_is_followed_as_c_means_it(steps, code, listing):
+    assert steps(f"#include <x.h>\n{WRITER}void x_init(void) {{ wr(0, 0); {code} }}",
+                 "x_init") == "0x00 00|" + listing
+
+
+def many_tables(n_tables, n_entries):
+    rows = "".join(f"{{{0x4000 + i:#06x}, {i & 255:#04x}}},\n" for i in range(n_entries))
+    return "".join(f"static const struct reg_8 m{m}[] = {{\n{rows}}};\n" for m in range(n_tables))
+
+
+def test_steps_under_the_stated_limit_are_taken(importer):
+    assert importer(many_tables(40, 6000), "--tables").stdout.count(" 6000 ") == 40
+
+
+@pytest.mark.parametrize("text, limit", [
+    (many_tables(4097, 1), "4096 tables"),
+    ("@@ a\n" + ("6c 3000" + " 00" * 250 + "\n") * 4001, "1000000 steps"),
+    ("".join(f"#define M{i} M{i + 1}\n" for i in range(70)) + "int a[] = { M0 };", "64 macros"),
+    ("#include <x.h>\nvoid x_init(void) { for (;;) { x_write(0x3000, 1); "
+     "for (int i = 0; i < 4000; i++) ; } }", "2000 operations"),
+], ids=["tables", "steps", "macros", "operations"])
+def test_the_limit_that_is_named_is_the_one_that_was_hit(importer, text, limit):
+    assert f"past the limit of {limit}" in importer(text, "--tables", check=False).stderr
