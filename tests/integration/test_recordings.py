@@ -3,6 +3,7 @@
 
 from collections import defaultdict
 from functools import cache
+from itertools import islice
 
 import pytest
 
@@ -27,25 +28,29 @@ def by_sensor():
     return names
 
 
-def assert_agreement(chips, name, warm):
-    """Return the reasons of the allowances that it took."""
-    replay = Replay(load(name), BareCamera(chips, load(name).board, warm), warm)
-    differences = list(replay.differences())
-    if differences:
-        pytest.fail("\n".join([f"{name}:", *differences]), pytrace=False)
-    return replay.used
+@pytest.fixture
+def assert_agreement(chips, pytestconfig):
+    """It returns the reasons of the allowances that it took. With -x it stops at one difference."""
+    def check(name, warm):
+        replay = Replay(load(name), BareCamera(chips, load(name).board, warm), warm)
+        differences = list(islice(replay.differences(), pytestconfig.option.maxfail or None))
+        if differences:
+            pytest.fail("\n".join([f"{name}:", *differences]), pytrace=False)
+        return replay.used
+
+    return check
 
 
 @pytest.mark.parametrize("sensor", by_sensor())
-def test_agreement(chips, sensor):
-    used = set().union(*(assert_agreement(chips, name, False) for name in by_sensor()[sensor]))
+def test_agreement(assert_agreement, sensor):
+    used = set().union(*(assert_agreement(name, warm=False) for name in by_sensor()[sensor]))
     reasons = {allowance.why for allowance in ALLOWANCES.get(sensor, [])}
     assert not reasons - used, "no recording needs these allowances"
 
 
 @pytest.mark.parametrize("name", RECORDINGS)
-def test_agreement_while_the_power_stays_on(chips, name):
-    assert_agreement(chips, name, True)
+def test_agreement_while_the_power_stays_on(assert_agreement, name):
+    assert_agreement(name, warm=True)
 
 
 def test_every_allowance_is_for_a_recorded_sensor():

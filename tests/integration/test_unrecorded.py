@@ -108,6 +108,7 @@ DW9719_WAKE = "W 0002 00; D 200; W 0002 00; "
 LENSES = {
     "ak7345": Lens("D 20000; W 0002 00", "", 0, 7),
     "ak7375": Lens("D 10000; W 0002 00", "W 0002 40", 0, 4, 64),
+    "dw9714": Lens("D 12000", "", 0, 4),
     "dw9718s": Lens("W 0000 00; D 200; W 0000 00; W 0001 39; W 0005 19; W 0004 00", "W 0000 01", 2),
     "dw9719": Lens(DW9719_WAKE + "W 0002 02; W 0006 40; W 0007 60", "W 0002 01"),
     "dw9761": Lens(DW9719_WAKE + "W 0008 73; W 0002 02; W 0006 61; W 0007 3e", "W 0002 01"),
@@ -140,12 +141,10 @@ def test_a_lens_glides_as_with_its_driver(chips, name):
         [*glide(range(192, -1, -lens.step)), *filter(None, lens.sleep.split("; "))]
 
 
-@pytest.mark.parametrize("name, wanted", [("ad5820", ["W 0000 06 40", "W 0000 86 40"]),
-                                          ("dw9714", ["D 12000", "W 0000 06 40"])])
-def test_a_lens_without_registers_gets_one_word(chips, name, wanted):
-    chip = chips(name)
+def test_ad5820_keeps_its_position_as_it_powers_down(chips):
+    chip = chips("ad5820")
     chip.set(focus_absolute=100)
-    assert writes_and_waits(chip.cold_start() + chip.do("stop"))[:2] == wanted
+    assert writes_and_waits(chip.cold_start() + chip.do("stop")) == ["W 0000 06 40", "W 0000 86 40"]
 
 
 def test_lc898212_gets_the_servo_settings_of_nvidias_driver(chips):

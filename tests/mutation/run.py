@@ -138,7 +138,8 @@ def main():
     with tempfile.TemporaryDirectory() as temporary:
         bare_engine.data_dir = Path(shutil.copytree(DATA_DIR, Path(temporary, "conf.d")))
         run = Run(options, bare_engine.data_dir)
-        status = pytest.main(["-qq", "-s", str(TOP / "tests/integration")], plugins=[run])
+        status = pytest.main(["-qq", "-s", "-x", "--tb=no", str(TOP / "tests/integration")],
+                             plugins=[run])
     return status or run.report() < options.least
 
 
