@@ -28,8 +28,8 @@ static void report_way(const struct capture *capture, json_object *result)
 		json_append(way, json_text(pipeline->links[i]->source.entity->name));
 	}
 	cli_print_styled(capture->cli, STYLE_HEADING, "%s\n", node);
-	view_row(capture->cli, "Format", "%s, stored as '%s'", format_name(format).text,
-		 fourcc_name(pipeline->fourcc).text);
+	format_row(capture->cli, "Format", "%s, stored as '%s'", format_name(format).text,
+		   fourcc_name(pipeline->fourcc).text);
 
 	json_set(result, "entities", way);
 	json_set_string(result, "node", node);
@@ -47,12 +47,12 @@ static void report_rate(const struct capture *capture, json_object *result)
 	const struct cli *cli = capture->cli;
 
 	if (timing.period_s > 0 && stated_s > 0)
-		view_row(cli, "Frame rate", "%.3f fps measured, %.3f expected", 1 / timing.period_s,
-			 1 / stated_s);
+		format_row(cli, "Frame rate", "%.3f fps measured, %.3f expected",
+			   1 / timing.period_s, 1 / stated_s);
 	else if (timing.period_s > 0)
-		view_row(cli, "Frame rate", "%.3f fps measured", 1 / timing.period_s);
-	view_row(cli, "Frames", "%u received, %u dropped, %u damaged",
-		 capture->grab.cadence.n_frames, timing.dropped, capture->grab.n_damaged);
+		format_row(cli, "Frame rate", "%.3f fps measured", 1 / timing.period_s);
+	format_row(cli, "Frames", "%u received, %u dropped, %u damaged",
+		   capture->grab.cadence.n_frames, timing.dropped, capture->grab.n_damaged);
 
 	/* A rate that is not known is infinite here, which JSON gets as null. */
 	json_set_real(result, "frame_rate", 1 / timing.period_s);
@@ -72,8 +72,8 @@ static void report_histogram(const struct capture *capture, json_object *result)
 					       (i + 1.0) / TEXT_BINS);
 		int length = (int)ceil(share * (double)strlen(BAR));
 
-		view_row(capture->cli, i ? "" : "Histogram", "%5u-%-5u %5.1f%%%s%.*s", i * step,
-			 (i + 1) * step - 1, 100 * share, length ? " " : "", length, BAR);
+		format_row(capture->cli, i ? "" : "Histogram", "%5u-%-5u %5.1f%%%s%.*s", i * step,
+			   (i + 1) * step - 1, 100 * share, length ? " " : "", length, BAR);
 	}
 	for (unsigned int i = 0; i < JSON_BINS; i++)
 		json_append(bins,
@@ -89,15 +89,15 @@ static void report_development(const struct capture *capture, json_object *resul
 	double black = round(development->black * (image_white(&capture->image) + 1));
 	const struct cli *cli = capture->cli;
 
-	view_row(cli, "Black level", "%.0f%s", black,
-		 development->black_is_guessed ? ", guessed from the picture" : "");
+	format_row(cli, "Black level", "%.0f%s", black,
+		   development->black_is_guessed ? ", guessed from the picture" : "");
 	json_set_real(result, "black_level", black);
 	json_set_bool(result, "black_level_guessed", development->black_is_guessed);
 	if (capture->image.format->kind == PIXEL_BAYER)
-		view_row(cli, "White balance", "red x%.2f, blue x%.2f, guessed from the picture",
-			 development->balance[RED], development->balance[BLUE]);
+		format_row(cli, "White balance", "red x%.2f, blue x%.2f, guessed from the picture",
+			   development->balance[RED], development->balance[BLUE]);
 	if (capture->type == FILE_PNG && development->brightening >= 1.05)
-		view_row(cli, "Brightened", "x%.1f", development->brightening);
+		format_row(cli, "Brightened", "x%.1f", development->brightening);
 }
 
 static void report_warnings(const struct capture *capture, json_object *result)
@@ -137,10 +137,10 @@ void capture_report(const struct capture *capture)
 		report_development(capture, result);
 
 	if (n_files > 1)
-		view_row(capture->cli, "Saved", "%s to %s", first,
-			 json_object_get_string(json_item(capture->files, n_files - 1)));
+		format_row(capture->cli, "Saved", "%s to %s", first,
+			   json_object_get_string(json_item(capture->files, n_files - 1)));
 	else
-		view_row(capture->cli, "Saved", "%s", first);
+		format_row(capture->cli, "Saved", "%s", first);
 	report_warnings(capture, result);
 
 	json_set_string(result, "file", first);

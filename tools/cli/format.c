@@ -55,7 +55,7 @@ static json_object *property_json(const char *name, json_object *value)
 	return modes;
 }
 
-json_object *view_camera_json(json_object *properties)
+json_object *format_camera_json(json_object *properties)
 {
 	json_object *camera = json_object_new_object();
 
@@ -75,10 +75,10 @@ json_object *view_camera_json(json_object *properties)
 	return camera;
 }
 
-void view_summary(const struct cli *cli, json_object *properties)
+void format_summary(const struct cli *cli, json_object *properties)
 {
 	cli_print(cli, "%s: %s, %s, %.3f fps, %s\n", json_string(properties, "Name"),
 		  json_string(properties, "Mode"), json_string(properties, "Format"),
 		  json_double(properties, "FrameRate"), json_string(properties, "State"));
-	cli_print_json(cli, json_wrap("camera", view_camera_json(properties)));
+	cli_print_json(cli, json_wrap("camera", format_camera_json(properties)));
 }

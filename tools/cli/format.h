@@ -12,11 +12,11 @@ struct figure {
 struct figure figure(double value, const char *unit);
 
 /* An indented label, then the text and a newline. */
-#define view_row(cli, label, format, ...) \
+#define format_row(cli, label, format, ...) \
 	cli_print(cli, "  %-16s" format "\n", label, ##__VA_ARGS__)
 
 /* A camera's D-Bus properties as --json gives them: "frame_rate" for "FrameRate". */
-json_object *view_camera_json(json_object *properties);
+json_object *format_camera_json(json_object *properties);
 
 /* The mode, format and frame rate on one line; under --json, the whole camera. */
-void view_summary(const struct cli *cli, json_object *properties);
+void format_summary(const struct cli *cli, json_object *properties);

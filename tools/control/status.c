@@ -65,7 +65,7 @@ static int finish_listing(struct cli *cli, json_object *cameras)
 
 	all = json_object_new_array();
 	for (size_t i = 0; i < json_count(cameras); i++)
-		json_append(all, view_camera_json(json_item(cameras, i)));
+		json_append(all, format_camera_json(json_item(cameras, i)));
 	result = json_wrap("cameras", all);
 	json_set(result, "errors", errors);
 	cli_print_json(cli, result);
@@ -91,7 +91,7 @@ static int run_list(struct cli *cli, int argc, char **argv)
 static void print_optional(const struct cli *cli, const char *label, const char *text)
 {
 	if (*text)
-		view_row(cli, label, "%s", text);
+		format_row(cli, label, "%s", text);
 }
 
 static void print_picture(const struct cli *cli, json_object *camera)
@@ -101,23 +101,24 @@ static void print_picture(const struct cli *cli, json_object *camera)
 
 	if (!*json_string(camera, "mode"))
 		return;
-	view_row(cli, "Mode", "%s, %s", json_string(camera, "mode"), json_string(camera, "format"));
+	format_row(cli, "Mode", "%s, %s", json_string(camera, "mode"),
+		   json_string(camera, "format"));
 	if (json_int(crop, "width"))
-		view_row(cli, "Crop", "%sx%s+%s+%s", json_string(crop, "width"),
-			 json_string(crop, "height"), json_string(crop, "left"),
-			 json_string(crop, "top"));
-	view_row(cli, "Frame rate", "%.3f fps", json_double(camera, "frame_rate"));
+		format_row(cli, "Crop", "%sx%s+%s+%s", json_string(crop, "width"),
+			   json_string(crop, "height"), json_string(crop, "left"),
+			   json_string(crop, "top"));
+	format_row(cli, "Frame rate", "%.3f fps", json_double(camera, "frame_rate"));
 	if (json_double(camera, "exposure_time") > 0)
-		view_row(cli, "Exposure", "%s",
-			 figure(json_double(camera, "exposure_time"), "s").text);
+		format_row(cli, "Exposure", "%s",
+			   figure(json_double(camera, "exposure_time"), "s").text);
 	if (gain > 0)
-		view_row(cli, "Gain", "%.4gx (%.2f dB)", gain, 20 * log10(gain));
+		format_row(cli, "Gain", "%.4gx (%.2f dB)", gain, 20 * log10(gain));
 	if (json_int(camera, "skip_frames"))
-		view_row(cli, "Frames to skip", "%s", json_string(camera, "skip_frames"));
+		format_row(cli, "Frames to skip", "%s", json_string(camera, "skip_frames"));
 	if (json_int(camera, "crop_skip_frames"))
-		view_row(cli, "After a crop", "%s", json_string(camera, "crop_skip_frames"));
+		format_row(cli, "After a crop", "%s", json_string(camera, "crop_skip_frames"));
 	if (json_int(camera, "embedded_lines"))
-		view_row(cli, "Embedded lines", "%s", json_string(camera, "embedded_lines"));
+		format_row(cli, "Embedded lines", "%s", json_string(camera, "embedded_lines"));
 }
 
 static void print_module(const struct cli *cli, json_object *camera)
@@ -130,19 +131,19 @@ static void print_module(const struct cli *cli, json_object *camera)
 	print_optional(cli, "Stub", json_string(camera, "stub"));
 	print_optional(cli, "Bus", json_string(camera, "bus_type"));
 	if (json_int(camera, "lanes"))
-		view_row(cli, "Lanes", "%s", json_string(camera, "lanes"));
+		format_row(cli, "Lanes", "%s", json_string(camera, "lanes"));
 	if (json_int(camera, "clock_hz"))
-		view_row(cli, "Clock", "%s", figure(json_double(camera, "clock_hz"), "Hz").text);
+		format_row(cli, "Clock", "%s", figure(json_double(camera, "clock_hz"), "Hz").text);
 	print_optional(cli, "Lens", json_string(camera, "lens"));
 	print_optional(cli, "Flash", json_string(camera, "flash"));
 	print_optional(cli, "Badge", json_string(camera, "badge"));
 	print_optional(cli, "Position", json_string(camera, "position"));
 	print_optional(cli, "Orientation", json_string(camera, "orientation"));
 	if (json_int(camera, "rotation"))
-		view_row(cli, "Rotation", "%s degrees", json_string(camera, "rotation"));
+		format_row(cli, "Rotation", "%s degrees", json_string(camera, "rotation"));
 	if (json_double(size, "width") > 0)
-		view_row(cli, "Physical size", "%g x %g mm", json_double(size, "width"),
-			 json_double(size, "height"));
+		format_row(cli, "Physical size", "%g x %g mm", json_double(size, "width"),
+			   json_double(size, "height"));
 	print_optional(cli, "Sync group", json_string(camera, "sync_group"));
 	if (!streq(json_string(camera, "sync_role"), "off"))
 		print_optional(cli, "Sync role", json_string(camera, "sync_role"));
@@ -152,7 +153,7 @@ static void print_module(const struct cli *cli, json_object *camera)
 
 static void print_status(const struct cli *cli, json_object *properties)
 {
-	_cleanup_json_ json_object *camera = view_camera_json(properties);
+	_cleanup_json_ json_object *camera = format_camera_json(properties);
 	json_object *counters = json_get(camera, "counters");
 	const char *state = json_string(camera, "state");
 
@@ -162,12 +163,13 @@ static void print_status(const struct cli *cli, json_object *properties)
 	cli_print_styled(cli, state_style(state), "%s\n", state);
 	print_picture(cli, camera);
 	print_module(cli, camera);
-	view_row(cli, "Counters",
-		 "starts %" PRId64 ", retries %" PRId64 ", errors %" PRId64 ", recoveries %" PRId64,
-		 json_int(counters, "starts"), json_int(counters, "retries"),
-		 json_int(counters, "errors"), json_int(counters, "recoveries"));
+	format_row(cli, "Counters",
+		   "starts %" PRId64 ", retries %" PRId64 ", errors %" PRId64
+		   ", recoveries %" PRId64,
+		   json_int(counters, "starts"), json_int(counters, "retries"),
+		   json_int(counters, "errors"), json_int(counters, "recoveries"));
 	if (json_bool(camera, "reload_pending"))
-		view_row(cli, "Reload", "changed files apply when the stream stops");
+		format_row(cli, "Reload", "changed files apply when the stream stops");
 	print_optional(cli, "Last error", json_string(camera, "last_error"));
 }
 
@@ -207,7 +209,7 @@ static int run_modes(struct cli *cli, int argc, char **argv)
 		status = remote_open(cli, &argc, argv, 0, 0, &camera);
 	if (status)
 		return status;
-	all = view_camera_json(camera.properties);
+	all = format_camera_json(camera.properties);
 	modes = json_get(all, "modes");
 	if (json_count(modes) == 0)
 		return cli_fail(cli, EXIT_FAILED, "%s has no modes until its sensor is found: %s",

@@ -18,7 +18,7 @@ static int show_result(struct remote *camera)
 	int status = remote_refresh(camera);
 
 	if (!status)
-		view_summary(camera->cli, camera->properties);
+		format_summary(camera->cli, camera->properties);
 	return status;
 }
 
@@ -69,7 +69,7 @@ static int run_crop(struct cli *cli, int argc, char **argv)
 	if (status)
 		return status;
 
-	result = view_camera_json(camera.properties);
+	result = format_camera_json(camera.properties);
 	now = json_get(result, "crop");
 	cli_print(cli, "crop %sx%s+%s+%s, size %sx%s\n", json_string(now, "width"),
 		  json_string(now, "height"), json_string(now, "left"), json_string(now, "top"),
@@ -98,7 +98,7 @@ static int run_sync(struct cli *cli, int argc, char **argv)
 	cli_print(cli, "%s: %s%s%s\n", json_string(camera.properties, "Name"),
 		  json_string(camera.properties, "SyncRole"), *group ? ", in the group " : "",
 		  group);
-	cli_print_json(cli, json_wrap("camera", view_camera_json(camera.properties)));
+	cli_print_json(cli, json_wrap("camera", format_camera_json(camera.properties)));
 	return EXIT_OK;
 }
 

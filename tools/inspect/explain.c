@@ -26,7 +26,7 @@ static void show_frequency(const struct cli *cli, json_object *section, const ch
 {
 	if (value == 0)
 		return;
-	view_row(cli, label, "%s", figure((double)value, unit).text);
+	format_row(cli, label, "%s", figure((double)value, unit).text);
 	json_set_int(section, key, (int64_t)value);
 }
 
@@ -70,10 +70,10 @@ static void explain_derived(const struct cli *cli, const struct sensor_board *bo
 		return;
 	json_set_int(clocks, key, (int64_t)hz);
 	if (board->clock_hz && board->clock_hz / divisor < 1000)
-		view_row(cli, label, "%s = external clock x %" PRIu64 " / %" PRIu64,
-			 figure((double)hz, "Hz").text, hz / divisor, board->clock_hz / divisor);
+		format_row(cli, label, "%s = external clock x %" PRIu64 " / %" PRIu64,
+			   figure((double)hz, "Hz").text, hz / divisor, board->clock_hz / divisor);
 	else
-		view_row(cli, label, "%s", figure((double)hz, "Hz").text);
+		format_row(cli, label, "%s", figure((double)hz, "Hz").text);
 }
 
 static void explain_clocks(const struct cli *cli, struct sensor *sensor, json_object *result)
@@ -96,7 +96,7 @@ static void show_rect(const struct cli *cli, json_object *section, const char *k
 
 	if (rect->width == 0)
 		return;
-	view_row(cli, label, "%ux%u+%d+%d", rect->width, rect->height, rect->left, rect->top);
+	format_row(cli, label, "%ux%u+%d+%d", rect->width, rect->height, rect->left, rect->top);
 	object = json_object_new_object();
 	json_set_int(object, "left", rect->left);
 	json_set_int(object, "top", rect->top);
@@ -114,24 +114,24 @@ static void explain_frame(const struct cli *cli, struct sensor *sensor, json_obj
 	show_rect(cli, frame, "pixel_array", "Pixel array", &sensor_info(sensor)->native);
 	show_rect(cli, frame, "crop", "Crop", &mode->crop);
 	if (mode->bin_x > 1 || mode->bin_y > 1)
-		view_row(cli, "Binning", "%ux%u", mode->bin_x, mode->bin_y);
-	view_row(cli, "Size", "%ux%u, %u bits a pixel%s", mode->width, mode->height, mode->bits,
-		 mode->hdr ? ", HDR" : "");
+		format_row(cli, "Binning", "%ux%u", mode->bin_x, mode->bin_y);
+	format_row(cli, "Size", "%ux%u, %u bits a pixel%s", mode->width, mode->height, mode->bits,
+		   mode->hdr ? ", HDR" : "");
 	if (mode->embedded_lines)
-		view_row(cli, "Embedded lines", "%u", mode->embedded_lines);
+		format_row(cli, "Embedded lines", "%u", mode->embedded_lines);
 	if (mode->skip_frames)
-		view_row(cli, "Frames to skip", "%u", mode->skip_frames);
+		format_row(cli, "Frames to skip", "%u", mode->skip_frames);
 	if (status->line_length && mode->pixel_rate_hz) {
-		view_row(cli, "Line", "%u pixels = %u + %d of blanking, %s", status->line_length,
-			 mode->width, (int)(status->line_length - mode->width),
-			 figure(status->line_length / (double)mode->pixel_rate_hz, "s").text);
-		view_row(cli, "Frame", "%u lines = %u + %d of blanking", status->frame_length,
-			 mode->height, (int)(status->frame_length - mode->height));
+		format_row(cli, "Line", "%u pixels = %u + %d of blanking, %s", status->line_length,
+			   mode->width, (int)(status->line_length - mode->width),
+			   figure(status->line_length / (double)mode->pixel_rate_hz, "s").text);
+		format_row(cli, "Frame", "%u lines = %u + %d of blanking", status->frame_length,
+			   mode->height, (int)(status->frame_length - mode->height));
 	}
 	if (status->fps > 0)
-		view_row(cli, "Frame rate", "%.3f fps, %s a frame; from %.3f to %.3f fps",
-			 status->fps, figure(1 / status->fps, "s").text, mode->min_fps,
-			 mode->max_fps);
+		format_row(cli, "Frame rate", "%.3f fps, %s a frame; from %.3f to %.3f fps",
+			   status->fps, figure(1 / status->fps, "s").text, mode->min_fps,
+			   mode->max_fps);
 
 	json_set_int(frame, "width", mode->width);
 	json_set_int(frame, "height", mode->height);
@@ -194,16 +194,16 @@ static void explain_link(const struct cli *cli, struct sensor *sensor, json_obje
 	const struct sensor_mode *mode = &sensor_status(sensor)->mode;
 	uint64_t capacity = link_capacity_bps(board, mode), load = link_load_bps(mode);
 
-	view_row(cli, "Bus", "%s", board->bus ? sensor_bus_names[board->bus] : "any");
+	format_row(cli, "Bus", "%s", board->bus ? sensor_bus_names[board->bus] : "any");
 	json_set_string(link, "bus_type", sensor_bus_names[board->bus]);
 	if (board->lanes) {
-		view_row(cli, "Lanes", "%u", board->lanes);
+		format_row(cli, "Lanes", "%u", board->lanes);
 		json_set_int(link, "lanes", board->lanes);
 	}
 	show_frequency(cli, link, "capacity_bps", "Capacity", capacity, "bit/s");
 	if (capacity && load) {
-		view_row(cli, "Load", "%s, %.1f%%", figure((double)load, "bit/s").text,
-			 100.0 * (double)load / (double)capacity);
+		format_row(cli, "Load", "%s, %.1f%%", figure((double)load, "bit/s").text,
+			   100.0 * (double)load / (double)capacity);
 		json_set_int(link, "load_bps", (int64_t)load);
 	}
 }
