@@ -17,9 +17,17 @@
 #define CSIS_CTRL 0x1004
 #define CSIS_CTRL_ENABLE BIT(0)
 #define CSIS_CTRL_LANES GENMASK(9, 8)
+#define CSIS_INT_SRC 0x1014
+#define CSIS_INT_FRAME_START BIT(24)
 #define CSIS_CONFIG 0x1040
 #define CSIS_CONFIG_DATA_TYPE GENMASK(7, 2)
 #define CSIS_RESOLUTION 0x1044
+#define CSIS_FRAME_COUNTER 0x1100 /* libcamera times its controls by this */
+
+enum {
+	LINE_BRIDGE,
+	LINE_RECEIVER
+};
 
 static bool imx_expects(struct hardware *hw, struct expectation *expected)
 {
@@ -37,14 +45,17 @@ static bool imx_frame_start(struct hardware *hw)
 {
 	unsigned int stride = board_frame_line_bytes(&hw->frame, BOARD_UNPACKED);
 
-	if (hardware_take(hw, CSI_CR3, CSI_CR3_RESTART_DMA))
+	if (hardware_take(hw, CSI_CR3, CSI_CR3_RESTART_DMA)) {
 		hw->next_buffer = 0;
+		hardware_write(hw, CSIS_FRAME_COUNTER, 0);
+	}
 	hw->target = (struct target){
 		.address = hardware_read(hw, CSI_ADDRESS(hw->next_buffer)),
 		.size = stride * hw->frame.height,
 		.stride = stride,
 		.packing = BOARD_UNPACKED,
 	};
+	hardware_interrupt(hw, LINE_RECEIVER, CSIS_INT_SRC, CSIS_INT_FRAME_START);
 	return true;
 }
 
@@ -55,8 +66,9 @@ static void imx_frame_end(struct hardware *hw)
 		return;
 
 	hardware_draw(&hw->frame, &hw->target);
-	hardware_interrupt(hw, 0, CSI_SR, CSI_SR_DONE(hw->next_buffer));
+	hardware_interrupt(hw, LINE_BRIDGE, CSI_SR, CSI_SR_DONE(hw->next_buffer));
 	hw->next_buffer = !hw->next_buffer;
+	hardware_write(hw, CSIS_FRAME_COUNTER, hardware_read(hw, CSIS_FRAME_COUNTER) + 1);
 }
 
 const struct model imx_model = {

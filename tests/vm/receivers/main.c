@@ -1,14 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The driver of an emulated system-on-chip (see trees/board.dtso): memory for its registers, an
- * interrupt controller, and the devices on it. It matches nothing by itself. A test brings a
- * board to life through driver_override, and takes it away by unbinding.
+ * interrupt controller, a PHY, and the devices on it. It matches nothing by itself. A test brings
+ * a board to life through driver_override, and takes it away by unbinding.
  */
 #include <linux/irq.h>
 #include <linux/kthread.h>
 #include <linux/module.h>
 #include <linux/of.h>
 #include <linux/of_platform.h>
+#include <linux/phy/phy.h>
 #include <linux/platform_device.h>
 
 #include "hardware.h"
@@ -72,19 +73,15 @@ static int add_registers(struct platform_device *pdev, struct hardware *hw)
 	return 0;
 }
 
-static void remove_devices(void *dev)
+/* A PHY that needs no setting up, for a receiver whose driver asks for one. */
+static int add_phy(struct device *dev)
 {
-	of_platform_depopulate(dev);
-}
+	static const struct phy_ops ops = { .owner = THIS_MODULE };
+	struct phy *phy = devm_phy_create(dev, NULL, &ops);
 
-/* devm_of_platform_populate() would leave out the children of a "simple-mfd". */
-static int add_devices(struct device *dev)
-{
-	int ret = of_platform_default_populate(dev->of_node, NULL, dev);
-
-	if (ret)
-		return ret;
-	return devm_add_action_or_reset(dev, remove_devices, dev);
+	if (IS_ERR(phy))
+		return PTR_ERR(phy);
+	return PTR_ERR_OR_ZERO(devm_of_phy_provider_register(dev, of_phy_simple_xlate));
 }
 
 static void remove_thread(void *thread)
@@ -127,7 +124,10 @@ static int soc_probe(struct platform_device *pdev)
 	ret = add_interrupts(dev, hw);
 	if (ret)
 		return ret;
-	ret = add_devices(dev);
+	ret = add_phy(dev);
+	if (ret)
+		return ret;
+	ret = devm_of_platform_populate(dev);
 	if (ret)
 		return ret;
 	return add_thread(dev, hw);

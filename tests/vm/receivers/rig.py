@@ -35,7 +35,7 @@ RECEIVERS = {
         graph=["-l", "'{sensor}':0 -> '{csis}':0[1]",
                "-V", "'{sensor}':0[{format}], '{csis}':0[{format}], 'csi':0[{format}]"]),
     "rkisp1": Receiver(
-        ["phy-rockchip-dphy-rx0", "rockchip-isp1"], ["csi"], "rkisp1_mainpath", packed=False,
+        ["rockchip-isp1"], ["csi"], "rkisp1_mainpath", packed=False,
         graph=["-l", "'rkisp1_isp':2 -> 'rkisp1_resizer_selfpath':0[0]",
                "-V", "'{sensor}':0[{format}], 'rkisp1_csi':0[{format}],"
                      "'rkisp1_isp':0[{format} {crop}], 'rkisp1_isp':2[{format} {crop}],"
@@ -112,9 +112,9 @@ class Rig:
         [self.soc] = PLATFORM.glob(f"devices/*.{receiver}-{camera}")
         self.hardware, self.clients = ExitStack(), ExitStack()
 
-    def build(self, driver="stub", slowdown=1):
-        """driver: "stub" or "intree". slowdown: the chip runs so many times too slowly, which
-        gives an emulated client the time for each frame that a real one has."""
+    def build(self, driver="stub", frame_ms=None):
+        """driver: "stub" or "intree". frame_ms: each frame takes so long, whatever blanking is
+        set, for a client that would not keep up in emulation."""
         self.driver = "camsensor-stub" if driver == "stub" else self.model_name
         modprobe("camsensor-receivers", "fixed", *self.receiver.modules,
                  "camsensor-stub" if driver == "stub" else f"intree-{self.model_name}")
@@ -123,7 +123,7 @@ class Rig:
         (PLATFORM / "drivers/camsensor-receivers/bind").write_text(self.soc.name)
         self.hardware.callback(unbind, self.soc)
 
-        self._add_connector(slowdown)
+        self._add_connector(frame_ms)
         self._bind_sensor()
         # Most receivers do not survive their sensor, so they leave first.
         for name in self.receiver.devices:
@@ -131,7 +131,7 @@ class Rig:
             wait_for((device / "driver").exists)
             self.hardware.callback(unbind, device)
 
-    def _add_connector(self, slowdown):
+    def _add_connector(self, frame_ms):
         node = "/" + (self.soc / "of_node").resolve().name
         self.enable = parts.Line(f"{self.name}-enable")
         parts.GpioChip(f"{self.name}-gpio", lines=[self.enable], of_node=f"{node}/gpio")
@@ -143,7 +143,10 @@ class Rig:
         options = {"needs": [] if self.model_name in STRANGERS else [self.enable]}
         if self.model_name in MODULE_STARTUP_US:
             options["settle_us"] = MODULE_STARTUP_US[self.model_name]
-        model = replace(self.model, pixel_rate=f"({self.model.pixel_rate}) // {slowdown}")
+        model = self.model
+        if frame_ms:
+            pixels = f"({model.pixel_rate}) * {frame_ms} // 1000"
+            model = replace(model, frame_length=f"{pixels} // ({model.line_length})")
         self.chip = parts.Chip(f"{self.name}-sensor", self.bus, model.address, model.defaults,
                                **sensor_options(model) | options)
         if self.model_name == "imx708":

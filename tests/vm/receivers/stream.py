@@ -46,8 +46,7 @@ class Stream(Device):
         if self.type == CAPTURE:
             *given, self.stride = S_FMT(self.fd, *wanted)
         else:
-            *given, size = S_FMT_MPLANE(self.fd, *wanted)
-            self.stride = size // height
+            *given, self.stride = S_FMT_MPLANE(self.fd, *wanted)
         assert tuple(given) == wanted
 
     def _buffer_call(self, call, index=0):
