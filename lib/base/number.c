@@ -79,10 +79,12 @@ static const char *scan_decimal(const char *text, struct literal *literal)
 		return NULL;
 	/* No program of ours sets LC_NUMERIC, so the decimal mark is a point. */
 	literal->real = strtod(text, &end);
-	if (end < text + n_mantissa || (end > text + n_mantissa && tolower(text[n_mantissa]) != 'e'))
+	if (end < text + n_mantissa ||
+	    (end > text + n_mantissa && tolower(text[n_mantissa]) != 'e'))
 		return NULL;
 	if (end > text + n_mantissa)
-		literal->exponent = CLAMP(strtol(text + n_mantissa + 1, NULL, 10), -INT16_MAX, INT16_MAX);
+		literal->exponent =
+			CLAMP(strtol(text + n_mantissa + 1, NULL, 10), -INT16_MAX, INT16_MAX);
 	literal->is_integer = end == text + n_whole;
 	literal->leading_zero = literal->is_integer && n_whole > 1 && text[0] == '0';
 

@@ -112,12 +112,14 @@ static void examine_signature(const char *root, struct doctor_report *report)
 {
 	if (!host_needs_signatures(root) || !has_refused_a_module(root))
 		return;
-	doctor_note(report, false,
-		    "camsensor-stub is not loaded, and the kernel has refused a module for its signature");
-	doctor_conclude(report, "secure-boot",
-			"The kernel takes only modules signed with a key that it trusts. Enrol the key "
-			"of DKMS with mokutil --import /var/lib/dkms/mok.pub, reboot, and confirm it "
-			"at the prompt.");
+	doctor_note(
+		report, false,
+		"camsensor-stub is not loaded, and the kernel has refused a module for its signature");
+	doctor_conclude(
+		report, "secure-boot",
+		"The kernel takes only modules signed with a key that it trusts. Enrol the key "
+		"of DKMS with mokutil --import /var/lib/dkms/mok.pub, reboot, and confirm it "
+		"at the prompt.");
 }
 
 /*
@@ -135,17 +137,19 @@ static void examine_bridge(const char *root, const struct host_sensor *sensor,
 	    (!exists(root, "sys/module/ipu_bridge") && !exists(root, "sys/module/ipu3_cio2")))
 		return;
 	doctor_note(report, false, "ipu-bridge has not linked %s to the receiver", sensor->id);
-	doctor_conclude(report, "ipu-bridge",
-			"%s is probably missing from the table in this kernel's ipu-bridge.c, so the "
-			"stub waits for ever. Use a newer kernel, or add the id and its link frequency "
-			"to that table.",
-			sensor->id);
+	doctor_conclude(
+		report, "ipu-bridge",
+		"%s is probably missing from the table in this kernel's ipu-bridge.c, so the "
+		"stub waits for ever. Use a newer kernel, or add the id and its link frequency "
+		"to that table.",
+		sensor->id);
 }
 
 static bool is_meant_for_stub(const char *root, const struct host_sensor *sensor)
 {
 	if (sensor->acpi)
-		return attribute_has(root, "sys/module/camsensor_stub/parameters/acpi_ids", sensor->id);
+		return attribute_has(root, "sys/module/camsensor_stub/parameters/acpi_ids",
+				     sensor->id);
 	return sensor->names_stub ||
 	       attribute_has(root, "sys/module/camsensor_stub/parameters/compatibles", sensor->id);
 }
@@ -157,7 +161,8 @@ static void examine_binding(const char *root, const struct host_sensor *sensor,
 		return;
 
 	if (sensor->driver[0]) {
-		doctor_note(report, false, "%s (%s) is meant for the stub, but the driver %s has it",
+		doctor_note(report, false,
+			    "%s (%s) is meant for the stub, but the driver %s has it",
 			    sensor->device, sensor->id, sensor->driver);
 		doctor_conclude(report, "driver-bound", "Run camsensorctl adopt, and reboot.");
 		return;

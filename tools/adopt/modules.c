@@ -68,8 +68,7 @@ static bool add_driver(struct names *modules, const char *name)
 	return streq(name, STUB_MODULE) || names_add(modules, name);
 }
 
-bool modules_find_drivers(const char *root, const struct host_sensor *sensor,
-			  struct names *modules)
+bool modules_find_drivers(const char *root, const struct host_sensor *sensor, struct names *modules)
 {
 	_cleanup_fclose_ FILE *list = open_list(root, "modules.alias");
 	char device[PATH_MAX], alias[1024] = "", bound[HOST_NAME_SIZE];
