@@ -3,10 +3,11 @@
 
 import errno
 import json
+from pathlib import Path
 
 import pytest
 
-from harness import wait_for
+from harness import run, wait_for
 from lib.tools import hold_high
 
 
@@ -72,6 +73,7 @@ class Ward:
         self.admit("unknown-chip", "0x10", defaults={0: b"\x12\x34"}, **plain)
         self.admit("sccb", "STOP", sccb=True, **plain)
         self.admit("table", "0x0162", **plain).chip.fail(register=0x0162)
+        self.admit("resets", "sags", soft_reset_reg=0x0100, **plain)
         self.admit("driver-bound", "imx219", driver="intree").subdev_node()
 
         camera = self.admit("other-address", "ov5647", model="ov5647", **plain)
@@ -105,6 +107,33 @@ def test_each_fault_is_named_with_and_without_the_daemon(ward, daemon):
     daemon.start().proxy(healthy).wait()
     ward.expected["healthy"] = "", ""
     ward.check(diagnose(daemon))
+
+
+def test_what_keeps_the_doctor_from_a_sensor(board, daemon):
+    def cause(camera):
+        return diagnose(daemon, camera.name)[camera.name]["cause"]
+
+    camera, plain = board.add_camera(), board.add_camera(driver=None, power=None)
+    daemon.configure(camera)
+    daemon.configure(plain)
+    result = run("setpriv", "--reuid=nobody", "--regid=nogroup", "--clear-groups", "camsensorctl",
+                 "doctor", camera.name, check=False)
+    assert "Likely cause: permission" in result.stdout
+    with open(*Path("/dev").glob("camsensor[0-9]*"), "r+b", buffering=0):
+        assert cause(camera) == "stub-busy"
+    node = Path(f"/dev/i2c-{plain.bus.number}")
+    aside = node.rename(node.with_suffix(".aside"))
+    try:
+        assert cause(plain) == "no-i2c-dev"
+    finally:
+        aside.rename(node)
+
+    # The same chip again, with its bus given by number and not by name.
+    daemon.write("conf.d/twin.conf", plain.camera_file(
+        i2c=f"{{ bus = {plain.bus.number}; address = {plain.model.address}; }}"))
+    daemon.start()
+    reports = diagnose(daemon, "--no-frames")
+    assert {reports[name]["cause"] for name in (plain.name, "twin")} == {"no-stub", "address-taken"}
 
 
 def test_a_streaming_sensor_is_only_looked_at(board, daemon):
