@@ -78,9 +78,9 @@ class Receivers:
         self.board, self.daemon = board, daemon
         self.rigs = []
 
-    def add(self, receiver, camera="imx219", **options):
-        """See Rig. virt-overlays lists the cameras."""
-        rig = Rig(receiver, camera)
+    def add(self, receiver, camera="imx219", model=None, **options):
+        """See Rig. virt-overlays lists the cameras. `model` is for a chip that MODELS lacks."""
+        rig = Rig(receiver, camera, model)
         self.rigs.append(rig)
         rig.build(**options)
         if rig.model_name in STRANGERS:
@@ -104,11 +104,11 @@ class Rig:
     ExitStack for whatever must be closed before the board goes.
     """
 
-    def __init__(self, receiver, camera):
+    def __init__(self, receiver, camera, model=None):
         self.receiver = RECEIVERS[receiver]
         self.name = "cam0" if camera.endswith("-cam0") else "cam1"
         self.model_name = camera.partition("-")[0]
-        self.model = MODELS[self.model_name]
+        self.model = model or MODELS[self.model_name]
         [self.soc] = PLATFORM.glob(f"devices/*.{receiver}-{camera}")
         self.hardware, self.clients = ExitStack(), ExitStack()
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * The receiver and ISP of the RK3399, as Linux's rkisp1 uses them: the main path, and the
- * statistics. Raw frames and YUV frames pass through unchanged. What the ISP would make of Bayer
- * frames gets no pixels.
+ * statistics. Raw frames pass through unchanged, and YUV frames come out as YUYV. What the ISP
+ * would make of Bayer frames gets no pixels.
  *
  * The driver has the first buffer's address latched and writes the second at once. Plain memory
  * cannot keep both, so the first buffer of each stream stays blank.
@@ -15,6 +15,9 @@
 #define ISP_CTRL_ENABLE BIT(0)
 #define ISP_CTRL_MODE GENMASK(3, 1)
 #define ISP_MODE_BAYER 3
+#define ISP_ACQ_PROP 0x0404
+#define ISP_ACQ_PROP_SEQUENCE GENMASK(8, 7)
+#define ISP_SEQUENCE_UYVY 2
 #define ISP_ACQ_H_SIZE 0x0410
 #define ISP_ACQ_V_SIZE 0x0414
 #define ISP_AWB_WHITE_COUNT 0x0540
@@ -113,6 +116,16 @@ static void rkisp1_measure(struct hardware *hw)
 	hardware_write(hw, ISP_RIS, ISP_AWB_DONE | ISP_HISTOGRAM_DONE | ISP_EXPOSURE_DONE);
 }
 
+static void rkisp1_draw(struct hardware *hw)
+{
+	u32 sequence = FIELD_GET(ISP_ACQ_PROP_SEQUENCE, hardware_read(hw, ISP_ACQ_PROP));
+	struct board_frame frame = hw->frame;
+
+	if (frame.order == BOARD_UYVY && sequence == ISP_SEQUENCE_UYVY)
+		frame.order = BOARD_YUYV;
+	hardware_draw(&frame, &hw->target);
+}
+
 static void rkisp1_frame_end(struct hardware *hw)
 {
 	/* The driver has stopped and started since the frame began. */
@@ -120,7 +133,7 @@ static void rkisp1_frame_end(struct hardware *hw)
 		return;
 
 	if (hardware_read(hw, MI_CTRL) & MI_CTRL_MAIN_PATH) {
-		hardware_draw(&hw->frame, &hw->target);
+		rkisp1_draw(hw);
 		hardware_write(hw, MI_ADDRESS_SHADOW, hardware_read(hw, MI_ADDRESS));
 		hardware_interrupt(hw, 0, MI_MIS, MI_FRAME_END);
 	}
