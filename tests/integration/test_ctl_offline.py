@@ -166,6 +166,8 @@ def test_explain_takes_the_board_from_a_camera_file(ctl, tmp_path):
 @pytest.mark.parametrize("words, offered", [
     (["se"], ["set-mode", "set"]),
     (["registers", "d"], ["dump", "diff"]),
+    (["capture", "--dr"], ["--dry-run"]),
+    (["--data-dir", DATA_DIR, "edit", "imx21"], ["imx219"]),
     (["explain", "--la"], ["--lanes"]),
     (["--data-dir", DATA_DIR, "explain", "imx21"], ["imx219"]),
 ])

@@ -103,6 +103,15 @@ def test_the_advised_command_reaches_the_value(daemon, words, kind, reached, val
     assert camera[reached] == pytest.approx(value, rel=1e-3)
 
 
+def test_a_sensor_that_lists_its_rates(daemon):
+    camera = start(daemon, "ov5640", "640x480")
+    assert "no mode is that fast" in notes(daemon, "1000fps")["frame_rate", "clamped"]["reason"]
+    note = notes(daemon, "25fps")["frame_rate", "rounded"]
+    assert "nearest" in note["reason"] and camera["FrameRate"] == pytest.approx(30)
+    follow(daemon, note)
+    assert camera["FrameRate"] == pytest.approx(25, rel=1e-3)
+
+
 def test_limits_and_steps(daemon):
     camera = start(daemon, "imx219", "1920x1080")
     assert notes(daemon, "analogue_gain=128", "exposure=100", "digital_gain=2x") == {}

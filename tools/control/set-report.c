@@ -139,24 +139,47 @@ static void explain_low_rate(struct report *report, double asked)
 	advise(report, NULL, "--fit %gfps", asked);
 }
 
+static double mode_max_rate(const struct remote *camera)
+{
+	json_object *modes = json_get(camera->properties, "Modes");
+
+	for (size_t i = 0; i < json_count(modes); i++) {
+		json_object *mode = json_item(modes, i);
+
+		if (streq(json_object_get_string(json_item(mode, 0)),
+			  json_string(camera->properties, "Mode")))
+			return json_object_get_double(json_item(mode, 3));
+	}
+	return INFINITY;
+}
+
 static void explain_rate(struct report *report, double asked)
 {
 	const struct remote *camera = report->camera;
+	const struct timing *timing = &report->timing;
 	double achieved = json_double(camera->properties, "FrameRate");
+	double step_s = (double)(json_int(control_info(camera, VBLANK), "step") * timing->line) *
+			timing->pixel_s;
+	bool at_shortest = report->has_timing && is_at(camera, VBLANK, "minimum");
+	bool at_longest = report->has_timing && is_at(camera, VBLANK, "maximum");
 
 	if (!differs(achieved, asked))
 		return;
-	if (!report->has_timing)
-		note(report, FRAME_RATE, "rounded",
-		     "this is the nearest to %g fps that mode %s has", asked,
-		     json_string(camera->properties, "Mode"));
-	else if (asked > achieved && is_at(camera, VBLANK, "minimum"))
+	if (asked > achieved && (at_shortest || asked > mode_max_rate(camera))) {
 		explain_high_rate(report, asked);
-	else if (asked < achieved && is_at(camera, VBLANK, "maximum"))
+	} else if (asked < achieved && at_longest) {
 		explain_low_rate(report, asked);
-	else
+	} else if (fabs(1 / asked - 1 / achieved) <= step_s) {
 		note(report, FRAME_RATE, "rounded",
 		     "from %g fps, as a frame is a whole number of lines", asked);
+	} else {
+		note(report, FRAME_RATE, "rounded",
+		     "this is the nearest to %g fps that mode %s lists", asked,
+		     json_string(camera->properties, "Mode"));
+		/* That sets the blanking itself. */
+		if (report->has_timing && !report->request->fit && asked < achieved)
+			advise(report, NULL, "--fit %gfps", asked);
+	}
 }
 
 static void explain_long_exposure(struct report *report, const struct setting *setting)
