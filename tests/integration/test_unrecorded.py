@@ -141,6 +141,13 @@ def test_a_lens_glides_as_with_its_driver(chips, name):
         [*glide(range(192, -1, -lens.step)), *filter(None, lens.sleep.split("; "))]
 
 
+def test_dw9817_waits_a_millisecond_after_each_step(chips):
+    chip = chips("dw9817")
+    chip.set(focus_absolute=480)
+    steps = writes_and_waits(chip.cold_start() + chip.do("stop"))
+    assert list(zip(steps, steps[1:])).count(("W 0003 01 f0", "D 1000")) == 2
+
+
 def test_ad5820_keeps_its_position_as_it_powers_down(chips):
     chip = chips("ad5820")
     chip.set(focus_absolute=100)
@@ -157,5 +164,3 @@ def test_lc898212_gets_the_servo_settings_of_nvidias_driver(chips):
     wanted = [f"W 00{word[:2]} {bytes.fromhex(word[3:]).hex(' ')}" for word in settings.split()]
     written = [line for line in chips("lc898212").cold_start() if line.startswith("W")]
     assert written[:-3] == wanted
-
-

@@ -12,7 +12,7 @@ STEP_KEYS = {"power_on", "power_off", "identify", "init", "setup", "fields", "st
 STEP_GROUPS = {"tables", "sync"}
 NOT_WRITES = {"if", "elif", "else", "end", "repeat", "use", "inherit", "enable", "disable",
               "assert", "release", "expect", "require", "read", "set", "dump", "poll", "model"}
-LIMIT_CHANGES = {"min": "+ 1", "max": "- 1", "default": "+ 1", "step": "* 2"}
+LIMIT_CHANGES = {"min": ["+ 1"], "max": ["- 1"], "default": ["+ 1", "- 1"], "step": ["* 2"]}
 
 TOKEN = re.compile(r'''\#.* | (?P<key>\w+) \s*=\s* (?P<value>"[^"]*" | -?\w+ | (?=[{(\[]))
                        | "[^"]*" | (?P<bracket>[{}()\[\]])''', re.VERBOSE)
@@ -56,8 +56,10 @@ def damage_step(key, step):
 def mutations(name, text):
     for group, key, (start, end) in settings(text):
         if group == "controls" and key in LIMIT_CHANGES:
-            value, change = text[start:end].strip('"'), LIMIT_CHANGES[key]
-            yield Mutation(name, "limit", f"{key} {change}", start, end, f'"({value}) {change}"')
+            value = text[start:end].strip('"')
+            for change in LIMIT_CHANGES[key]:
+                yield Mutation(name, "limit", f"{key} {change}", start, end,
+                               f'"({value}) {change}"')
         elif text[start] == '"' and (key in STEP_KEYS or group in STEP_GROUPS):
             for statement in STATEMENT.finditer(text, start + 1, end - 1):
                 if statement["step"]:

@@ -41,15 +41,15 @@ def passes(item):
     return os.waitpid(child, 0)[1] == 0
 
 
-def loads(name):
-    """Damage that the loader refuses says nothing about the tests."""
+def controls(name):
+    """As they are at first, or None if the file does not load."""
     chip = bare_engine.Chip(name)
     try:
         chip.do("state")
     except bare_engine.Refused:
-        return False
+        return None
     chip.close()
-    return True
+    return chip.state["controls"]
 
 
 class Run:
@@ -74,12 +74,13 @@ class Run:
             pytest.exit(f"{item.nodeid} fails without any damage", 2)
 
     def attempt(self, mutation):
-        """Return False if the damaged file is no description."""
+        """It does not count if the file is refused, or if a default is rounded back."""
         path, text = self.data_dir / f"sensors/{mutation.name}.conf", self.texts[mutation.name]
+        undamaged = controls(mutation.name) if mutation.how.startswith("default") else None
         path.write_text(mutations.apply(mutation, text))
         try:
-            if not loads(mutation.name):
-                return False
+            if controls(mutation.name) in (None, undamaged):
+                return
             failed = next((item for item in self.tests_of(mutation.name) if not passes(item)), None)
         finally:
             path.write_text(text)
@@ -90,7 +91,6 @@ class Run:
         else:
             self.survivors.append(mutation)
             print(f"survived: {mutations.describe(mutation, text)}", flush=True)
-        return True
 
     def pytest_runtestloop(self, session):
         if session.testsfailed:

@@ -162,7 +162,8 @@ START_TEST(a_register_that_only_the_last_mode_set_takes_a_power_cycle)
 	bench_start();
 	restart_in("d");
 	/* This chip has kept its registers, as on a supply that another camera shares. */
-	assert_log("-avdd; D 10000; +avdd; W 0010 01; R 0022 1; W 0022 00; W 0020 01 07; W 0000 01");
+	assert_log(
+		"-avdd; D 10000; +avdd; W 0010 01; R 0022 1; W 0022 00; W 0020 01 07; W 0000 01");
 }
 
 START_TEST(an_init_that_depends_on_the_mode_is_written_again)

@@ -180,14 +180,20 @@ def ov772x():
     def com3(moment):
         return moment.registers.get(0x0c, 0) & ~1 | moment["test_pattern.value"]
 
+    def overflows(moment):
+        return moment.registers.get(0x11, 0) & 0x40
+
     size = "the driver gives the output's size as a crop"
     reset = "the driver trusts a reset value, which a warm start could not"
+    divider = "the driver picks a divider that is too wide for its six bits"
     return [
         Value("array.crop_bounds", None, size),
         Value("format.crop", None, size),
         Value(0x0c, com3, "the driver shows a test pattern only if it is set at the right time"),
         *(Value(address, written_or(address, value), reset)
           for address, value in {0x13: 0x00, 0x22: 0xff, 0x66: 0x00, 0x67: 0x00}.items()),
+        Value(0x0d, ANY, divider, overflows),
+        Value(0x11, ANY, divider, overflows),
         raw_colorspace(),
     ]
 
