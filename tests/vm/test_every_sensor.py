@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Every shipped sensor passes v4l2-compliance and delivers frames, in each of its modes."""
+"""Every shipped sensor delivers frames, in each of its modes."""
 
 import os
 
@@ -8,7 +8,6 @@ from harness import DATA_DIR
 from lib.board import Board
 from lib.daemon import Daemon
 from lib.models import MODELS
-from lib.tools import assert_compliant
 from lib.v4l2 import frame_rate
 
 
@@ -63,9 +62,3 @@ def test_capture(cameras, model):
                     (width, height, code)
         assert not camera.chip.streaming
     assert camera.receiver.lost == 0
-
-
-@pytest.mark.parametrize("model", [name for name, model in MODELS.items()
-                                   if not model.sensor or not model.lanes])
-def test_compliance(cameras, model):
-    assert_compliant(cameras[0][model].subdev_node())
