@@ -40,7 +40,7 @@ def level(frame):
     return sum(frame) / len(frame) - BLACK
 
 
-@pytest.mark.core
+@pytest.mark.also_on("6.1")
 def test_doubling_the_exposure_doubles_the_level_above_black(loopback, daemon):
     proxy = start(daemon)
     wait_for_format("RGGB")

@@ -11,7 +11,7 @@ from lib.board import modprobe
 from lib.daemon import UNIT, drop_in
 
 # Debian 12's systemd on most hosts, and Debian 13's.
-pytestmark = pytest.mark.also_on("stable")
+pytestmark = pytest.mark.also_on("latest")
 
 
 def waits(daemon):
