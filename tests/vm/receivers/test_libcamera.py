@@ -5,11 +5,13 @@ import os
 import threading
 from contextlib import contextmanager
 from itertools import cycle
+from statistics import mean
 
 import pytest
 from harness import run
 from lib.board import modprobe
 from receivers.cam import ENVIRONMENT, Cam, camera_id
+from receivers.rig import RECEIVERS
 from standin import STREAM_TIMEOUT_MS
 
 LONG = os.environ.get("CAMSENSOR_LONG") == "1"
@@ -31,15 +33,21 @@ def exposure(chip):
     return state["exposure"] * state["line_length"] / state["pixel_rate"] * state["gain"]
 
 
-def converge(cam, chip, light):
-    """The exposure once it has stayed within 1% for 16 frames: four steps of the software ISP."""
-    chip.scene(light=light)
+def converge(cam, rig, light):
+    """The mean exposure, once it has stayed within 1% for 20 frames.
+
+    The software ISP moves in steps of 10%, and on this chart goes on hunting by a step either way,
+    with Linux's imx219 too. It has converged once it has done no more than that for 80 frames.
+    """
+    samples, spread = (20, 1.25) if rig.receiver is RECEIVERS["imx-mipi-csis"] else (5, 1.01)
+    rig.chip.scene(light=light)
     history = []
-    for _ in range(60):
+    for _ in range(100):
         cam.wait_frames(4)
-        history.append(exposure(chip))
-        if len(history) >= 5 and max(history[-5:]) <= 1.01 * min(history[-5:]):
-            return history[-1]
+        history.append(exposure(rig.chip))
+        recent = history[-samples:]
+        if len(recent) == samples and max(recent) <= spread * min(recent):
+            return mean(recent)
     pytest.fail(f"auto-exposure does not settle: {[round(value, 1) for value in history]}")
 
 
@@ -50,7 +58,7 @@ def use(receivers, receiver, driver):
         receivers.daemon.start()
     rig.chip.scene(light=DARK)
     cam = Cam(rig)
-    result = [converge(cam, rig.chip, light) for light in (DARK, BRIGHT)], cam.complaints()
+    result = [converge(cam, rig, light) for light in (DARK, BRIGHT)], cam.complaints()
     cam.stop()
     assert rig.counters()["refused"] == 0
     receivers.clear()
@@ -64,8 +72,7 @@ def test_auto_exposure_converges_as_with_the_intree_driver(receivers, receiver):
     print(f"dark and bright: {dark, bright}, in-tree {theirs}")
 
     assert [dark, bright] == pytest.approx(theirs, rel=0.05)
-    # The software ISP leaves the exposure alone within a wide band around its aim.
-    assert dark / bright == pytest.approx(BRIGHT / DARK, rel=0.4)
+    assert dark / bright == pytest.approx(BRIGHT / DARK, rel=0.15)
     assert complaints <= their_complaints
 
 
@@ -145,7 +152,7 @@ def test_kills_and_restarts_drop_no_frame(receivers, daemon, usual_timeout, rece
     light = BRIGHT
     rig.chip.scene(light=light)
     cam = Cam(rig)
-    before = converge(cam, rig.chip, light)
+    before = converge(cam, rig, light)
     first, missed = len(cam.sequences()), rig.counters()["missed"]
 
     seen = [before]
@@ -159,7 +166,7 @@ def test_kills_and_restarts_drop_no_frame(receivers, daemon, usual_timeout, rece
             camera.wait("streaming")
             seen.append(exposure(rig.chip))
 
-    after = converge(cam, rig.chip, light)
+    after = converge(cam, rig, light)
     sequences, counters = cam.sequences()[first:], rig.counters()
     cam.stop()
     print(f"{len(sequences)} frames; exposures {seen}, then {after}")
@@ -168,4 +175,4 @@ def test_kills_and_restarts_drop_no_frame(receivers, daemon, usual_timeout, rece
     # The Pi 5 numbers only the frames that it had a buffer for, so its hardware counts too.
     assert (counters["streams"], counters["refused"], counters["missed"]) == (1, 0, missed)
     assert sum(old != new for old, new in zip(seen, seen[1:])) >= 0.7 * (KILLS + RESTARTS)
-    assert after == pytest.approx(before, rel=0.3 if receiver == "imx-mipi-csis" else 0.05)
+    assert after == pytest.approx(before, rel=0.05)
