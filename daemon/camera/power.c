@@ -89,9 +89,10 @@ static void schedule_probe(struct camera *camera)
 	uint64_t delay_us = PROBE_EAGER_US;
 
 	if (camera->failed_probes < PROBE_EAGER_COUNT)
-		delay_us = MIN(PROBE_FIRST_US << camera->failed_probes++, PROBE_EAGER_US);
+		delay_us = MIN(PROBE_FIRST_US << camera->failed_probes, PROBE_EAGER_US);
 	else if (!(camera->demands & DEMANDS_IN_USE))
 		delay_us = PROBE_LAZY_US;
+	camera->failed_probes++;
 	camera_set_timer(camera, TIMER_PROBE, delay_us);
 }
 

@@ -234,10 +234,8 @@ const sd_bus_vtable property_vtable[] = {
 };
 
 /* The part of the view that each property shows, for those that can change within one shape. */
-#define WATCH(name, member)                                                             \
-	{                                                                               \
-		name, offsetof(struct view, member), sizeof(((struct view *)0)->member) \
-	}
+#define WATCH(name, member) \
+	{ name, offsetof(struct view, member), sizeof(((struct view *)0)->member) }
 
 static const struct watch {
 	const char *name;
