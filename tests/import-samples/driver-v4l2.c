@@ -93,11 +93,13 @@ static int q1_identify(struct q1 *q1)
 	return id != Q1_ID ? -ENODEV : 0;
 }
 
-static int q1_init_controls(struct q1 *q1)
+static int q1_set_fmt(struct v4l2_subdev *sd, struct v4l2_subdev_format *format)
 {
-	u64 rate = q1->link_freqs[0] / 4;
+	const struct q1_mode *mode = v4l2_find_nearest_size(modes, 2, width, height);
+	struct q1 *q1 = to_q1(sd);
 
-	v4l2_ctrl_new_std(&q1->controls, NULL, V4L2_CID_PIXEL_RATE, rate, rate, 1, rate);
+	if (format->which == V4L2_SUBDEV_FORMAT_ACTIVE)
+		__v4l2_ctrl_s_ctrl_int64(q1->pixel_rate, q1->link_freqs[mode->link_freq_index] / 4);
 	return 0;
 }
 
@@ -131,6 +133,7 @@ static int q1_probe(struct i2c_client *client)
 }
 
 static const struct v4l2_subdev_pad_ops q1_pad_ops = {
+	.set_fmt = q1_set_fmt,
 	.enable_streams = q1_enable_streams,
 	.disable_streams = q1_disable_streams,
 };

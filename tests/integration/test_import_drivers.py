@@ -39,18 +39,18 @@ def figures(description, key):
 
 def test_a_mode_is_all_that_the_driver_writes_to_start_it(steps):
     assert steps("driver-v4l2.c", "modes[1]") == (
-        "0x3001 01|delay 12000|0x0306 00 32|0x3200 20 03|0x3100 07|0x3a01 01|"
+        "0x3001 01|delay 12000|0x0306 00 32|0x3200 20 03|0x3100 07|0x3a01 03|"
         "0x3500 10 mask 30|0x3e00 01")
 
 
 def test_options_pick_among_the_boards_that_a_driver_serves(steps, importer):
     said = assumptions(importer("driver-v4l2.c"))
     assert re.search(r"a clock of 24000000 Hz.*\(--clock\)", said)
-    assert re.search(r"2 lanes.*\(--lanes\)", said)
+    assert re.search(r"4 lanes.*\(--lanes\)", said)
     assert "0x4040 that depends on bus_flags (--assume bus_flags=VALUE)" in said
 
-    options = "--clock", "12MHz", "--lanes", "4", "--assume", "bus_flags=3"
-    assert "0x0306 00 65|0x3200 20 03|0x3100 07|0x3a01 03|0x4040 01" in steps(
+    options = "--clock", "12MHz", "--lanes", "2", "--assume", "bus_flags=3"
+    assert "0x0306 00 65|0x3200 20 03|0x3100 07|0x3a01 01|0x4040 01" in steps(
         "driver-v4l2.c", "modes[1]", *options)
     result = importer("driver-v4l2.c", *options)
     assert figures(result.stdout, "link_hz") == ["600000000", "303000000"]
@@ -251,6 +251,7 @@ WRITER = "int wr(u16 reg, u8 val) { return i2c_smbus_write_byte_data(c, reg, val
      "wr(1, 4); }", "0x01 02|0x01 03"),
     ("wr(1, 1); while (!(i2c_smbus_read_byte_data(c, 2) & 1)) ; wr(1, 2);", "0x01 01|0x01 02"),
     ("int v = 1; if (unknown) v = 2; wr(1, v); wr(2, 0);", "0x02 00"),
+    ("u8 t[] = { 4, 5, 6 }; for (u8 *p = &t[1]; p < t + 3; p++) wr(1, *p);", "0x01 05|0x01 06"),
     ("int v = 1; { int v = 2; wr(1, v); } wr(1, v);", "0x01 02|0x01 01"),
 ])
 def test_code_is_followed_as_c_means_it(steps, code, listing):
@@ -265,6 +266,16 @@ def many_tables(n_tables, n_entries):
 
 def test_steps_under_the_stated_limit_are_taken(importer):
     assert importer(many_tables(40, 6000), "--tables").stdout.count(" 6000 ") == 40
+
+
+def test_a_long_table_is_followed_with_what_the_code_changes_in_it(steps):
+    text = many_tables(1, 3000).replace("const ", "") + (
+        "void x_init(void) { m0[5].val = 0xee;\n"
+        "for (int i = 0; i < ARRAY_SIZE(m0); i++) x_write(m0[i].addr, m0[i].val);\n"
+        "x_write(1, m0[5].val); x_write(2, m0[6].val); }")
+    assert steps(text, "x_init").split("|") == [
+        f"{0x4000 + i:#06x} {0xee if i == 5 else i & 255:02x}" for i in range(3000)
+    ] + ["0x0001 ee", "0x0002 06"]
 
 
 @pytest.mark.parametrize("text, limit", [

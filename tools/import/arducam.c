@@ -233,7 +233,7 @@ static size_t count_content(const struct table *table)
 	return table->n_steps - table_count(table, STEP_COMMENT);
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
 	struct arducam a = { .import = import, .variants = { "" }, .n_variants = 1 };
 	struct table *common = NULL;

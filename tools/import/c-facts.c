@@ -168,26 +168,33 @@ static const struct c_variable *find_link_list(const struct run *run)
 	return count == 1 ? only : NULL;
 }
 
-/* The function that makes the PIXEL_RATE control works its value out. */
+static bool makes_pixel_rate_control(const struct c_function *function)
+{
+	bool has_control = false, has_maker = false;
+
+	for (const struct token *t = function->body; t < function->end; t++) {
+		has_control |= token_is(t, "V4L2_CID_PIXEL_RATE");
+		has_maker |= token_is(t, "v4l2_ctrl_new_std");
+	}
+	return has_control && has_maker;
+}
+
+/* What the driver gives the PIXEL_RATE control when the mode is set, or else when it makes that. */
 static uint64_t stated_pixel_rate(struct run *run)
 {
 	const struct c_program *program = &run->driver->program;
-	const char *control = c_word(run->source, "V4L2_CID_PIXEL_RATE")->text;
-	const char *maker = c_word(run->source, "v4l2_ctrl_new_std")->text;
+	struct c_function *set_format = c_find_operation(program, "set_fmt");
 	struct table written = run->table;
 
 	run->table = (struct table){};
-	for (size_t i = 0; i < program->n_functions && !run->pixel_rate_hz; i++) {
-		struct c_function *function = program->functions[i];
-		bool has_control = false, has_maker = false;
+	run->finds_pixel_rate = true;
+	run->goal = c_word(run->source, "pixel_rate")->text;
+	if (set_format)
+		run_function(run, set_format, NULL, 0);
+	for (size_t i = 0; i < program->n_functions && !run->pixel_rate_hz && !run->link_index; i++)
+		if (makes_pixel_rate_control(program->functions[i]))
+			run_function(run, program->functions[i], NULL, 0);
 
-		for (const struct token *t = function->body; t < function->end; t++) {
-			has_control |= t->text == control;
-			has_maker |= t->text == maker;
-		}
-		if (has_control && has_maker)
-			run_function(run, function, NULL, 0);
-	}
 	import_drop_steps(run->source->import, &run->table);
 	run->table = written;
 	return run->pixel_rate_hz > 0 ? (uint64_t)run->pixel_rate_hz : 0;
@@ -214,8 +221,9 @@ void c_add_link_facts(struct run *run, struct cell *mode, struct facts *facts)
 	}
 	facts->link_frequency_hz = link_frequency(run, list, run->link_index);
 
-	run->sees_one_link = true;
-	if (!facts->pixel_rate_hz && !facts->frame_rate_millihz)
+	/* A line that is counted in other units than pixels does not go with that control. */
+	if (!facts->pixel_rate_hz && !facts->frame_rate_millihz &&
+	    (!facts->line_length || facts->line_length >= facts->width))
 		facts->pixel_rate_hz = stated_pixel_rate(run);
 }
 

@@ -449,7 +449,7 @@ static void read_tables(struct c_reader *r)
 	assume_widths(r, first);
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
 	struct c_reader r = { .import = import };
 	struct c_program *program = &r.driver.program;

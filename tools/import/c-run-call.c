@@ -473,6 +473,9 @@ static struct value read_register(struct run *run, const struct call *call, int 
 
 		if (pointer.kind == VALUE_OBJECT)
 			cell_store(run, pointer.cell, read);
+		else if (pointer.kind == VALUE_ELEMENT && read.kind == VALUE_READ &&
+			 read.read.size <= 1 && value_target(run, pointer))
+			cell_store(run, value_target(run, pointer), read);
 		else if (pointer.kind == VALUE_ELEMENT)
 			cell_forget(pointer.cell, "what the chip answers");
 		if (value_is_pointer(pointer))
@@ -608,6 +611,18 @@ static bool may_program_the_chip(const char *name)
 					  "media", "work", "timer", "list", "isp"));
 }
 
+/* The value is the last argument of each call that makes or changes a control. */
+static void note_pixel_rate(struct run *run, const struct call *call)
+{
+	struct value value = argument(call, (int)call->n_arguments - 1);
+
+	if (!strstr(call->name->text, "v4l2_ctrl_") || value.kind != VALUE_NUMBER)
+		return;
+	if (streq(value_cause(argument(call, 0)), "pixel_rate") ||
+	    streq(value_cause(argument(call, 2)), "V4L2_CID_PIXEL_RATE"))
+		run->pixel_rate_hz = value.number;
+}
+
 static struct value call_elsewhere(struct run *run, const struct call *call)
 {
 	const char *name = call->name->text;
@@ -617,9 +632,8 @@ static struct value call_elsewhere(struct run *run, const struct call *call)
 		return run_buffer(run, call->name, argument(call, 0).number);
 	if (is_named(call, "clk_get_rate") && run->board.clock_hz)
 		return value_number((int64_t)run->board.clock_hz);
-	if (is_named(call, "v4l2_ctrl_new_std") && argument(call, 6).kind == VALUE_NUMBER &&
-	    streq(value_cause(argument(call, 2)), "V4L2_CID_PIXEL_RATE"))
-		run->pixel_rate_hz = argument(call, 6).number;
+	if (run->finds_pixel_rate)
+		note_pixel_rate(run, call);
 	if (may_program_the_chip(name))
 		import_assume(run->source->import, c_place(run->source, call->name),
 			      "%s() is in another file, and is taken to write nothing", name);

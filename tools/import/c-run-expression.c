@@ -163,7 +163,7 @@ static struct operand dereference(struct run *run, struct operand pointer)
 	struct cell *target = value_target(run, pointer.value);
 
 	if (target)
-		return from_cell(run, target);
+		return (struct operand){ cell_load(run, target), target, pointer.value };
 	if (pointer.value.kind == VALUE_ELEMENT && pointer.value.cell->n_elements)
 		return plain((struct value){ .kind = VALUE_PAST_END });
 	if (value_is_known(pointer.value))
@@ -208,9 +208,6 @@ static struct operand select_element(struct run *run, struct operand array, stru
 	if (!value_is_pointer(array.value))
 		return dereference(run, array);
 
-	if (run->sees_one_link && array.value.cell->is_global && array.value.cell->type->size &&
-	    strcasestr(array.value.cell->name, "link_freq"))
-		index = value_number(run->link_index);
 	if (index.kind != VALUE_NUMBER) {
 		struct cell *cell = array.value.cell;
 		bool is_mode = run->mode && cell->type->name == run->driver->mode_type;
@@ -306,12 +303,13 @@ static bool is_type(struct run *run, const struct token *open)
 {
 	const struct token *name = open + 1, *close = token_close(open), *after = token_next(open);
 
-	if (name->kind != TOKEN_NAME || c_is_type_word(name))
-		return c_is_type_word(name);
+	if (name->kind != TOKEN_NAME || run_variable(run, name) || token_is(name + 1, "("))
+		return false;
+	if (c_is_type_word(name))
+		return true;
 	if (token_is(close - 1, "*"))
 		return true;
-	if (close != name + 1 || token_word(name)->is_constant || token_word(name)->function ||
-	    run_variable(run, name))
+	if (close != name + 1 || token_word(name)->is_constant || token_word(name)->function)
 		return false;
 	return after->kind == TOKEN_NAME || after->kind == TOKEN_NUMBER || token_is(after, "(");
 }
@@ -365,8 +363,10 @@ static struct value read_sizeof(struct parser *p)
 	return value_number(size_of_cell(p->run, cell));
 }
 
-static struct value take_address(struct run *run, struct operand operand)
+static struct value take_address(struct operand operand)
 {
+	if (operand.pointer.kind == VALUE_ELEMENT)
+		return operand.pointer;
 	if (!operand.cell)
 		return operand.value;
 	if (operand.value.kind == VALUE_ELEMENT && operand.cell->is_aggregate)
@@ -395,7 +395,7 @@ static struct operand read_prefixed(struct parser *p)
 	if (accept(p, "*"))
 		return dereference(p->run, read_unary(p));
 	if (accept(p, "&"))
-		return plain(take_address(p->run, read_unary(p)));
+		return plain(take_address(read_unary(p)));
 	if (accept(p, "+"))
 		return plain(read_unary(p).value);
 	if (!accept(p, "-") && !accept(p, "~") && !accept(p, "!"))

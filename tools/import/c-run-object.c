@@ -6,6 +6,17 @@
 #define CANDIDATES_MAX 16
 #define CLOCK_MIN_HZ 1000000
 
+#define LONG_ARRAY_TOKENS 8192
+#define RECENT_MAX 16
+
+/* A cell for each entry of a long table would take many times the memory of its text. */
+struct long_array {
+	const struct token **initialisers;
+	size_t count;
+	uint32_t recent[RECENT_MAX]; /* the elements that have cells, which are used in turn */
+	size_t n_made;
+};
+
 static const struct c_type unknown_type;
 
 void run_begin(struct run *run, struct c_driver *driver)
@@ -230,11 +241,54 @@ struct value run_buffer(struct run *run, const struct token *name, int64_t size)
 	return (struct value){ .kind = VALUE_ELEMENT, .cell = run->buffer };
 }
 
+static bool is_changed(const struct cell *cell)
+{
+	for (const struct cell *part = cell->parts; part; part = part->next)
+		if (is_changed(part))
+			return true;
+	for (size_t i = 0; i < cell->n_elements; i++)
+		if (cell->elements[i] && is_changed(cell->elements[i]))
+			return true;
+	return cell->is_changed;
+}
+
+static void cell_clear(struct cell *cell)
+{
+	cell->initialiser = NULL;
+	cell->value = value_number(0);
+	for (struct cell *part = cell->parts; part; part = part->next)
+		cell_clear(part);
+	for (size_t i = 0; i < cell->n_elements; i++)
+		if (cell->elements[i])
+			cell_clear(cell->elements[i]);
+}
+
+/* Takes over the cell of the element that was made longest ago, unless the code has changed it. */
+static void make_long_element(struct run *run, struct cell *array, uint32_t index)
+{
+	struct long_array *l = array->long_array;
+	uint32_t *oldest = &l->recent[l->n_made % RECENT_MAX];
+	struct cell *cell = l->n_made >= RECENT_MAX ? array->elements[*oldest] : NULL;
+
+	if (cell && !is_changed(cell)) {
+		array->elements[*oldest] = NULL;
+		cell_clear(cell);
+	} else {
+		cell = new_part(run, array, array->name, array->type, array->dimension + 1);
+	}
+	cell->initialiser = index < l->count ? l->initialisers[index] : NULL;
+	array->elements[index] = cell;
+	*oldest = index;
+	l->n_made++;
+}
+
 static struct cell *element_at(struct run *run, struct cell *array, int64_t index)
 {
 	if (index < 0 || index >= array->n_elements)
 		return NULL;
-	if (!array->elements[index] && is_array(array))
+	if (!array->elements[index] && array->long_array)
+		make_long_element(run, array, (uint32_t)index);
+	else if (!array->elements[index] && is_array(array))
 		array->elements[index] =
 			new_part(run, array, array->name, array->type, array->dimension + 1);
 	else if (!array->elements[index])
@@ -309,6 +363,25 @@ static struct cell *read_designators(struct run *run, struct cell *cell, const s
 	return equals < end ? cell : NULL;
 }
 
+static bool is_long_array(const struct cell *cell, const struct token *open)
+{
+	return cell->is_global && is_array(cell) && !cell->n_elements &&
+	       token_close(open) - open > LONG_ARRAY_TOKENS &&
+	       token_find(open + 1, token_close(open), "=") == token_close(open);
+}
+
+static void open_long_array(struct run *run, struct cell *cell, const struct token *open)
+{
+	struct long_array *l = pool_alloc(&run->pool, sizeof(*l));
+	const struct token *close = token_close(open);
+
+	for (const struct token *t = open + 1; t < close; t = token_find(t, close, ",") + 1)
+		POOL_APPEND(&run->pool, l->initialisers, l->count, t);
+	cell->is_zeroed = true;
+	cell->long_array = l;
+	grow(run, cell, (int64_t)l->count);
+}
+
 static void open_parts(struct run *run, struct cell *cell, const struct token *open)
 {
 	const struct token *close = token_close(open), *comma;
@@ -373,7 +446,9 @@ void cell_open(struct run *run, struct cell *cell)
 	cell->initialiser = NULL;
 	if (cell->is_global)
 		run->function = NULL;
-	if (start && token_is(start, "{"))
+	if (start && token_is(start, "{") && is_long_array(cell, start))
+		open_long_array(run, cell, start);
+	else if (start && token_is(start, "{"))
 		open_parts(run, cell, start);
 	else if (start)
 		open_scalar(run, cell, start);
@@ -446,6 +521,7 @@ void cell_store(struct run *run, struct cell *cell, struct value value)
 	cell->value = value;
 	cell->initialiser = NULL;
 	cell->is_unset = cell->is_aggregate = false;
+	cell->is_changed = true;
 }
 
 /* A number, or the name of a constant or a global variable. */
@@ -532,27 +608,33 @@ static bool is_same_value(struct value a, struct value b)
 	return a.kind == b.kind && a.number == b.number && a.cell == b.cell;
 }
 
+/* Where the board is still open, it gets the first clock, and the most lanes: all modes fit those. */
 static const struct candidate *choose_for_board(struct run *run, const struct candidate *candidates,
 						size_t count)
 {
 	struct import *import = run->source->import;
+	const struct candidate *best = NULL;
+	bool is_lanes;
 
 	for (const struct candidate *c = candidates; c < candidates + count; c++) {
-		bool is_lanes = c->board_fact == &run->board.lanes;
-
 		if (!c->board_fact || (*c->board_fact && *c->board_fact != c->board_value))
 			continue;
-		if (!*c->board_fact && count > 1)
-			import_assume(
-				import, c_place(run->source, c->statement),
-				"the board is taken to have %s%llu%s; the driver serves others too (%s)",
-				is_lanes ? "" : "a clock of ", (unsigned long long)c->board_value,
-				is_lanes ? " lanes" : " Hz", is_lanes ? "--lanes" : "--clock");
-		*c->board_fact = c->board_value;
-		run->board_choices[is_lanes] = c->statement;
-		return c;
+		if (!best ||
+		    (c->board_fact == &run->board.lanes && c->board_value > best->board_value))
+			best = c;
 	}
-	return NULL;
+	if (!best)
+		return NULL;
+
+	is_lanes = best->board_fact == &run->board.lanes;
+	if (!*best->board_fact && count > 1)
+		import_assume(import, c_place(run->source, best->statement),
+			      is_lanes ? "the board is taken to have %llu lanes (--lanes)" :
+					 "the board is taken to have a clock of %llu Hz (--clock)",
+			      (unsigned long long)best->board_value);
+	*best->board_fact = best->board_value;
+	run->board_choices[is_lanes] = best->statement;
+	return best;
 }
 
 static void ask(struct run *run, const char *name, const struct candidate *candidates, size_t count)
@@ -654,6 +736,9 @@ struct value cell_load(struct run *run, struct cell *cell)
 	if (cell->is_aggregate)
 		return (struct value){ .kind = VALUE_OBJECT, .cell = cell };
 
+	/* A mode that v4l2_find_nearest_size() or the like has picked. */
+	if (cell->value.kind == VALUE_STATUS && c_word_of(cell->name)->is_mode_pointer)
+		cell->value = value_unknown(cell->name, 0);
 	if (cell->value.kind == VALUE_UNKNOWN && !take_assumed(run, cell->name, &cell->value)) {
 		if (run->mode && c_word_of(cell->name)->is_mode_pointer)
 			return (struct value){ .kind = VALUE_OBJECT,

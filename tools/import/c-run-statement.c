@@ -212,7 +212,7 @@ static enum flow run_unknown_if(struct run *run, const struct token *open, struc
 
 	run->n_guesses++;
 	if (leads_to_goal(run, yes) != leads_to_goal(run, no) &&
-	    (matters(in_yes) || matters(in_no))) {
+	    (matters(in_yes) || matters(in_no) || run->finds_pixel_rate)) {
 		holds = leads_to_goal(run, yes);
 	} else if (!matters(in_yes) && !matters(in_no)) {
 		holds = decide_harmless(run, condition, yes, no);
@@ -528,7 +528,7 @@ static enum flow run_simple(struct run *run, struct range statement)
 		return FLOW_RETURN;
 	}
 
-	if (c_is_declaration(t) || c_is_type_word(t))
+	if (c_is_declaration(t) || token_is(t, "enum") || token_is(t, "struct"))
 		run_declaration(run, statement);
 	else
 		run_expression(run, t, end);

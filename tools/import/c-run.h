@@ -59,11 +59,13 @@ struct cell {
 	struct cell *parts; /* a struct's members, as a list */
 	struct cell *next;
 	struct cell **elements;
+	struct long_array *long_array;
 	uint32_t n_elements;
 	uint8_t dimension; /* how many of the type's are taken */
 	bool is_aggregate : 1;
 	bool is_zeroed : 1; /* parts that are not initialised are 0 */
 	bool is_global : 1;
+	bool is_changed : 1;
 	bool is_unset : 1; /* code that was not followed may have set it */
 };
 
@@ -79,6 +81,7 @@ struct local {
 struct operand {
 	struct value value;
 	struct cell *cell;
+	struct value pointer; /* that led to the cell, if any */
 };
 
 /* One of the driver's own descriptions of a mode. */
@@ -132,7 +135,7 @@ struct run {
 	const char *goal; /* a branch that uses this name is taken */
 	bool finds_id;
 	bool is_a_start;
-	bool sees_one_link; /* every frequency in a list of links is the one at .link_index */
+	bool finds_pixel_rate;
 
 	/* What the run has found out. */
 	struct facts board; /* the clock and the lanes that it has settled on */

@@ -268,6 +268,7 @@ static void follow_described(struct search *s, const struct stages *stages, size
 {
 	struct c_start *start = &s->starts.list[index];
 	const struct c_variable *own = start->arrays[start->n_arrays - 1];
+	bool is_empty = token_next(own->initialiser + 1) + 2 >= own->end;
 	struct facts named = facts_from_name(own->name->text);
 	struct facts list_named = facts_from_name(s->modes[index].variable->name->text);
 	struct run run;
@@ -284,10 +285,10 @@ static void follow_described(struct search *s, const struct stages *stages, size
 	c_add_link_facts(&run, run_mode_cell(&run, run.mode), &start->table.facts);
 	run_end(&run);
 
-	/* A mode's own table may be empty, where a common one does it all. */
+	/* A mode's own table may be only its end marker, where a common one does it all. */
 	if (has_written(s->driver, &run.table, own) ||
 	    has_written(s->driver, &run.table, start->arrays[0]) ||
-	    (run.n_writes && own->end - own->initialiser < 16)) {
+	    (is_empty && run.n_writes >= (s->n_modes == 1 ? 1 : SEQUENCE_WRITES_MIN))) {
 		start->table.steps = run.table.steps;
 		start->table.n_steps = run.table.n_steps;
 		start->table.address_bits = run.table.address_bits;
@@ -307,7 +308,27 @@ static bool is_new(const struct search *s, const struct table *table)
 	return true;
 }
 
-/* The size in the name of the function or of a table, or else in a message that it prints. */
+/* The size that the file's strings name, if they all name the same. */
+static struct facts only_size_in_strings(const struct c_source *source)
+{
+	struct facts size = {};
+
+	for (const struct token *t = source->tokens; t < source->tokens + source->n_tokens; t++) {
+		struct facts named;
+
+		if (t->kind != TOKEN_STRING || t->file != C_FILE_MAIN)
+			continue;
+		named = facts_from_name(t->text);
+		if (named.width && size.width &&
+		    (named.width != size.width || named.height != size.height))
+			return (struct facts){};
+		if (named.width)
+			size = (struct facts){ .width = named.width, .height = named.height };
+	}
+	return size;
+}
+
+/* The size in the name of the function or of a table, or else in a string. */
 static void guess_size(struct run *run, const struct c_function *function, struct facts *facts)
 {
 	struct facts named = facts_from_name(function->name);
@@ -318,6 +339,11 @@ static void guess_size(struct run *run, const struct c_function *function, struc
 
 		if (t->kind == TOKEN_STRING || (v && v->is_table))
 			named = facts_from_name(t->text);
+	}
+	if (!named.width) {
+		struct facts only = only_size_in_strings(run->source);
+
+		facts_complete(&named, &only);
 	}
 	if (!facts->width && named.width)
 		import_assume(run->source->import, c_place(run->source, function->body),
@@ -336,7 +362,8 @@ static void follow_one_way(struct search *s, const struct stages *stages, struct
 
 	run_begin(&run, s->driver);
 	run_stages(&run, stages, forks);
-	forks->count = run.n_forks;
+	if (forks)
+		forks->count = run.n_forks;
 	function = run.fork_callee ? run.fork_callee : stages->picker;
 	n_own = run.n_writes - run.writes_before;
 
@@ -431,6 +458,16 @@ static void follow_functions(struct search *s)
 		read_stop(s, find_named(program, "standby"));
 }
 
+/* Then the names are a better guide than code that picks its tables in some unknown way. */
+static bool has_table_for_a_size(const struct c_program *program)
+{
+	for (size_t i = 0; i < program->n_variables; i++)
+		if (program->variables[i]->is_table &&
+		    facts_from_name(program->variables[i]->name->text).width)
+			return true;
+	return false;
+}
+
 struct c_starts c_find_starts(struct c_driver *driver)
 {
 	struct search s = { driver, driver->program.source.import };
@@ -447,6 +484,9 @@ struct c_starts c_find_starts(struct c_driver *driver)
 		follow_every_way(&s, &stages);
 	} else if (!stages.count) {
 		follow_functions(&s);
+	} else if (!has_table_for_a_size(&driver->program)) {
+		stages.picker = stages.list[stages.count - 1];
+		follow_one_way(&s, &stages, NULL);
 	}
 	read_stop(&s, stages.stop);
 	return s.starts;

@@ -249,7 +249,7 @@ static struct preset *preset_begin(struct devware *d, const char *name, unsigned
 			   { .table = import_begin_table(d->import, name, line) });
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
 	char *rest = pool_strdup(&import->pool, text), *line;
 	struct devware d = { .import = import };

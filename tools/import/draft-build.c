@@ -202,6 +202,7 @@ int draft_build(struct draft *draft, struct import *import, const struct draft_o
 	if (!contradiction)
 		return r;
 
+	draft_swap_edits(draft);
 	family = draft->family->name;
 	plain = pool_alloc(&import->pool, sizeof(*plain));
 	*plain = *given;

@@ -130,6 +130,9 @@ static void derive_timing(struct draft *draft, struct draft_mode *mode)
 		facts->line_length = 0;
 	if (facts->line_length && unit > 1) {
 		facts->pixel_rate_hz *= unit;
+		/* A driver's pixel rate is for the line that it states, which this is not. */
+		if (mode->source.role == TABLE_START && !mode->source.facts.line_length)
+			facts->pixel_rate_hz = 0;
 		draft_assume(draft,
 			     "a line length is below the width, so it is taken to count %" PRIu64
 			     " pixels a step",

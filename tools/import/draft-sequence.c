@@ -125,7 +125,16 @@ static void keep_stopped(struct import *import, struct step *step, const struct 
 		step->text = WITHOUT_START;
 }
 
-static bool take_out_start(const struct draft *draft, struct table *table)
+static void note_edit(struct draft *draft, struct step *step)
+{
+	/* One burst may hold both of a family's bits. */
+	if (step->is_edited)
+		return;
+	POOL_APPEND(&draft->import->pool, draft->edits, draft->n_edits, { step, *step });
+	step->is_edited = true;
+}
+
+static bool take_out_start(struct draft *draft, struct table *table)
 {
 	bool moved = false;
 
@@ -137,6 +146,7 @@ static bool take_out_start(const struct draft *draft, struct table *table)
 		for (size_t i = table->n_steps; on && i--;) {
 			if (!step_writes(&table->steps[i], bits, &on) || !on)
 				continue;
+			note_edit(draft, &table->steps[i]);
 			keep_stopped(draft->import, &table->steps[i], bits);
 			moved = true;
 		}
@@ -206,7 +216,9 @@ void draft_move_stream_on(struct draft *draft)
 		return;
 	}
 
+	/* Sharing adds to init, which moves its steps; and they are copies anyway. */
 	starts = take_out_start(draft, &draft->init);
+	draft->n_edits = 0;
 	for (size_t i = 0; i < draft->n_modes; i++)
 		starts |= take_out_start(draft, &draft->modes[i].table);
 	if (!starts)
@@ -341,7 +353,6 @@ void draft_share_steps(struct draft *draft)
 	for (size_t m = 0; m < n_modes; m++) {
 		actions_take(import, &modes[m], SIZE_MAX, &modes[m].result);
 		pool_free(&import->pool, modes[m].index);
-		pool_free(&import->pool, draft->modes[m].table.steps);
 		draft->modes[m].table.steps = modes[m].result.steps;
 		draft->modes[m].table.n_steps = modes[m].result.n_steps;
 	}

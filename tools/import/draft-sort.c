@@ -160,11 +160,6 @@ static void add_mode(struct draft *draft, const struct table *table)
 	struct draft_mode mode = { .source = *table, .table = *table, .facts = table->facts };
 	struct facts named = facts_from_name(table->name);
 
-	/* Those past the limit are only counted. */
-	mode.table.steps = NULL;
-	mode.table.n_steps = 0;
-	if (draft->n_modes < DESCRIPTION_MAX_MODES)
-		table_append(draft->import, &mode.table, table->steps, table->n_steps);
 	named.lanes = 0;
 	facts_complete(&mode.facts, &named);
 	POOL_APPEND(&draft->import->pool, draft->modes, draft->n_modes, mode);

@@ -173,8 +173,10 @@ int draft_verify(struct draft *draft, struct error *error)
 	struct error list = {};
 	int r = load(draft, &description, error);
 
+	draft_swap_edits(draft);
 	for (size_t i = 0; r >= 0 && i < draft->n_modes; i++)
 		r = verify_mode(draft, description, &draft->modes[i], &extra, error);
+	draft_swap_edits(draft);
 	if (r < 0 || !extra.count)
 		return r;
 

@@ -41,6 +41,16 @@ const char *draft_name(struct import *import, const char *text)
 	return length ? pool_strndup(&import->pool, name, length) : "unnamed";
 }
 
+void draft_swap_edits(struct draft *draft)
+{
+	for (size_t i = 0; i < draft->n_edits; i++) {
+		struct step step = *draft->edits[i].step;
+
+		*draft->edits[i].step = draft->edits[i].other;
+		draft->edits[i].other = step;
+	}
+}
+
 struct registers draft_registers(const struct draft *draft, const struct draft_mode *mode)
 {
 	return (struct registers){ draft->family, &draft->source_init, &mode->source,

@@ -12,8 +12,8 @@
 #define DRAFT_CONTROLS_MAX 8
 
 struct draft_mode {
-	struct table source; /* as it was read; the steps are not the draft's own */
-	struct table table;
+	struct table source; /* as it was read */
+	struct table table; /* with the very same steps, until they are shared out */
 	const char *name; /* NULL if its size names it */
 	const char *code;
 	struct facts facts;
@@ -25,6 +25,12 @@ struct draft_control {
 	const struct family_control *source;
 	int64_t min;
 	int64_t max;
+};
+
+/* A step that the description changes, and the version of it that is not in its place. */
+struct draft_edit {
+	struct step *step;
+	struct step other;
 };
 
 struct table_set {
@@ -60,6 +66,8 @@ struct draft {
 	size_t n_tables;
 	struct chip_id *ids;
 	size_t n_ids;
+	struct draft_edit *edits;
+	size_t n_edits;
 	bool needs_lp11;
 	bool has_blanking;
 	bool cuts_exposure;
@@ -80,6 +88,9 @@ void draft_assume(struct draft *draft, const char *format, ...) _printf_(2, 3);
 
 /* A copy with only lower-case letters, digits and '_', short enough for a description. */
 const char *draft_name(struct import *import, const char *text);
+
+/* Exchanges the edited steps and the originals. A copy of all steps would double the memory. */
+void draft_swap_edits(struct draft *draft);
 
 /* What a mode writes, with the common tables. */
 struct registers draft_registers(const struct draft *draft, const struct draft_mode *mode);

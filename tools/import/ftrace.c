@@ -264,10 +264,10 @@ static bool shows_loss(const char *line)
 	return strstr(line, "[LOST ") || strstr(line, "EVENTS DROPPED]");
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
 	struct ftrace *f = pool_alloc(&import->pool, sizeof(*f));
-	char *rest = pool_strdup(&import->pool, text), *line, *name;
+	char *rest = text, *line, *name;
 	unsigned int number = 0;
 
 	f->import = import;

@@ -36,6 +36,7 @@ struct step {
 	enum step_kind kind;
 	bool is_value : 1; /* the bytes are one register, not a run of them */
 	bool little_endian : 1;
+	bool is_edited : 1; /* for a description */
 	uint16_t path; /* the file that .line is in, as an index into import.paths */
 	unsigned int line;
 	uint16_t address;

@@ -139,9 +139,9 @@ static void read_line(struct import *import, unsigned int line, char *text, cons
 	}
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
-	char *rest = pool_strdup(&import->pool, text), *line;
+	char *rest = text, *line;
 	unsigned int number = 0;
 
 	choose_device(import, text);

@@ -9,7 +9,8 @@ struct reader {
 	const char *name;
 	/* Whether this line, trimmed, gives the format away. */
 	bool (*recognise)(const char *line);
-	void (*read)(struct import *import, const char *text);
+	/* May cut @text up. It is freed afterwards. */
+	void (*read)(struct import *import, char *text);
 };
 
 extern const struct reader reader_arducam, reader_c, reader_devware, reader_ftrace,

@@ -210,10 +210,10 @@ static bool is_empty(const struct csv *csv)
 	return true;
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
 	struct saleae *s = pool_alloc(&import->pool, sizeof(*s));
-	char *rest = pool_strdup(&import->pool, text), *line;
+	char *rest = text, *line;
 	unsigned int header = 0;
 	struct csv *csv;
 

@@ -316,7 +316,7 @@ static void read_command(struct script *s, char **words, char **end)
 			name);
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
 	struct script *s = pool_alloc(&import->pool, sizeof(*s));
 

@@ -243,7 +243,7 @@ static void read_row(struct sheet *s, const struct csv *csv)
 	}
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
 	struct sheet s = { import, .address = -1, .bits = -1, .radix = import->options.radix };
 	char separator = 0;

@@ -86,10 +86,10 @@ static void read_annotation(struct sigrok *s, unsigned int line, const char *ann
 	}
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
 	struct sigrok *s = pool_alloc(&import->pool, sizeof(*s));
-	char *rest = pool_strdup(&import->pool, text), *line;
+	char *rest = text, *line;
 	unsigned int number = 0;
 
 	s->import = import;

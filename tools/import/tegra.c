@@ -120,7 +120,7 @@ static void read_mode(struct c_source *source, const struct token *name, const s
 	import->table = import->file;
 }
 
-static void read_file(struct import *import, const char *text)
+static void read_file(struct import *import, char *text)
 {
 	/* The node that holds the modes is the last before them to have these properties. */
 	struct facts sensor = {};
