@@ -142,6 +142,23 @@ def test_a_struct_pairs_tables_where_there_is_no_code(steps, importer):
     assert "no code was found that starts a mode" in assumptions(importer(text))
 
 
+def test_a_buffer_for_an_unknown_function_is_not_taken_for_a_register(importer):
+    result = importer("#include <x.h>\nu8 patch[] = { 1, 2, 3 };\n"
+                      "void x_init(void) { x_write(0x3000, 1); x_write_block(patch, 3, 0); }",
+                      "--list")
+    assert result.stdout == "0x3000 01\n"
+    assert "left out: what x_write_block() writes here" in assumptions(result)
+
+
+def test_it_asks_for_the_column_of_a_table_with_one_for_each_mode(importer):
+    rows = "".join(f"{{ 1, 2, {0x3000 + i:#x} }},\n" for i in range(20))
+    text = (f"static const u16 g_CfgSeq[][3] = {{\n{rows}}};\nvoid x_init(void) {{\n"
+            "for (int i = 0; i < 20; i++) x_write(g_CfgSeq[i][2], g_CfgSeq[i][state->column]); }")
+    result = importer(text, check=False)
+    assert result.returncode == 1 and "depend on column (--assume column=VALUE)" in result.stderr
+    assert "0x3013 0x02" in importer(text, "--assume", "column=1").stdout
+
+
 def test_alternative_common_tables_are_not_all_run(importer):
     result = importer("alt-init.c", check=False)
     assert (result.returncode, result.stdout) == (1, "")

@@ -109,6 +109,8 @@ BAD = [
     ("struct reg_8 t[] = {\n{0x100, 1},", "1: the braces of t never close"),
     ("struct reg_8 t[] = {{0x100, 1}};\n/* x", "2: this comment never ends"),
     ("struct reg_8 t[] = {{0x100, " + "(" * 999 + "1" + ")" * 999 + "}};", "1: the expression"),
+    ("struct reg_8 a[] = {{0x100, 1}}; see page-3\nstruct reg_8 b[] = {{0x100, 2}};",
+     "1: stray text keeps the next array"),
     (ARDUCAM + "REG = 0x3000, 0x1O", "4: expected REG = ADDRESS, VALUE"),
     (ARDUCAM + "REG 0x3000, 1", "4: expected KEY = VALUE"),
     ("[a]\nREG= 0x3000, 1\nLOAD= a", "3: [a] loads itself"),
@@ -123,6 +125,8 @@ BAD = [
     ("# tracer: nop\n# entries-in-buffer/entries-written: 5/9", "2: the trace lost events"),
     ("Time [s],Packet ID,Address,Data,ACK/NAK\n0,0,0x10,0x30,ACK", '1: the column "read/write"'),
     ("Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n0,0,0x10,0x30,,ACK", "2: this is marked"),
+    ("Time [s],Packet ID,Address,Data,Read/Write,ACK/NAK\n0,0,0x10,0x30,Write,ACK\n"
+     "0.00002,0,0x10,0,Write,ACK\nn/a,0,0x10,1,Write,ACK", "4: there is no time"),
     ("Dear customer", " no register table in a known format"),
 ]
 

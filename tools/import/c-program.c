@@ -224,6 +224,8 @@ struct c_declarator c_read_declarator(const struct token *t, const struct token 
 	for (; t < end && !is_one_of(t, WORDS(",", ";")); t = token_next(t)) {
 		if (d.parameters && token_is(t, "{"))
 			break;
+		if (!d.initialiser && token_is(t, "[") && t[-1].kind == TOKEN_NAME)
+			d.is_garbled = true;
 		if (!d.initialiser && token_is(t, "="))
 			d.initialiser = t + 1;
 	}
@@ -319,7 +321,10 @@ static const struct token *read_declaration(struct c_program *program, const str
 	do {
 		d = c_read_declarator(t, end, &specifiers.type);
 		t = d.end + 1;
-		if (!d.name)
+		if (d.is_garbled && d.initialiser)
+			import_error(program->source.import, c_place(&program->source, start),
+				     "stray text keeps the next array from being read");
+		if (!d.name || d.is_garbled)
 			continue;
 
 		if (d.parameters && token_is(d.end, "{")) {

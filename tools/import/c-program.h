@@ -81,6 +81,7 @@ struct c_declarator {
 	struct c_type type;
 	const struct token *parameters; /* the '(' of a function's, or NULL */
 	const struct token *initialiser; /* or NULL */
+	bool is_garbled; /* stray text comes before what may be an array */
 	const struct token *end; /* the ',' or ';' after it, or a function's '{' */
 };
 

@@ -462,9 +462,11 @@ static void read_file(struct import *import, char *text)
 		struct c_variable *v = program->variables[i];
 
 		v->is_table = c_looks_like_table(source, v);
-		v->is_long_list = v->type.size && v->type.n_dimensions == 2 &&
-				  v->end - v->initialiser >= LONG_LIST_TOKENS &&
-				  scan_has_word(v->name->text, WORDS("cfg", "seq", "init", "regs"));
+		v->is_long_list =
+			v->type.size && v->type.n_dimensions == 2 &&
+			v->end - v->initialiser >= LONG_LIST_TOKENS &&
+			!strcasestr(v->name->text, "gain") &&
+			(strcasestr(v->name->text, "cfg") || strcasestr(v->name->text, "init"));
 	}
 	r.driver.widths = c_stated_widths(source);
 	r.driver.operations_left =

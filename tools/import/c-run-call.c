@@ -100,8 +100,11 @@ static void leave_out(struct run *run, const struct call *call, struct value add
 		step = import_assume(import, line, "left out: a write that depends on %s%s",
 				     value_cause(unknown), value_option(run, unknown));
 	step->origin = token - run->source->tokens;
-	run->n_left_out += step->kind == STEP_ASSUMPTION;
-	run->left_out_for = unknown;
+	if (step->kind == STEP_ASSUMPTION) {
+		run->n_left_out++;
+		run->n_entries_left_out += address.is_from_array;
+		run->left_out_for = unknown;
+	}
 }
 
 static void set_address_size(struct run *run, const struct token *token, unsigned int size)
@@ -576,12 +579,14 @@ static const struct c_variable *table_of(struct value pointer)
 static void call_unknown_writer(struct run *run, const struct call *call)
 {
 	int last = (int)call->n_arguments - 1;
+	bool has_buffer = false;
 	struct register_call r = { .address = last - 1, .value = last, NONE, NONE, NONE };
 
 	for (size_t i = 0; i < call->n_arguments; i++) {
 		const struct c_variable *table = table_of(call->arguments[i]);
 		size_t before = run->table.n_steps;
 
+		has_buffer |= call->arguments[i].kind == VALUE_ELEMENT;
 		if (!table)
 			continue;
 		c_add_entries(run->source, table, table->initialiser + 1,
@@ -590,12 +595,12 @@ static void call_unknown_writer(struct run *run, const struct call *call)
 		return;
 	}
 
-	if (argument(call, r.address).kind == VALUE_NUMBER &&
+	if (argument(call, r.address).kind == VALUE_NUMBER && !has_buffer &&
 	    !value_is_pointer(argument(call, last)) &&
 	    (!run->write || c_named_widths(call->name->text).address ||
 	     argument(call, r.address).number == run->write->address.number))
 		write_register(run, call, &r);
-	else if (argument(call, r.address).kind == VALUE_SYMBOL && !run->write)
+	else if (argument(call, r.address).kind == VALUE_SYMBOL && !has_buffer && !run->write)
 		leave_out(run, call, argument(call, r.address), argument(call, r.address));
 	else if (!run->write)
 		import_assume(run->source->import, c_place(run->source, call->name),

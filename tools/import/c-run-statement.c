@@ -296,15 +296,22 @@ static const struct token *find_label(struct run *run, struct range body, struct
 	return fallback;
 }
 
-/* The label of the @index-th case that is a sequence, or NULL. Counts them into *@count. */
-static const struct token *find_sequence_label(struct run *run, struct range body,
-					       unsigned int index, unsigned int *count)
+/* In the function that picks the mode, a case that writes at all is one. */
+static bool is_a_way(const struct run *run, struct c_activity activity)
+{
+	return picks_mode(activity) || (run->function == run->picker && activity.writes);
+}
+
+/* The label of the @index-th case that is a way to a mode, or NULL. Counts them into *@count. */
+static const struct token *find_way(struct run *run, struct range body, unsigned int index,
+				    unsigned int *count)
 {
 	const struct token *found = NULL;
 
 	*count = 0;
-	for_each_label(label, body) if (picks_mode(activity_in(run, case_range(label, body.end))) &&
-					(*count)++ == index) found = label;
+	for_each_label(label,
+		       body) if (is_a_way(run, activity_in(run, case_range(label, body.end))) &&
+				 (*count)++ == index) found = label;
 	return found;
 }
 
@@ -320,9 +327,9 @@ static const struct token *guess_label(struct run *run, const struct token *open
 		return body.end;
 	}
 
-	find_sequence_label(run, body, 0, &count);
+	find_way(run, body, 0, &count);
 	if (count && may_fork(run, subject.value)) {
-		label = find_sequence_label(run, body, take_fork(run, count), &count);
+		label = find_way(run, body, take_fork(run, count), &count);
 		if (subject.cell && token_is(label, "case"))
 			cell_store(run, subject.cell, label_value(run, label, body.end));
 		return label;
@@ -586,7 +593,9 @@ struct value run_function(struct run *run, struct c_function *function,
 		function->run = run->number;
 		function->locals = NULL;
 	}
-	if (!run->fork_callee && run->n_forks && c_is_sequence(c_function_activity(function)))
+	if (!run->fork_callee && run->n_forks && run->forks &&
+	    (c_is_sequence(c_function_activity(function)) ||
+	     (caller && caller == run->picker && c_function_activity(function).writes)))
 		run->fork_callee = function;
 
 	function->is_in_a_mode |= run->is_a_start;

@@ -126,12 +126,14 @@ struct run {
 	struct table table; /* what is written */
 	size_t n_writes;
 	size_t n_left_out;
+	size_t n_entries_left_out; /* of these, those to an address from a table */
 	struct value left_out_for; /* what the last of these depends on */
 	bool is_stopped;
 
 	/* Set by the caller. */
 	const struct c_mode *mode;
 	struct forks *forks;
+	const struct c_function *picker; /* in which every case that writes is a mode */
 	const char *goal; /* a branch that uses this name is taken */
 	bool finds_id;
 	bool is_a_start;

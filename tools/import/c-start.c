@@ -17,6 +17,7 @@ struct stages {
 	size_t count;
 	struct c_function *picker; /* the one among them that picks the mode */
 	struct c_function *stop;
+	bool has_scenarios; /* the picker is one switch over all modes */
 };
 
 struct search {
@@ -77,6 +78,7 @@ static struct stages find_stages(const struct c_program *program)
 		add_stage(&stages, stages.stop);
 	} else if (c_function_named(program, "open") && c_function_named(program, "control")) {
 		stages.picker = c_function_named(program, "control");
+		stages.has_scenarios = true;
 		stages.stop = find_named(program, "streaming_control");
 		add_stage(&stages, c_function_named(program, "open"));
 		add_stage(&stages, stages.picker);
@@ -107,6 +109,7 @@ static void run_switched(struct run *run, struct c_function *function, bool on)
 static void run_stages(struct run *run, const struct stages *stages, struct forks *forks)
 {
 	run->is_a_start = true;
+	run->picker = stages->has_scenarios ? stages->picker : NULL;
 	for (size_t i = 0; i < stages->count; i++) {
 		run->forks = stages->list[i] == stages->picker ? forks : NULL;
 		if (run->forks) {
@@ -117,7 +120,8 @@ static void run_stages(struct run *run, const struct stages *stages, struct fork
 	}
 	run->is_a_start = false;
 
-	if (run->n_left_out >= SEQUENCE_WRITES_MIN && run->n_left_out > run->n_writes / 2)
+	if (run->n_entries_left_out >= SEQUENCE_WRITES_MIN ||
+	    (run->n_left_out >= SEQUENCE_WRITES_MIN && run->n_left_out > run->n_writes / 2))
 		import_error(run->source->import, 0, "many of a mode's writes depend on %s%s",
 			     value_cause(run->left_out_for), value_option(run, run->left_out_for));
 }

@@ -3,40 +3,30 @@
 #include "import/family.h"
 
 #define LIST(type, ...) ((const struct type[]){ __VA_ARGS__, {} })
+#define ITEM(...)           \
+	{                   \
+		__VA_ARGS__ \
+	}
 
 #define SIZE_IS_SANE \
 	"x_output_size >= 32 && x_output_size < 20000 && y_output_size >= 32 && y_output_size < 20000"
 #define FRAME_IS_SANE "line_length >= 256 && frame_length >= 64"
 
-#define SIZE_FORMULAS                     \
-	{ "width", "x_output_size" },     \
-	{                                 \
-		"height", "y_output_size" \
-	}
-#define FRAME_FORMULAS                         \
-	{ "line_length", "line_length" },      \
-	{                                      \
-		"frame_length", "frame_length" \
-	}
-#define LINK_FORMULAS                                                          \
-	{ "bits", "data_format & 0xff" }, { "lanes", "lane_mode + 1" },        \
-	{                                                                      \
-		"clock_hz", "(clock_mhz * 1000000 / 256 + 2500) / 5000 * 5000" \
-	}
+#define SIZE_FORMULAS ITEM("width", "x_output_size"), ITEM("height", "y_output_size")
+#define FRAME_FORMULAS ITEM("line_length", "line_length"), ITEM("frame_length", "frame_length")
+#define LINK_FORMULAS                                                       \
+	ITEM("bits", "data_format & 0xff"), ITEM("lanes", "lane_mode + 1"), \
+		ITEM("clock_hz", "(clock_mhz * 1000000 / 256 + 2500) / 5000 * 5000")
 
-#define EXPOSURE_IN_LINES(margin)                                                         \
-	{                                                                                 \
-		"exposure", "exposure", "exposure = exposure", .min = 1, .max = (margin), \
-							       .is_certain = true         \
-	}
+#define EXPOSURE_IN_LINES(margin)                                                      \
+	ITEM("exposure", "exposure", "exposure = exposure", .min = 1, .max = (margin), \
+	     .is_certain = true)
 #define GAIN_FIELD "analogue_gain", "analogue_gain", "analogue_gain = analogue_gain"
-#define FLIPS                                                                                    \
-	{ "horizontal_flip", "orientation & 1", .max = 1, .is_certain = true },                  \
-	{                                                                                        \
-		"vertical_flip", "orientation >> 1 & 1",                                         \
-			"orientation = vertical_flip << 1 | horizontal_flip", .max = 1,          \
-									      .is_certain = true \
-	}
+#define FLIPS                                                                        \
+	ITEM("horizontal_flip", "orientation & 1", .max = 1, .is_certain = true),    \
+		ITEM("vertical_flip", "orientation >> 1 & 1",                        \
+		     "orientation = vertical_flip << 1 | horizontal_flip", .max = 1, \
+		     .is_certain = true)
 
 #define MODE_SELECT                                                         \
 	.streaming = { { 0x0100, 0xff, 1 } }, .stream_on = "mode_select 1", \

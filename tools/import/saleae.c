@@ -178,7 +178,9 @@ static void read_row(struct saleae *s, const struct csv *csv)
 	bool has_data = *csv_cell(csv, s->columns[DATA]);
 	int64_t time_us = 0;
 
-	scan_decimal(csv_cell(csv, s->columns[TIME]), US_PER_S, &time_us);
+	if (!scan_decimal(csv_cell(csv, s->columns[TIME]), US_PER_S, &time_us) && s->byte_ns)
+		import_error(s->import, csv->line,
+			     "there is no time, which alone parts these packets");
 
 	if (s->columns[TYPE] < 0) {
 		if (!has_data || starts_message(s, csv))
