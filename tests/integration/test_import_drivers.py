@@ -104,8 +104,8 @@ def test_it_asks_which_revision(steps, importer):
     result = importer("driver-revisions.c", "-DQ2_HAS_PATCH_REGS", check=False)
     assert (result.returncode, result.stdout) == (1, "")
     assert "--assume q2_patch_regs=NAME from: q2_patch_r1 q2_patch_r2" in result.stderr
-    assert "0x3018 72|0x5000 a2|" in steps("driver-revisions.c", "modes_4lane[0]", "-D",
-                                           "Q2_HAS_PATCH_REGS", "--assume=q2_patch_regs=q2_patch_r2")
+    options = "-D", "Q2_HAS_PATCH_REGS", "--assume=q2_patch_regs=q2_patch_r2"
+    assert "0x3018 72|0x5000 a2|" in steps("driver-revisions.c", "modes_4lane[0]", *options)
 
 
 def test_widths_come_from_the_message_and_not_from_the_struct(steps, importer):
@@ -283,6 +283,12 @@ def many_tables(n_tables, n_entries):
 
 def test_steps_under_the_stated_limit_are_taken(importer):
     assert importer(many_tables(40, 6000), "--tables").stdout.count(" 6000 ") == 40
+
+
+def test_what_macros_can_do(steps):
+    text = ("#define REG(name) Q_##name\n#define Q_GAIN 0x3500\n#define ROW(...) { __VA_ARGS__ }\n"
+            "#define ENTRY ROW\nstruct reg_8 t[] = { ENTRY(REG(GAIN), VALUE) };")
+    assert steps(text, "t", "-DVALUE=2+3") == "0x3500 05"
 
 
 def test_a_long_table_is_followed_with_what_the_code_changes_in_it(steps):

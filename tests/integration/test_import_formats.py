@@ -53,6 +53,9 @@ GOOD = [
      "#define CROP_END 0x3804\n#define FRAME_DELAY 0x484e\n#define REG_NULL 0xffff\n"
      "#define REG_DELAY 0xfffe\nstruct x t[] = {{CROP_END, 1}, {FRAME_DELAY, 2}, {REG_DELAY, 3},\n"
      "{REG_NULL, 0},\n{0x100, 1}};", "0x3804 01|0x484e 02|delay 3000", "input:7: note: left out"),
+    ("c a macro with no semicolon",
+     "EXPORT name(x)\nstruct r { u8 val; u16 addr; };\nstruct r t[] = {{1, 0x100}};",
+     "0x0100 01", ""),
     ("c a bare end marker", "u8 t[][2] = {{0xff, 1}, {0x12, 0x80}, {0xff, 0xff}};",
      "0xff 01|0x12 80", "end marker"),
     ("c a flat list", "u16 init_regs[] = {\n0x3000, 0x1234,\n0x3002, 1,\n};",
@@ -109,7 +112,7 @@ BAD = [
     ("struct reg_8 t[] = {\n{0x100, 1},", "1: the braces of t never close"),
     ("struct reg_8 t[] = {{0x100, 1}};\n/* x", "2: this comment never ends"),
     ("struct reg_8 t[] = {{0x100, " + "(" * 999 + "1" + ")" * 999 + "}};", "1: the expression"),
-    ("struct reg_8 a[] = {{0x100, 1}}; see page-3\nstruct reg_8 b[] = {{0x100, 2}};",
+    ("struct reg_8 a[] = {{0x100, 1}}; see page-3\nu16 b[][2] = {{0x100, 2}};",
      "1: stray text keeps the next array"),
     (ARDUCAM + "REG = 0x3000, 0x1O", "4: expected REG = ADDRESS, VALUE"),
     (ARDUCAM + "REG 0x3000, 1", "4: expected KEY = VALUE"),

@@ -70,11 +70,11 @@ static uint64_t frame_rate_millihz(struct run *run, struct cell *mode)
 {
 	struct cell *interval = find_member(run, mode, WORDS("max_fps"));
 	uint64_t rate = member_figure(run, mode, WORDS("fps", "max_fps"));
+	uint64_t numerator = interval ? member_figure(run, interval, WORDS("numerator")) : 0;
 
 	/* Rockchip's is an interval, whatever its name. */
-	if (interval && member_figure(run, interval, WORDS("numerator")))
-		return 1000 * member_figure(run, interval, WORDS("denominator")) /
-		       member_figure(run, interval, WORDS("numerator"));
+	if (numerator)
+		return 1000 * member_figure(run, interval, WORDS("denominator")) / numerator;
 	/* Ingenic's is a fraction, in two halves. */
 	if (rate > UINT16_MAX)
 		return rate & UINT16_MAX ? 1000 * (rate >> 16) / (rate & UINT16_MAX) : 0;

@@ -102,7 +102,7 @@ static void read_members(struct c_program *program, const struct token *open, co
 
 			POOL_APPEND(&program->source.import->pool, record->members,
 				    record->n_members, { d.name ? d.name->text : "", d.type });
-			t = d.end + 1;
+			t = MAX(d.end, t) + 1;
 		}
 	}
 }
@@ -224,6 +224,11 @@ struct c_declarator c_read_declarator(const struct token *t, const struct token 
 	for (; t < end && !is_one_of(t, WORDS(",", ";")); t = token_next(t)) {
 		if (d.parameters && token_is(t, "{"))
 			break;
+		/* What came before was an unknown macro, or stray text, with no ';' of its own. */
+		if (!d.initialiser && is_one_of(t, WORDS("static", "struct", "enum", "typedef"))) {
+			d.end = t - 1;
+			return d;
+		}
 		if (!d.initialiser && token_is(t, "[") && t[-1].kind == TOKEN_NAME)
 			d.is_garbled = true;
 		if (!d.initialiser && token_is(t, "="))
@@ -348,7 +353,7 @@ static const struct token *read_declaration(struct c_program *program, const str
 			add_variable(program, &specifiers, &d, false);
 		}
 	} while (token_is(d.end, ","));
-	return t;
+	return MAX(t, start + 1);
 }
 
 static void define_integer_types(struct c_source *source)

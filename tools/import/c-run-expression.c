@@ -650,7 +650,7 @@ static struct operand read_assignment(struct parser *p)
 		return fail(p);
 
 	/* What is left of "+=" without its '='. */
-	memcpy(sign, p->token->text, strlen(p->token->text) - 1);
+	string_copy(sign, MIN(sizeof(sign), strlen(p->token->text)), p->token->text);
 	p->token++;
 	source = read_assignment(p);
 	p->run->depth--;

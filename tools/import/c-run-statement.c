@@ -491,7 +491,7 @@ static void run_declaration(struct run *run, struct range statement)
 	while (t < statement.end && !token_is(t, ";")) {
 		struct c_declarator d = c_read_declarator(t, statement.end, &type);
 
-		t = d.end + 1;
+		t = MAX(d.end, t) + 1;
 		if (!d.name || d.parameters || token_is(statement.start, "extern"))
 			continue;
 		if (d.initialiser && !token_is(d.initialiser, "{")) {

@@ -27,8 +27,13 @@ static const char *take_value(const char *option, int argc, char **argv, int *i)
 	if (strncmp(argv[*i], option, strlen(option)) != 0)
 		return NULL;
 	rest = argv[*i] + strlen(option);
+	if (!*rest && *i + 1 < argc) {
+		++*i;
+		assert(argv[*i]);
+		return argv[*i];
+	}
 	if (!*rest)
-		return *i + 1 < argc ? argv[++*i] : "";
+		return rest;
 	if (is_long)
 		return *rest == '=' ? rest + 1 : NULL;
 	return rest;

@@ -32,7 +32,9 @@ static const struct {
 
 static uint64_t *figure(struct facts *facts, size_t index)
 {
-	return (uint64_t *)(void *)((char *)facts + figures[index].offset);
+	void *member = (char *)facts + figures[index].offset;
+
+	return member;
 }
 
 static const char *mode_label(const struct draft *draft, const struct draft_mode *mode)

@@ -232,6 +232,7 @@ static void add_figures(struct draft *draft, const struct table *table, bool is_
 	struct draft_mode *mode = find_mode(draft, &table->facts);
 	struct facts facts = table->facts;
 
+	assert(draft->modes || !draft->n_modes);
 	if (!mode && is_only && draft->n_modes == 1 &&
 	    !own_size(draft, &draft->modes->source).width)
 		mode = draft->modes;

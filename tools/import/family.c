@@ -3,10 +3,7 @@
 #include "import/family.h"
 
 #define LIST(type, ...) ((const struct type[]){ __VA_ARGS__, {} })
-#define ITEM(...)           \
-	{                   \
-		__VA_ARGS__ \
-	}
+#define ITEM(...) { __VA_ARGS__ }
 
 #define SIZE_IS_SANE \
 	"x_output_size >= 32 && x_output_size < 20000 && y_output_size >= 32 && y_output_size < 20000"
