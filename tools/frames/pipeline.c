@@ -71,6 +71,21 @@ static const struct v4l2_mbus_framefmt *last_format(const struct pipeline *pipel
 	return &pipeline->pads[pipeline->n_pads - 1].format;
 }
 
+static int set_node_format(struct pipeline *pipeline, bool apply, struct error *error)
+{
+	const struct v4l2_mbus_framefmt *sensor = &pipeline->pads[0].format;
+	struct v4l2_mbus_framefmt format = *last_format(pipeline);
+
+	/* Only the sensor knows the range of the YUV that it makes. Not every pad passes that on. */
+	if (sensor->colorspace != V4L2_COLORSPACE_RAW) {
+		format.colorspace = sensor->colorspace;
+		format.ycbcr_enc = sensor->ycbcr_enc;
+		format.quantization = sensor->quantization;
+	}
+	return video_set_format(&pipeline->video, &format, pipeline->fourcc, apply,
+				&pipeline->layout, error);
+}
+
 static int try_formats(struct pipeline *pipeline, uint32_t fourcc, struct error *error)
 {
 	const struct pixel_format *wanted = pixel_format_find(fourcc);
@@ -91,8 +106,7 @@ static int try_formats(struct pipeline *pipeline, uint32_t fourcc, struct error 
 	if (!pipeline->fourcc)
 		return error_set(error, -EPIPE, "%s has no pixel format for %s",
 				 video->entity->node, format_name(last_format(pipeline)).text);
-	return video_set_format(video, last_format(pipeline), pipeline->fourcc, false,
-				&pipeline->layout, error);
+	return set_node_format(pipeline, false, error);
 }
 
 struct search {
@@ -375,8 +389,7 @@ int pipeline_apply(struct pipeline *pipeline, struct error *error)
 	r = pass_entities(pipeline, V4L2_SUBDEV_FORMAT_ACTIVE, last_code, error);
 	if (r < 0)
 		return r;
-	return video_set_format(&pipeline->video, last_format(pipeline), pipeline->fourcc, true,
-				&pipeline->layout, error);
+	return set_node_format(pipeline, true, error);
 }
 
 void pipeline_clear(struct pipeline *pipeline)
