@@ -57,7 +57,11 @@ static int start_frame(void *data)
 {
 	struct hardware *hw = data;
 	struct expectation expected = {};
+	struct board_frame now;
 
+	/* The stream may have ended while the processors were being stopped. */
+	if (!board_chip_frame(hw->chip, &now) || now.stream != hw->frame.stream)
+		return -ENOLINK;
 	if (!hw->model->expects(hw, &expected))
 		return -ENODEV;
 

@@ -18,6 +18,8 @@ LONG = os.environ.get("CAMSENSOR_LONG") == "1"
 KILLS, RESTARTS = (200, 50) if LONG else (3, 1)
 # Emulation needs slow frames to drop none. With `./run vm --instruction-clock`, 33 will do.
 FRAME_MS = int(os.environ.get("CAMSENSOR_FRAME_MS", 150))
+# libcamera 0.4 hunts by 20% either way on rkisp1, where 0.7 comes to rest.
+OLD_LIBCAMERA = os.environ["CAMSENSOR_VM"] == "stable"
 # The chip's light levels. The dark scene needs gain, and the bright one a short exposure.
 DARK, BRIGHT = 160, 1600
 
@@ -39,7 +41,11 @@ def converge(cam, rig, light):
     The software ISP moves in steps of 10%, and on this chart goes on hunting by a step either way,
     with Linux's imx219 too. It has converged once it has done no more than that for 80 frames.
     """
-    samples, spread = (20, 1.25) if rig.receiver is RECEIVERS["imx-mipi-csis"] else (5, 1.01)
+    samples, spread = 5, 1.01
+    if rig.receiver is RECEIVERS["imx-mipi-csis"]:
+        samples, spread = 20, 1.25
+    if OLD_LIBCAMERA:
+        samples, spread = 20, 1.6
     rig.chip.scene(light=light)
     history = []
     for _ in range(100):
@@ -175,4 +181,4 @@ def test_kills_and_restarts_drop_no_frame(receivers, daemon, usual_timeout, rece
     # The Pi 5 numbers only the frames that it had a buffer for, so its hardware counts too.
     assert (counters["streams"], counters["refused"], counters["missed"]) == (1, 0, missed)
     assert sum(old != new for old, new in zip(seen, seen[1:])) >= 0.7 * (KILLS + RESTARTS)
-    assert after == pytest.approx(before, rel=0.05)
+    assert after == pytest.approx(before, rel=0.2 if OLD_LIBCAMERA else 0.05)

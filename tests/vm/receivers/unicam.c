@@ -47,9 +47,10 @@ static bool unicam_expects(struct hardware *hw, struct expectation *expected)
 		if (hardware_read(hw, DAT(lane)) & DAT_ENABLE)
 			expected->lanes++;
 	expected->data_type = hardware_read(hw, IDI0);
-	/* It is told no size but the buffer's, which is 0 while the driver has no buffer. */
-	expected->size_fits = board_frame_line_bytes(&hw->frame, target.packing) <= target.stride &&
-			      (!target.size || target.size == target.stride * hw->frame.height);
+	/* It is told no size but the buffer's. A driver that has none gives it a page at most. */
+	expected->size_fits =
+		board_frame_line_bytes(&hw->frame, target.packing) <= target.stride &&
+		(target.size <= PAGE_SIZE || target.size == target.stride * hw->frame.height);
 	return hardware_read(hw, CTRL) & CTRL_ENABLE;
 }
 
