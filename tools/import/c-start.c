@@ -363,6 +363,7 @@ static void follow_one_way(struct search *s, const struct stages *stages, struct
 	struct c_start start = {};
 	struct run run;
 	size_t n_own;
+	bool is_idle;
 
 	run_begin(&run, s->driver);
 	run_stages(&run, stages, forks);
@@ -379,8 +380,8 @@ static void follow_one_way(struct search *s, const struct stages *stages, struct
 	run_end(&run);
 
 	/* A way that leads past every sequence is for a mode that the driver refuses. */
-	if ((run.n_forks && !run.fork_callee && n_own < SEQUENCE_WRITES_MIN) ||
-	    (!n_own && !table_count(&run.table, STEP_ERROR)) || !is_new(s, &run.table)) {
+	is_idle = !n_own || (run.n_forks && !run.fork_callee && n_own < SEQUENCE_WRITES_MIN);
+	if ((is_idle && !table_count(&run.table, STEP_ERROR)) || !is_new(s, &run.table)) {
 		import_drop_steps(s->import, &run.table);
 		return;
 	}
