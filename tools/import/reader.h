@@ -56,13 +56,13 @@ struct step *import_delay(struct import *import, unsigned int line, int64_t coun
 			  const char *comment);
 
 void import_comment(struct import *import, unsigned int line, const char *comment);
-struct step *import_notice(struct import *import, unsigned int line, const char *format, ...)
-	_printf_(3, 4);
+struct step *import_remark(struct import *import, enum step_kind kind, unsigned int line,
+			   const char *format, ...) _printf_(4, 5);
+
+#define import_notice(import, ...) import_remark(import, STEP_NOTICE, __VA_ARGS__)
 /* The text says what was taken for what, and ends with the option that says otherwise. */
-struct step *import_assume(struct import *import, unsigned int line, const char *format, ...)
-	_printf_(3, 4);
-struct step *import_error(struct import *import, unsigned int line, const char *format, ...)
-	_printf_(3, 4);
+#define import_assume(import, ...) import_remark(import, STEP_ASSUMPTION, __VA_ARGS__)
+#define import_error(import, ...) import_remark(import, STEP_ERROR, __VA_ARGS__)
 
 /* Decides the widths left open in the tables from @first on, and checks their addresses. */
 void import_settle_widths(struct import *import, size_t first);

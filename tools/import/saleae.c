@@ -235,7 +235,8 @@ static void read_file(struct import *import, char *text)
 	if (!rest)
 		rest = pool_strdup(&import->pool, "");
 	if (s->columns[TYPE] < 0)
-		find_byte_time(s, csv_open(&import->pool, rest, csv->separator));
+		find_byte_time(s, csv_open(&import->pool, pool_strdup(&import->pool, rest),
+					   csv->separator));
 	csv = csv_open(&import->pool, rest, csv->separator);
 	csv->next_line = header + 1;
 	while (csv_next(csv) && import_work(import)) {

@@ -215,11 +215,11 @@ char csv_separator(const char *line)
 	return best;
 }
 
-struct csv *csv_open(struct pool *pool, const char *text, char separator)
+struct csv *csv_open(struct pool *pool, char *text, char separator)
 {
 	struct csv *csv = pool_alloc(pool, sizeof(*csv));
 
-	csv->rest = pool_strdup(pool, text);
+	csv->rest = text;
 	csv->separator = separator;
 	csv->next_line = 1;
 	return csv;

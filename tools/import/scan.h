@@ -59,7 +59,8 @@ struct csv {
 
 /* The separator that a line uses most, of comma, semicolon, tab and bar; 0 if it has none. */
 char csv_separator(const char *line);
-struct csv *csv_open(struct pool *pool, const char *text, char separator);
+/* Cuts @text up as it is read. */
+struct csv *csv_open(struct pool *pool, char *text, char separator);
 bool csv_next(struct csv *csv);
 
 /* A cell, trimmed. It is empty if the record is shorter or @column is negative. */

@@ -243,34 +243,51 @@ static void read_row(struct sheet *s, const struct csv *csv)
 	}
 }
 
+static char find_separator(const char *text)
+{
+	for (const char *line = text; *line;) {
+		char separator = line_separator(line);
+
+		if (separator)
+			return separator;
+		line += strcspn(line, "\n");
+		line += strspn(line, "\n");
+	}
+	return ',';
+}
+
+/* The header, or a row of registers if there is none. Uses @text up, to find the radix. */
+static void read_first_row(struct sheet *s, struct csv *csv, char *text)
+{
+	bool is_header = !is_marked_hex(csv->cells[0]);
+
+	if (is_header)
+		read_header(s, csv);
+	else
+		assume_header(s, csv);
+	if (!s->radix)
+		s->radix = find_radix(s, csv_open(&s->import->pool, text, csv->separator),
+				      is_header ? csv->line : csv->line - 1);
+	if (!is_header)
+		read_row(s, csv);
+}
+
 static void read_file(struct import *import, char *text)
 {
 	struct sheet s = { import, .address = -1, .bits = -1, .radix = import->options.radix };
-	char separator = 0;
-	struct csv *csv;
+	char *copy = memcpy(pool_alloc(&import->pool, strlen(text) + 1), text, strlen(text) + 1);
+	struct csv *csv = csv_open(&import->pool, copy, find_separator(text));
 
-	for (const char *line = text; line && !separator; line = strchr(line, '\n'))
-		separator = line_separator(line += *line == '\n');
-
-	csv = csv_open(&import->pool, text, separator ?: ',');
 	while (csv_next(csv) && import_work(import)) {
-		if (s.address >= 0) {
+		if (s.address >= 0)
 			read_row(&s, csv);
-		} else if (!is_first_row(csv)) {
+		else if (is_first_row(csv))
+			read_first_row(&s, csv, text);
+		else
 			for (size_t i = 0; i < csv->n_cells; i++)
 				import_comment(import, csv->line, csv->cells[i]);
-		} else {
-			bool is_header = !is_marked_hex(csv->cells[0]);
-
-			(is_header ? read_header : assume_header)(&s, csv);
-			s.radix = s.radix ?:
-					    find_radix(&s,
-						       csv_open(&import->pool, text, csv->separator),
-						       csv->line - !is_header);
-			if (!is_header)
-				read_row(&s, csv);
-		}
 	}
+	pool_free(&import->pool, copy);
 }
 
 const struct reader reader_sheet = { "csv", recognise, read_file };

@@ -88,46 +88,16 @@ void import_comment(struct import *import, unsigned int line, const char *commen
 		import_step(import, STEP_COMMENT, line, comment);
 }
 
-static _printf_(4, 0) struct step *remark(struct import *import, enum step_kind kind,
-					  unsigned int line, const char *format, va_list args)
+struct step *import_remark(struct import *import, enum step_kind kind, unsigned int line,
+			   const char *format, ...)
 {
 	char text[400];
+	va_list args;
 
+	va_start(args, format);
 	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
 	return import_step(import, kind, line, text);
-}
-
-struct step *import_notice(struct import *import, unsigned int line, const char *format, ...)
-{
-	struct step *step;
-	va_list args;
-
-	va_start(args, format);
-	step = remark(import, STEP_NOTICE, line, format, args);
-	va_end(args);
-	return step;
-}
-
-struct step *import_assume(struct import *import, unsigned int line, const char *format, ...)
-{
-	struct step *step;
-	va_list args;
-
-	va_start(args, format);
-	step = remark(import, STEP_ASSUMPTION, line, format, args);
-	va_end(args);
-	return step;
-}
-
-struct step *import_error(struct import *import, unsigned int line, const char *format, ...)
-{
-	struct step *step;
-	va_list args;
-
-	va_start(args, format);
-	step = remark(import, STEP_ERROR, line, format, args);
-	va_end(args);
-	return step;
 }
 
 static const uint8_t *encode(struct import *import, const struct step *step, uint64_t value)
