@@ -60,7 +60,7 @@ class Ward:
         self.daemon.write("conf.d/polarity.conf", camera.camera_file().replace("true", "false"))
 
         camera = self.admit("line-busy", "gpioset", **user)
-        self.holder = hold_high(camera.gpiochip.name, 0)
+        self.holder = hold_high(camera.gpiochip, camera.lines["reset"])
         wait_for(lambda: camera.lines["reset"].level)
 
     def plant_chip_faults(self):

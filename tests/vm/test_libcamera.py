@@ -14,7 +14,8 @@ def cam(*arguments):
 
 def use(board, driver):
     """What cam shows, what it complains of, and how many frames it gets."""
-    camera = board.add_camera("imx219", driver=driver)
+    # Upright: with libcamera 0.4 this pipeline cannot start a flipped sensor, whatever its driver.
+    camera = board.add_camera("imx219", driver=driver, rotation=0)
     camera.subdev_node()
     result = cam("--list", "--camera=1", "--list-properties", "--list-controls", "--capture=30",
                  "--stream=width=640,height=480")

@@ -15,9 +15,11 @@ def v4l2_ctl(node, *arguments):
 
 
 def hold_high(chip, line):
-    """A process that holds the line until it is ended. libgpiod 2 changed the options."""
-    old = " v1." in run("gpioset", "--version").stdout
-    return subprocess.Popen(["gpioset", "--mode=signal" if old else "--chip", chip, f"{line}=1"])
+    """A process that holds the chip's first line until it is ended. libgpiod 1 takes the chip's
+    label, and libgpiod 2 the line's name."""
+    if " v1." in run("gpioset", "--version").stdout:
+        return subprocess.Popen(["gpioset", "--mode=signal", chip.name, "0=1"])
+    return subprocess.Popen(["gpioset", f"{line}=1"])
 
 
 def complaints(report):
