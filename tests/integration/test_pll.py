@@ -22,9 +22,11 @@ def build(directory):
     cc = ["cc", "-O1", "-I", directory]
     subprocess.run(cc + ["-include", HERE / "kernel-shim.h", "-c", drivers / "ccs-pll.c"],
                    cwd=directory, check=True)
-    subprocess.run(cc + ["-I", drivers, "-I", ROOT / "lib", "-I", ROOT / "tests/unit",
-                         HERE / "compare.c", ROOT / "lib/engine/pll.c", "ccs-pll.o",
-                         "-o", "compare"], cwd=directory, check=True)
+    includes = [f"-I{drivers}", *(f"-I{ROOT / path}" for path in ("lib", "include", "tests/unit"))]
+    ours = [HERE / "compare.c", ROOT / "lib/engine/pll.c", ROOT / "lib/description/types.c"]
+    # Of types.c it needs only the clock nodes' names.
+    subprocess.run(cc + ["-D_GNU_SOURCE", "-ffunction-sections", "-Wl,--gc-sections", *includes,
+                         *ours, "ccs-pll.o", "-o", "compare"], cwd=directory, check=True)
     return directory / "compare"
 
 
