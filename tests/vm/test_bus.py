@@ -143,7 +143,9 @@ def test_an_eeprom_is_written_and_read_over_smbus(board, daemon):
 
 def test_a_nacked_table_entry_is_retried_or_named(board, daemon):
     camera = board.add_camera()
-    add_table(daemon)
+    # Not in a mode's table, whose registers a start reads before it writes them.
+    daemon.write("sensors/imx219.conf", 'version = 1; model = "imx219"; extends = "imx219"; '
+                 f'default_mode = "640x480"; stream_on = "\n{TABLE}mode_select 1";')
     daemon.configure(camera, autosuspend_ms=0)
     proxy = daemon.start().proxy(camera).wait("off")
 
@@ -158,7 +160,7 @@ def test_a_nacked_table_entry_is_retried_or_named(board, daemon):
     since = board.mark()
     with pytest.raises(OSError):
         camera.capture(buffers=0).start()
-    assert "imx219.conf:38: mode 640x480: writing register 0x7024" in \
+    assert "imx219.conf:38: stream_on: writing register 0x7024" in \
         wait_for(lambda: proxy["LastError"])
     # Before the tables, this sensor streams for an instant to reach LP-11.
     kinds = [event.kind for event in board.events(since)]
