@@ -53,7 +53,7 @@ static const struct {
 	AS_C(-7 / 2),
 	AS_C(-7 % 2),
 	AS_C(1 << 2 + 1 | 16 >> 1 ^ 3 & 6),
-	AS_C(1 < 2 == 2 >= 3),
+	AS_C(1 < 2 == 2 >= 3), /* NOLINT(bugprone-chained-comparison): precedence is the point */
 	AS_C(3 & 1 != 0),
 	AS_C(0 || 1 && 0),
 	AS_C(!5 + ~5 - -5),

@@ -190,6 +190,7 @@ static void show_row(struct session *session, uint32_t address, const uint8_t *b
 	size_t unit = session->description->protocol.unit_bytes;
 	const struct reg_name *last = NULL;
 
+	assert(unit > 0);
 	cli_print(session->cli, "0x%0*x:", address_digits(session), address);
 	for (size_t i = 0; i < count; i++)
 		cli_print(session->cli, "%s%02x", i % unit ? "" : " ", bytes[i]);
