@@ -75,14 +75,14 @@ def test_an_upgrade_keeps_the_stream_and_the_users_files(board):
     camera, daemon = board.cameras[0], Daemon()
     USER_FILE.write_text(USER_TEXT)
     camera.subdev().set_format(640, 480)
-    camera.subdev().set(exposure=321)
+    camera.subdev().set(exposure=322)
 
     with camera.capture() as capture:
         capture.frames(3)
         pid, resets = daemon.pid, camera.chip.resets
         dpkg("--install", *PACKAGES.glob("upgrade/*.deb"))
         assert daemon.pid not in (0, pid)
-        assert [frame.stamp for frame in capture.frames(3)] == [321] * 3
+        assert [frame.stamp for frame in capture.frames(3)] == [322] * 3
         assert camera.receiver.lost == 0
         assert camera.chip.resets == resets
 
