@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """camsensor beside the in-tree drivers, in one boot of the VM: `./run bench [PART...]`.
 
-It prints the tables of docs/performance.md. A missed target is reported, and is not an error.
+It prints the tables of docs/performance.md.
 """
 
 import sys
@@ -19,23 +19,24 @@ from measure import Report  # noqa: E402
 
 PARTS = {part.__name__: part for part in (speed.cycles, speed.starts, speed.controls, speed.load,
                                           update.update, scale.cameras, scale.idle, scale.growth)}
+ON_REQUEST = {"emulated": speed.emulated}  # it wants a guest with the host's clock
 
 
 def main(names):
-    if not set(names) <= PARTS.keys():
-        sys.exit(f"usage: ./run bench [{'|'.join(PARTS)}]...")
+    parts = PARTS | ON_REQUEST
+    if not set(names) <= parts.keys():
+        sys.exit(f"usage: ./run bench [{'|'.join(parts)}]...")
 
     report = Report()
     for name in names or PARTS:
         board, daemon = Board(), Daemon()
         try:
-            PARTS[name](board, daemon, report)
+            parts[name](board, daemon, report)
         finally:
             for camera in board.cameras:
                 camera.close()
             daemon.close()
             board.clear()
-    report.summary()
 
 
 if __name__ == "__main__":

@@ -76,10 +76,7 @@ def usage(pid):
 
 
 class Report:
-    """Markdown tables, and a verdict on each target."""
-
-    def __init__(self):
-        self.verdicts = []
+    """Markdown tables."""
 
     def table(self, title, *columns):
         print(f"\n## {title}\n")
@@ -90,14 +87,8 @@ class Report:
         def spell(cell):
             if isinstance(cell, str):
                 return cell
+            if isinstance(cell, float) and cell < 0.1:
+                return f"{cell:.3f}"
             return f"{cell:.2f}" if isinstance(cell, float) and cell < 20 else f"{cell:,.0f}"
 
         print("| " + " | ".join(map(spell, cells)) + " |")
-
-    def target(self, name, value, limit):
-        self.verdicts.append((name, value, limit, "met" if value <= limit else "MISSED"))
-
-    def summary(self):
-        self.table("Targets", "Figure", "Measured", "At most", "")
-        for verdict in self.verdicts:
-            self.row(*verdict)

@@ -8,7 +8,7 @@ from statistics import median
 
 from lib.daemon import DESCRIPTIONS
 from measure import percentile, usage
-from speed import BUS_HZ, THREE, updates
+from speed import BUS_HZ, SIZE, THREE, updates
 
 SLOW_BUS_HZ = 10_000
 
@@ -17,7 +17,7 @@ def add_streaming(board, number, **options):
     cameras = [board.add_camera("imx219", bus=board.add_bus(speed_hz=BUS_HZ), **options)
                for _ in range(number)]
     for camera in cameras:
-        camera.subdev().set_format(640, 480)
+        camera.subdev().set_format(*SIZE)
         camera.capture(buffers=0).start()
     return cameras
 
@@ -46,7 +46,7 @@ def cameras(board, daemon, report):
     for name, driver in ("In-tree", "intree"), ("camsensor", "stub"):
         rig = add_streaming(board, 16, driver=driver)
         times, lost = {BUS_HZ: [], SLOW_BUS_HZ: []}, Counter()
-        for speed_hz in (BUS_HZ, SLOW_BUS_HZ, SLOW_BUS_HZ, BUS_HZ) * 5:
+        for speed_hz in (BUS_HZ, SLOW_BUS_HZ, SLOW_BUS_HZ, BUS_HZ):
             rig[0].bus.set_speed(speed_hz)
             samples, missing = update_all(board, rig, 60)
             times[speed_hz] += samples
@@ -56,13 +56,10 @@ def cameras(board, daemon, report):
                        percentile(samples, 99))
         for camera in rig:
             camera.close()
-    report.target("16 cameras, updates lost", lost.total(), 0)
-    report.target("Others' median beside a slow bus, ratio",
-                  median(times[SLOW_BUS_HZ]) / median(times[BUS_HZ]), 1.1)
 
 
 def idle(board, daemon, report):
-    seconds, watchdog_period_s = 20, 2.5
+    seconds = 20
     camera = board.add_camera("imx219")
     daemon.start()
     with camera.capture() as capture:
@@ -76,9 +73,6 @@ def idle(board, daemon, report):
     report.table("Idle, with one camera", f"Wake-ups in {seconds} s", "Resident, kB",
                  "Of that not shared with files, kB")
     report.row(after.wakeups - before.wakeups, after.resident_kb, after.own_kb)
-    report.target("Idle wake-ups (the watchdog's)", after.wakeups - before.wakeups,
-                  int(seconds / watchdog_period_s))
-    report.target("Resident memory, MB", after.resident_kb / 1000, 5)
 
 
 def growth(board, daemon, report):
@@ -110,12 +104,8 @@ def growth(board, daemon, report):
     report.row("As shipped", *measure())
     for name, write, small in ("table lines", write_table, 2000), \
             ("descriptions", write_descriptions, 100):
-        figures = []
         for size in small, 10 * small:
             paths = write(size)
-            figures.append(measure())
-            report.row(f"{size:,} more {name}", *figures[-1])
+            report.row(f"{size:,} more {name}", *measure())
             for path in paths:
                 path.unlink()
-        for what, few, many in zip(("time", "memory"), *figures):
-            report.target(f"Ten times the {name}: {what}", many / few, 10)

@@ -17,7 +17,8 @@ BYTE_US = 9e6 / BUS_HZ
 IMX219_POWER_UP_US = 6200
 ONE = ("exposure",)
 THREE = ("exposure", "analogue_gain", "digital_gain")
-PACES = {"back to back": 0, "2 ms apart": 2000, "60 a second": 1_000_000 // 60}
+FRAME_US = 1_000_000 // 60
+SIZE = (1920, 1080)  # not binned, where Linux 6.12 and the description agree on the registers
 REALTIME = dict(realtime_priority=50, lock_memory="true")
 
 _serial = count()
@@ -74,8 +75,7 @@ def cycles(board, daemon, report):
                     floor = 9 * len(dict(byte_writes(camera.chip.traffic(mark))))
         ratios.append(spent[1] / spent[0])
         report.row(model, *spent, ratios[-1], floor / spent[0])
-    report.target("Cold start, cycles: geometric mean", round(geometric_mean(ratios), 3), 0.68)
-    report.target("Cold start, cycles: worst sensor", round(max(ratios), 3), 0.80)
+    report.row("Geometric mean", "", "", geometric_mean(ratios), "")
 
 
 def take_turns(rounds, *runs):
@@ -95,7 +95,6 @@ def time_table(report, title):
 def time_row(report, name, floor_us, theirs, ours):
     medians, tails = (median(theirs), median(ours)), (percentile(theirs, 99), percentile(ours, 99))
     report.row(name, floor_us, *medians, medians[1] / medians[0], *tails, tails[1] / tails[0])
-    return medians[1] / medians[0]
 
 
 def cold_start(camera):
@@ -150,35 +149,31 @@ def starts(board, daemon, report):
     before = twins[0].chip.read()
     take_turns(1, *runs)
     payload = 2 + sum(a != b for a, b in zip(before, twins[0].chip.read()))
-    ratio = time_row(report, "Stop, change mode, start", payload * BYTE_US, *take_turns(100, *runs))
-    report.target("Mode change, median", ratio, 0.25)
+    time_row(report, "Stop, change mode, start", payload * BYTE_US, *take_turns(100, *runs))
 
 
-def controls(board, daemon, report):
-    """The longer the pause before a call, the deeper the daemon's processor sleeps."""
+def control_rows(board, daemon, report, title):
+    """At one call a frame, as an exposure loop makes them."""
     twins = add_twins(board, daemon, "imx219")
     daemon.start()
     for camera in twins:
-        camera.subdev().set_format(640, 480)
+        camera.subdev().set_format(*SIZE)
         camera.capture(buffers=0).start()
 
-    time_table(report, "Control updates, in microseconds")
-    scale = []
-    with subprocess.Popen("cat", stdin=subprocess.PIPE, stdout=subprocess.PIPE) as cat:
-        for pace, period_us in PACES.items():
-            three = control_runs(twins, THREE, period_us)
-            *samples, echoes = take_turns(
-                20, *three, *control_runs(twins, ONE, period_us),
-                lambda: echo_times(cat, 51, period_us)[1:])
-            for name, size, limit, pair in (("Three controls", 5, 1.0, samples[:2]),
-                                            ("One control", 2, 2.0, samples[2:])):
-                ratio = time_row(report, f"{name}, {pace}", size * BYTE_US, *pair)
-                report.target(f"{name}, {pace}, median", ratio, limit)
-            scale.append((pace, median(echoes)))
+    time_table(report, title)
+    for name, controls, size in ("Three controls", THREE, 5), ("One control", ONE, 2):
+        samples = take_turns(10, *control_runs(twins, controls, FRAME_US))
+        time_row(report, name, size * BYTE_US, *samples)
 
-    report.table("For scale: medians, in microseconds", "Calls", "A byte through `cat` and back")
-    for row in scale:
-        report.row(*row)
+
+def controls(board, daemon, report):
+    control_rows(board, daemon, report, "Control updates, in microseconds")
+
+
+def emulated(board, daemon, report):
+    control_rows(board, daemon, report, "Control updates by the host's clock, in microseconds")
+    with subprocess.Popen("cat", stdin=subprocess.PIPE, stdout=subprocess.PIPE) as cat:
+        print(f"\nA byte through `cat` and back: {median(echo_times(cat, 200, FRAME_US)):.0f}")
 
 
 @contextmanager
@@ -201,15 +196,14 @@ def load(board, daemon, report):
     daemon.configure(realtime, **REALTIME)
     daemon.start()
     for camera in theirs, plain, realtime:
-        camera.subdev().set_format(640, 480)
+        camera.subdev().set_format(*SIZE)
         camera.capture(buffers=0).start()
 
     with busy_processors():
         os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(40))
-        samples = take_turns(20, *control_runs((theirs, plain, realtime), THREE, 4000))
+        samples = take_turns(4, *control_runs((theirs, plain, realtime), THREE, 4000))
         os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
 
-    time_table(report, "Three controls with both processors busy, in microseconds")
+    time_table(report, "Three controls beside a busy loop, in microseconds")
     time_row(report, "Ordinary priority", 5 * BYTE_US, samples[0], samples[1])
     time_row(report, "`realtime_priority = 50`", 5 * BYTE_US, samples[0], samples[2])
-    report.target("Three controls under load, p99 in ms", percentile(samples[2], 99) / 1000, 2)

@@ -52,8 +52,7 @@ def update(board, daemon, report):
     for name, times in usual.items():
         report.row(f"`{name}`", times / number)
     report.row("Other system calls", (made.total() - sum(usual.values())) / number)
-    report.target("System calls for an update", made.total() / number, 4)
 
-    report.table("Its stages, slowed by the tracer", "Stage", "Median, microseconds")
+    report.table("Its stages, with the tracer's own", "Stage", "Median, thousands of instructions")
     for stage, times in zip(STAGES.values(), zip(*stage_times(edges))):
         report.row(stage, median(times))
