@@ -6,7 +6,7 @@ from harness import run
 from .board import Board
 
 if __name__ == "__main__":
-    camera = Board().add_camera("imx219")
+    camera = Board().add_camera("imx219", picture=True)
     run("systemctl", "start", "camsensord")
     print(f"imx219 {camera.device}: {camera.subdev_node()}, {camera.video_node}, "
           f"{camera.media_node}")
