@@ -6,14 +6,13 @@ import random
 import signal
 import time
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from pathlib import Path
 
 import pytest
 
 import standin
-from harness import run, wait_for
+from harness import wait_for
 from lib.board import modprobe
+from lib.daemon import drop_in
 
 KILLS = 200 if os.environ.get("CAMSENSOR_LONG") else 4
 HOLD = 0x3208  # of the OV5693
@@ -32,19 +31,6 @@ def stream(board, daemon, **options):
 
 def writes(camera, since):
     return [line for line in camera.chip.traffic(since) if line[0] == "W"]
-
-
-@contextmanager
-def unit_override(text):
-    path = Path("/run/systemd/system/camsensord.service.d/test.conf")
-    path.parent.mkdir(exist_ok=True)
-    path.write_text(f"[Service]\n{text}\n")
-    run("systemctl", "daemon-reload")
-    try:
-        yield
-    finally:
-        path.unlink()
-        run("systemctl", "daemon-reload")
 
 
 @pytest.fixture
@@ -180,7 +166,7 @@ def test_lines_that_the_kernel_let_go(board, daemon, falls):
 def test_the_watchdog_replaces_a_hung_daemon_and_a_stuck_camera(board, daemon):
     daemon.write("sensors/imx219.conf", '''version = 1; model = "imx219"; extends = "imx219";
         controls = { hang = { type = "button"; steps = "delay 9s"; }; };''')
-    with unit_override("WatchdogSec=2s\nWatchdogSignal=SIGKILL"):
+    with drop_in("WatchdogSec=2s\nWatchdogSignal=SIGKILL"):
         camera, subdev, capture = stream(board, daemon)
         daemon.wait_restarted(daemon.freeze())
 
@@ -196,7 +182,7 @@ def test_the_watchdog_replaces_a_hung_daemon_and_a_stuck_camera(board, daemon):
 def test_the_watchdog_bears_with_slow_work(board, daemon):
     daemon.write("sensors/imx219.conf", '''version = 1; model = "imx219"; extends = "imx219";
         controls = { dawdle = { type = "button"; steps = "delay 1.5s"; }; };''')
-    with unit_override("WatchdogSec=3s"):
+    with drop_in("WatchdogSec=3s"):
         camera, _, _ = stream(board, daemon)
         pid = daemon.pid
         for _ in range(4):
