@@ -72,7 +72,7 @@ def test_a_file_survives_renumbering_behind_a_mux(board, daemon):
     daemon.reload(check=False)
     twin = daemon.proxy("twin").wait("absent")
     assert "taken by camera cam0" in wait_for(lambda: twin["LastError"])
-    assert not cameras[0].chip.traffic(since)
+    assert set(cameras[0].chip.traffic(since)) <= {"R 0100 1"}  # cam0's own check on its stream
 
 
 def test_a_short_message_limit_is_learnt(board, daemon):

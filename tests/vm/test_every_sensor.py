@@ -49,10 +49,13 @@ def test_capture(cameras, model):
     if not os.environ.get("CAMSENSOR_LONG"):
         modes = [modes[0], min(modes)]
 
+    # Its tables start the stream before the blanking is written, in Linux's driver too.
+    early_frames = 3 if model == "ov5647" else 0
+
     for width, height, code in modes:
         assert subdev.set_format(width, height, code)[1:] == (width, height)
         with camera.capture(buffers=2) as capture:
-            rate = frame_rate(capture.frames(2))
+            rate = frame_rate(capture.frames(early_frames + 2)[-2:])
             expected = [proxy["FrameRate"]]
             if model == "ov5640":
                 expected = [expected[0] * ov5640_speed(width, code),

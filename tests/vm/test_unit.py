@@ -85,7 +85,7 @@ def test_a_daemon_that_fails_at_every_start_backs_off(daemon):
     assert failed_s[4] - failed_s[3] >= 1
 
     # Whoever has mended it does not wait.
-    wait_for(lambda: daemon.pid)
+    wait_for(lambda: len(waits(daemon)) >= 5, 30)
     before = len(waits(daemon))
     daemon.restart()
     assert len(waits(daemon)) == before
