@@ -25,8 +25,9 @@ def camera(board):
 @pytest.mark.core
 def test_frames_follow_the_registers(board, camera):
     subdev = camera.subdev()
+    subdev.set_format(1920, 1080)  # not binned, so the kernels agree on the timing
     with camera.capture() as capture:
-        frame_length = 480 + subdev.get("vertical_blanking")
+        frame_length = 1080 + subdev.get("vertical_blanking")
         assert frame_rate(capture.frames(4)) == pytest.approx(182.4e6 / 3448 / frame_length, 1e-4)
 
         mark, cycles = board.mark(), camera.bus.cycles

@@ -27,7 +27,7 @@ def missing_stub(board):
     """As before DKMS has built it. Call the result to make it loadable."""
     ban = Path("/run/modprobe.d/no-stub.conf")
     modprobe("camsensor-stub")
-    run("rmmod", "camsensor-stub")
+    wait_for(lambda: run("rmmod", "camsensor-stub", check=False).returncode == 0)
     ban.write_text("blacklist camsensor-stub\n")
     yield ban.unlink
     ban.unlink(missing_ok=True)
