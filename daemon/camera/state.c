@@ -39,8 +39,11 @@ void camera_set_state(struct camera *camera, enum camera_state state)
 	if (!camera_is_streaming(camera))
 		camera->timers_us[TIMER_CHECK] = 0;
 
-	/* Once another member has answered its client, D-Bus has to show this one as it is. */
-	if (camera->member.group[0])
+	/*
+	 * Once another member has answered its client, D-Bus has to show this one as it is. While
+	 * new files are probed, it goes on showing the old modes and controls.
+	 */
+	if (camera->member.group[0] && camera_is_identified(camera))
 		camera_publish(camera);
 	camera_report(camera, NULL);
 }

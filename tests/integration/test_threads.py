@@ -88,6 +88,20 @@ def test_a_busy_member_holds_up_neither_its_group_nor_the_main_thread(daemon):
     daemon.stop(signal.SIGKILL)
 
 
+def test_a_member_shows_its_controls_throughout_a_reload(daemon):
+    write_group(daemon)
+    client = daemon.start().camera("a")
+    daemon.write("sensors/imx477.conf", 'version = 1; model = "imx477"; extends = "imx477"; '
+                 'power_on = "delay 500ms; inherit";')
+    daemon.process.send_signal(signal.SIGHUP)
+
+    def found_again():
+        assert "analogue_gain" in client["Controls"]
+        return daemon.log.count("a: found") == 2
+
+    wait_for(found_again)
+
+
 def test_clients_and_reloads_at_once(daemon):
     write_group(daemon)
     daemon.start()
