@@ -8,7 +8,7 @@
 #pragma once
 
 #include "base/error.h"
-#include "import/pool.h"
+#include "cli/pool.h"
 
 #define IMPORT_FILE_SIZE_MAX (32U << 20)
 #define IMPORT_STEPS_MAX 1000000

@@ -2,6 +2,7 @@
 
 # All but the command line, so that the fuzzer can link it too.
 importers = static_library('importers', files(
+        '../cli/pool.c',
         'arducam.c',
         'c-entry.c',
         'c-expression.c',
@@ -31,7 +32,6 @@ importers = static_library('importers', files(
         'ftrace.c',
         'import.c',
         'omnivision.c',
-        'pool.c',
         'saleae.c',
         'scan.c',
         'script.c',

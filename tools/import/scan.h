@@ -2,7 +2,7 @@
 /* Lines, words, numbers and CSV records: the pieces that the formats share. */
 #pragma once
 
-#include "import/pool.h"
+#include "cli/pool.h"
 
 /* A copy with ASCII for the spaces, quotes and dashes that word processors put in. */
 char *scan_plain_copy(struct pool *pool, const char *text);

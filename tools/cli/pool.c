@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* A list of allocations that are freed together. */
-#include "import/pool.h"
+#include "cli/pool.h"
 
 #define ARRAY_MIN 4
 #define SHARED_BLOCK_SIZE 4096

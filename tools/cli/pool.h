@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Memory that lives as long as one import. The readers bound what they take, so running out is
- * no fault of the input: it ends the tool, and spares every reader a failure path.
+ * Memory that lives as long as one command. Its users bound what they take, so running out is
+ * no fault of the input: it ends the tool, and spares every caller a failure path.
  */
 #pragma once
 
