@@ -95,7 +95,7 @@ _camsensorctl() {
 		_camsensorctl_offer < <(_camsensorctl_ask help "$command" |
 			sed -nE "s/^(Usage:| ) +camsensorctl $command ([a-z|-]+).*/\\2/p" | tr '|' '\n')
 		;;
-	check:* | explain:1 | export:2) _camsensorctl_models ;;
+	check:* | models:* | explain:1 | export:2) _camsensorctl_models ;;
 	cat:* | edit:1)
 		_camsensorctl_offer < <(_camsensorctl_column models && _camsensorctl_column list)
 		;;
@@ -105,7 +105,7 @@ _camsensorctl() {
 	import:*) _camsensorctl_files ;;
 	registers:*) _camsensorctl_camera_arguments registers "${words[@]:2}" ;;
 	eeprom:* | otp:*) _camsensorctl_camera_arguments "${words[@]:1}" ;;
-	list:* | models:* | edit:* | reload:* | watch:* | explain:* | export:* | help:*) ;;
+	list:* | edit:* | reload:* | watch:* | explain:* | export:* | help:*) ;;
 	*) _camsensorctl_camera_arguments "${words[@]}" ;;
 	esac
 	return 0

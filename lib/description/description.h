@@ -73,6 +73,28 @@ struct memory {
 	uint32_t size;
 };
 
+/* How far a description is verified, from the least to the most. */
+enum verified {
+	VERIFIED_NO,
+	VERIFIED_READ,
+	VERIFIED_EMULATED,
+	VERIFIED_RECORDED,
+	VERIFIED_COMPARED,
+	VERIFIED_HARDWARE,
+};
+
+/* The words of the file, indexed by that enum and ending in NULL. */
+extern const char *const verified_names[];
+
+/* What a file says of its own values. The strings may be empty. */
+struct origin {
+	const char *driver;
+	enum verified verified;
+	const char *note;
+	const char *const *lacks;
+	size_t n_lacks;
+};
+
 struct model;
 
 struct description {
@@ -82,6 +104,7 @@ struct description {
 	const char *file; /* the last layer's */
 	const char *const *compatibles; /* device-tree strings and ACPI ids */
 	size_t n_compatibles;
+	struct origin origin;
 
 	struct plan_protocol protocol;
 	uint16_t i2c_address; /* the usual one; 0 if none is given */

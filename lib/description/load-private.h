@@ -120,3 +120,7 @@ int load_geometry(struct loader *loader);
 /* load-controls.c */
 
 int load_controls(struct loader *loader);
+
+/* load-origin.c */
+
+int load_origin(struct loader *loader);

@@ -4,6 +4,7 @@ layer_sources = files(
         'catalogue.c',
         'load-controls.c',
         'load-modes.c',
+        'load-origin.c',
         'load-steps.c',
         'load-value.c',
         'load.c',

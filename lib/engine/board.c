@@ -279,3 +279,21 @@ bool description_board(const struct description *description, size_t index,
 	}
 	return false;
 }
+
+bool description_clock(const struct description *description, size_t index, uint32_t range_hz[2])
+{
+	const struct model *model = description->private;
+
+	for (size_t i = 0; i < model->n_links; i++) {
+		const struct link *link = &model->links[i];
+		size_t count = link->max_clock_hz ? 1 : link->n_clocks;
+
+		if (index < count) {
+			range_hz[0] = link->min_clock_hz ?: link->clocks_hz[index];
+			range_hz[1] = link->max_clock_hz ?: link->clocks_hz[index];
+			return true;
+		}
+		index -= count;
+	}
+	return false;
+}

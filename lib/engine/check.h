@@ -47,3 +47,6 @@ bool description_board(const struct description *description, size_t index,
 /* What a CSI-2 link carries in a second, and what @mode needs of it; 0 where that is unknown. */
 uint64_t link_capacity_bps(const struct sensor_board *board, const struct sensor_mode *mode);
 uint64_t link_load_bps(const struct sensor_mode *mode);
+
+/* Counts through the links' clocks, each as its lowest and highest rate; false after the last. */
+bool description_clock(const struct description *description, size_t index, uint32_t range_hz[2]);

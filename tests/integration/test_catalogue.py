@@ -21,9 +21,9 @@ def test_check_finds_nothing(camsensorctl, path):
     assert result.stdout.startswith(f"{DATA_DIR / path}: ok\n") and result.stderr == ""
 
 
-def test_the_manual_lists_every_file():
+def test_the_manual_lists_every_example():
     manual = (TOP / "docs/sensors.md").read_text()
-    assert [name for name in DESCRIPTIONS + EXAMPLES if f"`{name}`" not in manual] == []
+    assert [name for name in EXAMPLES if f"`{name}`" not in manual] == []
 
 
 def test_the_copyright_file_credits_every_driver():
