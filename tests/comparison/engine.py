@@ -2,41 +2,53 @@
 """The bare engine as the subject of a replay. It calls the engine as the daemon does."""
 
 from bare_engine import Refused
-from lib.v4l2 import GRABBED, INACTIVE, MODIFY_LAYOUT, READ_ONLY, bus_codes
+from lib.v4l2 import GRABBED, INACTIVE, MODIFY_LAYOUT, READ_ONLY, WRITE_ONLY, bus_codes
 
-from .recording import Step, settings
+from .recording import Step, settings, spell_write
 
 
-def chip_on_board(chips, board):
+def chip_on_board(chips, board, description=None):
     """The chip of a recording's board, with the registers that it has after a reset."""
-    chip = chips(board["sensor"], compatible=board["compatible"], clock_hz=board["clock_hz"],
-                 bus="dphy" if board["lanes"] else "parallel", lanes=board["lanes"],
-                 link_hz=board["link_hz"])
+    chip = chips(description or board["sensor"], compatible=board["compatible"],
+                 clock_hz=board["clock_hz"], bus="dphy" if board["lanes"] else "parallel",
+                 lanes=board["lanes"], link_hz=board["link_hz"])
     for address, data in board["defaults"].items():
         for offset, byte in enumerate(bytes.fromhex(data)):
             chip.do("default", int(address, 16) + offset, byte)
     if board["reset"]:
         chip.do("soft_reset", *board["reset"])
+    if board.get("words"):
+        chip.do("words")
+    if "page" in board:
+        chip.do("page", *board["page"])
+    for offset in board.get("read_only", []):
+        chip.do("read_only", offset)
+    for reaction in board.get("reactions", []):
+        chip.do("reaction", *reaction.split(":"))
     return chip
 
 
 class BareCamera:
-    """With `warm`, it keeps its power from one stream to the next."""
+    """With `warm`, it keeps its power from one stream to the next.
+
+    `description` is a file to run in place of the shipped one.
+    """
 
     shows_probe = True
 
-    def __init__(self, chips, board, warm=False):
-        self.chip, self.board, self.warm = chip_on_board(chips, board), board, warm
+    def __init__(self, chips, board, warm=False, description=None):
+        self.chip, self.board, self.warm = chip_on_board(chips, board, description), board, warm
+        self.refusal = None  # the engine's message, if it refused the last call
         self.levels = {}
         self.modes, self.fixed = [], {}
 
     def do(self, call):
-        traffic, error = [], None
+        traffic, error, self.refusal = [], None, None
         try:
             for command in self._commands(*call):
                 traffic += self.chip.do(*command.split())
-        except Refused:
-            error = self.chip.state["errno"]
+        except Refused as refusal:
+            error, self.refusal = self.chip.state["errno"], str(refusal)
         if call[0] == "probe":
             self._survey()
         state = self.fixed | self._format() | self._controls() | {"call.error": error}
@@ -60,6 +72,9 @@ class BareCamera:
         """Roles become the changes of those signals that the board has, with 1 for running."""
         for line in traffic:
             kind, role, *rest = line.split()
+            if kind == "W":
+                yield from spell_write(self.board, int(role, 16), bytes.fromhex("".join(rest)))
+                continue
             if kind != "P":
                 yield line
                 continue
@@ -106,6 +121,6 @@ class BareCamera:
             state |= {f"{name}.{key}": control[key] for key in ("min", "max", "step", "default")}
             state[f"{name}.flags"] = control["flags"] & (GRABBED | READ_ONLY | INACTIVE |
                                                          MODIFY_LAYOUT)
-            if not control["flags"] & INACTIVE:
+            if not control["flags"] & (INACTIVE | WRITE_ONLY):
                 state[f"{name}.value"] = control["value"]
         return state

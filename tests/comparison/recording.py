@@ -19,6 +19,21 @@ def settings(call):
     return {name: int(value) for name, value in (word.split("=") for word in call[1:])}
 
 
+def spell_write(board, register, data):
+    """The lines for a message. What only selects a page has none, as each address has its page."""
+    values = data.hex(" ", -2 if board.get("words") else 1)
+    if "page" not in board:
+        return [f"W {register:04x} {values}"]
+    selector, mask = board["page"]
+    lines = []
+    for address, value in enumerate(values.split(), register):
+        if address & 0xff != selector:
+            lines.append(f"W {address:04x} {value}")
+        elif int(value, 16) & ~mask:
+            lines.append(f"W {selector:04x} {value}")
+    return lines
+
+
 def _assumed(state, call):
     """The state that needs no line: the call has set what it asked for, and nothing else."""
     return state | {f"{name}.value": value for name, value in settings(call).items()}
@@ -54,33 +69,37 @@ def _bursts(traffic):
     return lines
 
 
-def _shortened(traffic, earlier):
-    """Replace runs of lines by references into `earlier`, and add the other lines to it."""
+def _shortened(traffic, earlier, places):
+    """Replace runs of lines by references into `earlier`, and add the other lines to it.
+
+    `places` has the indices of each line in `earlier`.
+    """
     def run_length(start):
-        pairs = zip(earlier[start:], traffic[done:])
-        return next((i for i, (a, b) in enumerate(pairs) if a != b),
-                    min(len(earlier) - start, len(traffic) - done))
+        length, most = 0, min(len(earlier) - start, len(traffic) - done)
+        while length < most and earlier[start + length] == traffic[done + length]:
+            length += 1
+        return length
 
     done = 0
     while done < len(traffic):
-        starts = [i for i, line in enumerate(earlier) if line == traffic[done]]
-        start = max(starts, key=run_length, default=len(earlier))
+        start = max(places[traffic[done]], key=run_length, default=len(earlier))
         length = run_length(start)
         if length >= REPEAT_MIN:
             yield f"^ {start} {length}"
             done += length
         else:
             yield traffic[done]
+            places[traffic[done]].append(len(earlier))
             earlier.append(traffic[done])
             done += 1
 
 
 def dumps(recording):
-    lines, state, earlier = [_json(recording.board)], {}, []
+    lines, state, earlier, places = [_json(recording.board)], {}, [], defaultdict(list)
     for step in recording.steps:
         lines.append("> " + " ".join(step.call))
         lines += _changes(_assumed(state, step.call), step.state)
-        lines += _shortened(_bursts(step.traffic), earlier)
+        lines += _shortened(_bursts(step.traffic), earlier, places)
         state = step.state
     return "\n".join(lines) + "\n"
 

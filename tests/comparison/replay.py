@@ -43,6 +43,7 @@ class Replay:
         self.used = set()  # the reasons of those that made a difference
         self.theirs, self.ours = {}, {}  # what was written to each chip since its reset
         self.calls, self.wanted = [], {}
+        self.power = traffic.Power()  # the driver's
         self.controlled = {event.what for step in recording.steps if step.call[0] == "set"
                            for event in traffic.writes(traffic.parse(step.traffic))}
 
@@ -62,14 +63,20 @@ class Replay:
         self.calls.append(their_step.call)
         moment = Moment(self.board, self.calls, their_step.state, self.wanted, self.theirs)
         theirs, ours = traffic.parse(their_step.traffic), traffic.parse(our_step.traffic)
+        keeps = self.board.get("keeps")
         if verb != "probe":
             yield from self._compare_traffic(moment, theirs, ours)
         elif self.subject.shows_probe:
             yield from traffic.check_probe(*self._allow_sequences(moment, theirs, ours))
+        if verb == "probe" and keeps:
+            self._write(self.theirs, theirs)
+            self.controlled |= traffic.controlled_registers(theirs)
+        self.power.follow(theirs, with_writes=verb == "probe" and keeps)
 
         yield from self._compare_values(moment, our_step.state)
         if verb == "stop":
-            self.theirs.clear()
+            if not keeps:
+                self.theirs.clear()
             if not self.warm:
                 self.ours.clear()
 
@@ -81,13 +88,23 @@ class Replay:
                             for events in (theirs, ours))
         if any(map(self._is_reset, ours)):
             self.ours.clear()
+        if moment.call[0] == "start":
+            earlier, ours = self.power.level(theirs, ours)
+        else:
+            earlier = []
+        # What the driver wrote earlier counts for the order, and is in its registers already.
+        earlier, ours = self._allow_sequences(moment, earlier, ours) if earlier else ([], ours)
         theirs, ours = self._allow_sequences(moment, theirs, ours)
         self._write(self.theirs, theirs)
         self._write(self.ours, ours)
         self.controlled |= traffic.controlled_registers(theirs)
-        if self.warm or (changes_controls and not traffic.writes(ours)):
+        is_idle = not moment.streaming and moment.call[0] != "stop"
+        if is_idle and self.board.get("keeps"):
+            self.controlled |= {event.what for event in traffic.writes(theirs)}
+        if self.warm or ((changes_controls or is_idle) and not traffic.writes(ours)):
             return
 
+        theirs = earlier + theirs
         free = set(self.controlled)
         for allowance in self._in_force(Value, moment):
             free.update(allowance.wanted(moment))
@@ -131,9 +148,12 @@ class Replay:
         if moment.call[0] != "crop":
             self.wanted = theirs
 
-        for key in theirs | ours:
+        if not moment.streaming:  # the registers count only in a stream
+            theirs, ours = ({key: value for key, value in side.items() if isinstance(key, str)}
+                            for side in (theirs, ours))
+        for key in [key for key in theirs | ours if theirs.get(key) != ours.get(key)]:
             wanted, found = theirs.get(key), ours.get(key)
-            if wanted in (found, ANY) or self._is_open(moment, key, wanted, found):
+            if wanted is ANY or self._is_open(moment, key, wanted, found):
                 continue
             if isinstance(key, int):
                 wanted, found = ("nothing" if value is None else f"{value:#04x}"
@@ -143,7 +163,7 @@ class Replay:
 
     def _is_open(self, moment, key, wanted, found):
         if isinstance(key, int):
-            return not moment.streaming or (self.warm and wanted is None and self._is_spare(key))
+            return self.warm and wanted is None and self._is_spare(key)
         if moment.call[0] == "crop":  # it is half of a mode, and the format comes next
             return key not in ("format.crop", "call.error")
         if key.endswith(".menu"):  # the kernel names the items of a standard menu

@@ -14,7 +14,7 @@ Event = namedtuple("Event", "kind what value")
 
 
 def parse(traffic):
-    """One event for each byte that is written."""
+    """One event for each register that is written."""
     events = []
     for kind, first, *rest in map(str.split, traffic):
         if kind == "W":
@@ -48,6 +48,48 @@ def controlled_registers(events):
         elif event.kind == "W" and inside:
             registers.add(event.what)
     return registers
+
+
+def _is_rise(event):
+    return event.kind in "VP" and event.value
+
+
+def _is_source(event):
+    return event.kind == "V" or event[:2] == ("P", "clock")
+
+
+class Power:
+    """Follows a driver's supplies and lines, as some are still on when it starts a stream."""
+
+    def __init__(self):
+        self.high = set()
+        self.powering = []  # how it last brought the power up
+
+    def follow(self, events, with_writes):
+        """`with_writes`: the writes that follow belong to that, as the driver never repeats them."""
+        for event in events:
+            if event.kind in "VP":
+                (self.high.add if event.value else self.high.discard)(event[:2])
+        rises = [index for index, event in enumerate(events) if _is_rise(event)]
+        if not rises:
+            return
+        first = max((index + 1 for index, event in enumerate(events[:rises[-1]])
+                     if _is_source(event) and not event.value), default=0)
+        end = next((index for index in range(rises[-1], len(events))
+                    if events[index].kind in "WR" and not with_writes), len(events))
+        self.powering = events[first:end]
+
+    def level(self, theirs, ours):
+        """For a start: the earlier events that the driver has no need to repeat, and ours.
+
+        We may also raise a signal that the driver has left high.
+        """
+        earlier = [] if any(map(_is_rise, theirs)) or not self.high else self.powering
+        ours = list(ours)
+        for rise in (Event(*signal, 1) for signal in self.high):
+            if ours.count(rise) > (earlier + theirs).count(rise):
+                ours.remove(rise)
+        return earlier, ours
 
 
 def _ordered(events, free):

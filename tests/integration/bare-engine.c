@@ -14,13 +14,29 @@
 #include "engine/sensor.h"
 
 #define MAX_WORDS 64
+#define MAX_RULES 16
+
+/* A write of .value to .offset in the registers puts .result at .target. */
+struct reaction {
+	uint16_t offset;
+	uint8_t value;
+	uint16_t target;
+	uint8_t result;
+};
 
 static uint8_t registers[0x10000 + PLAN_READ_MAX];
 static uint8_t defaults[sizeof(registers)];
 static int soft_reset_address = -1;
 static uint8_t soft_reset_mask;
+static unsigned int unit = 1; /* the bytes at one address */
+static int page_address = -1;
+static uint8_t page_mask;
+static uint16_t read_only[MAX_RULES];
+static size_t n_read_only;
+static struct reaction reactions[MAX_RULES];
+static size_t n_reactions;
 static bool switched; /* the chip forgets when a role goes idle */
-static bool brief; /* the answers leave out the list of modes */
+static bool brief; /* the answers leave out the list of modes, and the menus */
 static json_object *traffic;
 
 static void blank(void)
@@ -28,13 +44,39 @@ static void blank(void)
 	memcpy(registers, defaults, sizeof(registers));
 }
 
-static void store(const struct plan_op *op)
+/* Where a byte of an operation is in the registers. Page 1 begins at address 0x100. */
+static uint16_t offset_of(const struct plan_op *op, size_t byte)
 {
-	for (int i = 0; i < op->length; i++) {
-		registers[op->address + i] = op->data[i];
-		if (op->address + i == soft_reset_address && (op->data[i] & soft_reset_mask))
-			blank();
-	}
+	unsigned int offset = op->address * unit + byte;
+
+	if (page_address < 0 || offset / unit == (unsigned int)page_address)
+		return offset;
+	return offset + (registers[(page_address + 1) * unit - 1] & page_mask) * 0x100 * unit;
+}
+
+static void store_byte(uint16_t offset, uint8_t value)
+{
+	bool writable = true;
+
+	for (size_t i = 0; i < n_read_only; i++)
+		writable &= read_only[i] != offset;
+	if (writable)
+		registers[offset] = value;
+
+	for (size_t i = 0; i < n_reactions; i++)
+		if (reactions[i].offset == offset && reactions[i].value == value)
+			registers[reactions[i].target] = reactions[i].result;
+	if (offset == soft_reset_address && (value & soft_reset_mask))
+		blank();
+}
+
+/* Only a chip that reacts is held to this: a plain register file could not answer a poll. */
+static bool poll_ends(const struct plan_op *op)
+{
+	for (size_t i = 0; i < op->length && n_reactions; i++)
+		if ((registers[offset_of(op, i)] & op->mask[i]) != op->data[i])
+			return false;
+	return true;
 }
 
 static void put(json_object *object, const char *key, json_object *value)
@@ -66,21 +108,27 @@ static int run(void *userdata, const struct plan *plan, struct error *error)
 
 	for (size_t i = 0; i < plan->n_ops; i++) {
 		const struct plan_op *op = &plan->ops[i];
+		unsigned int address = offset_of(op, 0) / unit;
 		char line[64];
 		int n;
 
 		switch (op->kind) {
 		case PLAN_WRITE:
-			store(op);
-			n = snprintf(line, sizeof(line), "W %04x", op->address);
-			for (size_t j = 0; j < op->length; j++)
+			n = snprintf(line, sizeof(line), "W %04x", address);
+			for (size_t j = 0; j < op->length; j++) {
+				store_byte(offset_of(op, j), op->data[j]);
 				n += snprintf(line + n, sizeof(line) - n, " %02x", op->data[j]);
+			}
 			break;
 		case PLAN_READ:
-			memcpy(op->buffer, &registers[op->address], op->length);
-			/* fall through */
+			memcpy(op->buffer, &registers[offset_of(op, 0)], op->length);
+			snprintf(line, sizeof(line), "R %04x %u", address, op->length);
+			break;
 		case PLAN_POLL:
-			snprintf(line, sizeof(line), "R %04x %u", op->address, op->length);
+			if (!poll_ends(op))
+				return error_set(error, -ETIMEDOUT, "the poll of %#06x never ends",
+						 address);
+			snprintf(line, sizeof(line), "R %04x %u", address, op->length);
 			break;
 		case PLAN_DELAY:
 			snprintf(line, sizeof(line), "D %u", op->time_us);
@@ -107,7 +155,7 @@ static json_object *show_control(const struct control *control)
 	put(object, "step", json_object_new_int64(control->step));
 	put(object, "default", json_object_new_int64(control->def));
 	put(object, "flags", json_object_new_int64(control->flags));
-	for (size_t i = 0; i < control->n_menu; i++)
+	for (size_t i = 0; i < control->n_menu && !brief; i++)
 		if (control->integer_menu)
 			json_object_array_add(menu,
 					      json_object_new_int64(control->integer_menu[i]));
@@ -248,6 +296,16 @@ static int obey_chip(char **words, struct error *error)
 	} else if (streq(verb, "soft_reset")) {
 		soft_reset_address = address;
 		soft_reset_mask = number(words[2]);
+	} else if (streq(verb, "words")) {
+		unit = 2;
+	} else if (streq(verb, "page")) {
+		page_address = address;
+		page_mask = number(words[2]);
+	} else if (streq(verb, "read_only") && n_read_only < MAX_RULES) {
+		read_only[n_read_only++] = address;
+	} else if (streq(verb, "reaction") && n_reactions < MAX_RULES) {
+		reactions[n_reactions++] = (struct reaction){ address, number(words[2]),
+							      number(words[3]), number(words[4]) };
 	} else if (streq(verb, "switched")) {
 		switched = true;
 	} else if (streq(verb, "blank")) {

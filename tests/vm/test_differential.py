@@ -11,6 +11,7 @@ from pathlib import Path
 import pytest
 from comparison import recording
 from comparison.replay import Replay
+from harness import wait_for
 from lib.differential import LiveCamera, record
 
 SEED = os.environ.get("CAMSENSOR_SEED", "1")
@@ -37,7 +38,7 @@ def test_agreement(board, daemon, model):
     camera = board.add_camera(model, rotation=0)
     daemon.configure(camera, model=None, autosuspend_ms=0)
     proxy = daemon.start().proxy(camera).wait()
-    ours = LiveCamera(board, camera, lambda: proxy["State"] == "off")
+    ours = LiveCamera(board, camera, lambda: wait_for(lambda: proxy["State"] == "off"))
     differences = list(Replay(recording.loads(path.read_text()), ours).differences())
     if differences:
         pytest.fail("\n".join(differences), pytrace=False)

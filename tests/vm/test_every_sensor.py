@@ -6,6 +6,7 @@ import os
 import pytest
 from harness import DATA_DIR
 from lib.board import Board
+from lib.boards import EVERY_MODEL
 from lib.daemon import Daemon
 from lib.models import MODELS
 from lib.v4l2 import frame_rate
@@ -25,7 +26,7 @@ def cameras():
 def test_the_board_has_every_shipped_sensor():
     sensors = {path.stem for path in (DATA_DIR / "sensors").glob("*.conf")
                if "\nkind = " not in path.read_text()}
-    assert sensors == {model.sensor or name for name, model in MODELS.items()}
+    assert sensors <= {model.sensor or name for name, model in EVERY_MODEL.items()}
 
 
 def ov5640_speed(width, code):

@@ -42,6 +42,8 @@ class Value:
             return {self.what: value}
         if value is None or value is ANY:
             data = [value] * self.size
+        elif self.size == 1:  # a byte, or the word of a chip that has one at each address
+            data = [value]
         else:
             data = value.to_bytes(self.size, self.order)
         return dict(enumerate(data, self.what))

@@ -229,3 +229,6 @@ def ov9282():
         Value("exposure.value", exposure, why),
         Value(0x3500, lambda moment: exposure(moment) << 4, why, size=3),
     ]
+
+
+SENSORS = [ov5640, ov5647, ov5693, ov772x, ov8856, ov9282]

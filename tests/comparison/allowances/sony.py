@@ -199,3 +199,6 @@ def imx708():
         Sequence("W 0b92 01 00; W 0b90 01 00", "", gains, during("start")),
         *thermometer(),
     ]
+
+
+SENSORS = [imx219, imx296, imx319, imx477, imx708]

@@ -204,12 +204,27 @@ void scene_init(struct scene *scene);
 void scene_configure(struct scene *scene, struct args *args);
 void scene_expose(const struct scene *scene, struct board_frame *frame);
 
+/* A write of @value to @offset in a chip's memory puts @result at @target. */
+struct reaction {
+	u16 offset;
+	u8 value;
+	u16 target;
+	u8 result;
+};
+
 struct chip {
 	struct object object;
 	struct bus *bus;
 	u16 address;
 	unsigned int address_bytes;
 	unsigned int page_size;
+	unsigned int unit; /* the bytes at one address */
+	int page_reg;
+	u8 page_mask;
+	u16 read_only[BOARD_LIST_MAX];
+	unsigned int read_only_count;
+	struct reaction reactions[BOARD_LIST_MAX];
+	unsigned int reaction_count;
 	bool sccb;
 	bool nonvolatile;
 	int soft_reset_reg;
@@ -226,7 +241,7 @@ struct chip {
 
 	u8 *registers;
 	u8 *defaults;
-	unsigned int pointer;
+	unsigned int pointer; /* in bytes, within the page */
 	bool present;
 	bool powered;
 	bool wedged;

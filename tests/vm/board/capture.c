@@ -15,6 +15,7 @@
 #include "receiver.h"
 
 #define FRAME_NS_IDLE (NSEC_PER_SEC / 30)
+#define SIDE_MAX 16384U
 
 struct stamp {
 	__le64 formula; /* the chip's "stamp" as the frame ended */
@@ -79,8 +80,8 @@ static void format_fill(struct v4l2_pix_format *pix, const struct format *format
 			u32 height)
 {
 	*pix = (struct v4l2_pix_format){
-		.width = clamp(width, 8U, 8192U),
-		.height = clamp(height, 2U, 8192U),
+		.width = clamp(width, 8U, SIDE_MAX),
+		.height = clamp(height, 2U, SIDE_MAX),
 		.pixelformat = format->fourcc,
 		.field = V4L2_FIELD_NONE,
 		.colorspace = V4L2_COLORSPACE_RAW,
@@ -144,7 +145,11 @@ static void capture_draw(struct work_struct *work)
 static bool capture_fits(const struct capture *capture)
 {
 	unsigned int data_type = format_find(0, capture->format.pixelformat)->data_type;
+	const struct formula *width = &capture->chip->outputs[CHIP_WIDTH];
 
+	/* A constant width of 0 stands for a chip whose registers the board does not know. */
+	if (width->count == 1 && !chip_output(capture->chip, CHIP_WIDTH))
+		return true;
 	return chip_output(capture->chip, CHIP_WIDTH) == capture->format.width &&
 	       chip_output(capture->chip, CHIP_HEIGHT) == capture->format.height &&
 	       (!data_type || chip_output(capture->chip, CHIP_DATA_TYPE) == data_type);
@@ -399,7 +404,7 @@ static int video_enum_sizes(struct file *file, void *handle, struct v4l2_frmsize
 	if (sizes->index || format_find(0, sizes->pixel_format)->fourcc != sizes->pixel_format)
 		return -EINVAL;
 	sizes->type = V4L2_FRMSIZE_TYPE_CONTINUOUS;
-	sizes->stepwise = (struct v4l2_frmsize_stepwise){ 8, 8192, 1, 2, 8192, 1 };
+	sizes->stepwise = (struct v4l2_frmsize_stepwise){ 8, SIDE_MAX, 1, 2, SIDE_MAX, 1 };
 	return 0;
 }
 

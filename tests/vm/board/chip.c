@@ -6,6 +6,8 @@
  *        [defaults=REGISTER:HEX|...] [sccb=1] [soft_reset_reg=N soft_reset_mask=N]
  *        [settle_us=N] [reset_us=N] [wake_us=N] [min_off_us=N]
  *        [nonvolatile=1] [page_size=N] [write_busy_us=N]
+ *        [words=1] [page_reg=N page_mask=N] [read_only=OFFSET|...]
+ *        [reactions=OFFSET:BYTE:OFFSET:BYTE|...]
  *        [hold_reg=N hold_values=N|N...] [{exposure,gain,vblank,hblank}_delay=N]
  *        [OUTPUT=FORMULA...], for each of output_keys
  *   set NAME reset=1
@@ -14,6 +16,10 @@
  * after a soft reset. It falls back to its defaults when any of that goes. If
  * that was for less than min_off_us, it comes up wedged. A stream that starts
  * less than wake_us after the end of standby has no frames.
+ *
+ * With words, each address holds two bytes. With page_reg, which every page has,
+ * register 0x1a3 is 0xa3 on page 1, in the log too. In a reaction, the first
+ * write causes the second. An offset counts the bytes of its memory.
  *
  * The files "registers" and "defaults" reach its memory without the bus.
  * frames.c has its timing, and scene.c its picture.
@@ -120,30 +126,58 @@ static void chip_advance(struct chip *chip, unsigned int wrap)
 
 static unsigned int chip_span(const struct chip *chip)
 {
-	return chip->address_bytes == 1 ? 0x100 : CHIP_SIZE;
+	return chip->address_bytes == 1 ? 0x100 * chip->unit : CHIP_SIZE;
+}
+
+/* Where in its memory the pointer is. */
+static unsigned int chip_offset(const struct chip *chip)
+{
+	unsigned int page;
+
+	if (chip->page_reg < 0 || chip->pointer / chip->unit == chip->page_reg)
+		return chip->pointer;
+	page = chip->registers[(chip->page_reg + 1) * chip->unit - 1] & chip->page_mask;
+	return (page * chip_span(chip) + chip->pointer) % CHIP_SIZE;
 }
 
 static void chip_read(struct chip *chip, u8 *data, unsigned int size, u64 transfer)
 {
-	unsigned int reg = chip->pointer;
+	unsigned int reg = chip_offset(chip) / chip->unit;
 
 	for (unsigned int i = 0; i < size; i++) {
-		data[i] = chip->registers[chip->pointer];
+		data[i] = chip->registers[chip_offset(chip)];
 		chip_advance(chip, chip_span(chip));
 	}
 	log_access("read", chip->object.name, transfer, reg, data, size);
 }
 
+static void chip_store(struct chip *chip, unsigned int offset, u8 value)
+{
+	bool writable = true;
+
+	for (unsigned int i = 0; i < chip->read_only_count; i++)
+		writable &= chip->read_only[i] != offset;
+	if (writable)
+		chip->registers[offset] = value;
+
+	for (unsigned int i = 0; i < chip->reaction_count; i++)
+		if (chip->reactions[i].offset == offset && chip->reactions[i].value == value)
+			chip->registers[chip->reactions[i].target] = chip->reactions[i].result;
+}
+
 static void chip_write(struct chip *chip, const u8 *data, unsigned int size, u64 transfer)
 {
-	log_access("write", chip->object.name, transfer, chip->pointer, data, size);
+	log_access("write", chip->object.name, transfer, chip_offset(chip) / chip->unit, data,
+		   size);
 	frames_catch_up(chip);
 	for (unsigned int i = 0; i < size; i++) {
-		chip->registers[chip->pointer] = data[i];
-		frames_note_write(chip, chip->pointer, data[i]);
-		if (chip->pointer == chip->soft_reset_reg && (data[i] & chip->soft_reset_mask)) {
+		unsigned int offset = chip_offset(chip);
+
+		chip_store(chip, offset, data[i]);
+		frames_note_write(chip, offset, data[i]);
+		if (offset == chip->soft_reset_reg && (data[i] & chip->soft_reset_mask)) {
 			chip_reset(chip);
-			chip->registers[chip->pointer] = data[i] & ~chip->soft_reset_mask;
+			chip->registers[offset] = data[i] & ~chip->soft_reset_mask;
 			chip->ready_at = ktime_add_ns(ktime_get(), chip->reset_ns);
 		}
 		chip_advance(chip, chip->page_size ?: chip_span(chip));
@@ -179,7 +213,7 @@ int chip_access(struct chip *chip, struct i2c_msg *message, u64 transfer, bool f
 	if (!chip->address_bytes || (!read && size))
 		chip->pointer = 0;
 	for (unsigned int i = 0; !read && size && i < chip->address_bytes; i++, size--)
-		chip->pointer |= *data++ << 8 * (chip->address_bytes - 1 - i);
+		chip->pointer |= (*data++ << 8 * (chip->address_bytes - 1 - i)) * chip->unit;
 
 	ret = chip_take_fault(chip, &size, first);
 	if (size && read)
@@ -271,6 +305,32 @@ static int chip_parse_defaults(struct chip *chip, char *text)
 	return 0;
 }
 
+static int chip_parse_read_only(struct chip *chip, char *text)
+{
+	char *items[BOARD_LIST_MAX];
+	int count = args_split(text, items, ARRAY_SIZE(items));
+
+	for (int i = 0; i < count; i++)
+		if (kstrtou16(items[i], 0, &chip->read_only[chip->read_only_count++]))
+			return -EINVAL;
+	return min(count, 0);
+}
+
+static int chip_parse_reactions(struct chip *chip, char *text)
+{
+	char *items[BOARD_LIST_MAX];
+	int count = args_split(text, items, ARRAY_SIZE(items));
+
+	for (int i = 0; i < count; i++) {
+		struct reaction *reaction = &chip->reactions[chip->reaction_count++];
+
+		if (sscanf(items[i], "%hu:%hhu:%hu:%hhu", &reaction->offset, &reaction->value,
+			   &reaction->target, &reaction->result) != 4)
+			return -EINVAL;
+	}
+	return min(count, 0);
+}
+
 static void chip_destroy(struct object *object)
 {
 	struct chip *chip = container_of(object, struct chip, object);
@@ -289,6 +349,9 @@ static int chip_create(struct object *object, struct args *args)
 	chip->address = args_number(args, "address", 0);
 	chip->address_bytes = args_number(args, "address_bytes", 2);
 	chip->page_size = args_number(args, "page_size", 0);
+	chip->unit = args_number(args, "words", 0) ? 2 : 1;
+	chip->page_reg = args_number(args, "page_reg", -1);
+	chip->page_mask = args_number(args, "page_mask", 0);
 	chip->sccb = args_number(args, "sccb", 0);
 	chip->nonvolatile = args_number(args, "nonvolatile", 0);
 	chip->soft_reset_reg = args_number(args, "soft_reset_reg", -1);
@@ -299,6 +362,9 @@ static int chip_create(struct object *object, struct args *args)
 	chip->min_off_ns = args_number(args, "min_off_us", 0) * NSEC_PER_USEC;
 	chip->write_busy_ns = args_number(args, "write_busy_us", 0) * NSEC_PER_USEC;
 	if (!chip->bus || chip->address_bytes > 2 || chip->page_size > CHIP_SIZE)
+		return -EINVAL;
+	if (chip->page_reg > U8_MAX ||
+	    ((chip->unit > 1 || chip->page_reg >= 0) && chip->address_bytes != 1))
 		return -EINVAL;
 
 	chip->registers = vzalloc(2 * CHIP_SIZE);
@@ -311,6 +377,10 @@ static int chip_create(struct object *object, struct args *args)
 	ret = chip_parse_needs(chip, args_string(args, "needs"));
 	if (!ret)
 		ret = chip_parse_defaults(chip, args_string(args, "defaults"));
+	if (!ret)
+		ret = chip_parse_read_only(chip, args_string(args, "read_only"));
+	if (!ret)
+		ret = chip_parse_reactions(chip, args_string(args, "reactions"));
 	if (!ret)
 		ret = frames_configure(&chip->frames, args);
 	for (unsigned int i = 0; i < CHIP_OUTPUTS && !ret; i++)

@@ -3,11 +3,11 @@
  * The kernel's device for a chip, wired to its clock, rails and lines as
  * firmware would do it. Any driver with the right I2C id binds to it.
  *
- *   client NAME bus=BUS address=N id=I2C_ID [node=NODE] [clock=CLOCK] [platform_data=1]
+ *   client NAME bus=BUS address=N id=I2C_ID [node=NODE] [clock=CLOCK] [platform_data=N]
  *          [supplies=ROLE:RAIL|...] [gpios=ROLE:LINE|ROLE:!LINE|...]
  *
- * '!' marks a line as active low. Platform data is all zeros, for a driver that
- * insists on either that or a device tree.
+ * '!' marks a line as active low. Platform data is N and then zeros, for a driver
+ * that insists on either that or a device tree.
  */
 #include <linux/clkdev.h>
 #include <linux/gpio/machine.h>
@@ -174,7 +174,8 @@ static int client_create(struct object *object, struct args *args)
 	if (!client->bus || !id || client->supply_count < 0)
 		return -EINVAL;
 	strscpy(client->info.type, id, sizeof(client->info.type));
-	if (args_number(args, "platform_data", 0))
+	client->platform_data[0] = args_number(args, "platform_data", 0);
+	if (args_string(args, "platform_data"))
 		client->info.platform_data = client->platform_data;
 
 	ret = client_parse_gpios(client, args_string(args, "gpios")) ?: client_plug(object, args);

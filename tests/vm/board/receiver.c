@@ -6,7 +6,8 @@
  *   receiver NAME node=NODE chip=CHIP [late=1] [picture=1]
  *   set NAME [picture=1] [deaf=1] [lanes=N]
  *
- * The file "source" shows what the sensor tells a receiver alone.
+ * The file "source" shows what the sensor tells a receiver alone. Writing 1 or 0
+ * to "stream" starts or stops the sensor with no buffers.
  */
 #include <linux/freezer.h>
 #include <linux/kthread.h>
@@ -138,6 +139,31 @@ static int source_show(struct seq_file *out, void *unused)
 	return 0;
 }
 DEFINE_SHOW_ATTRIBUTE(source);
+
+static ssize_t stream_write(struct file *file, const char __user *text, size_t size, loff_t *pos)
+{
+	struct capture *capture = file->private_data;
+	bool on;
+	int ret = kstrtobool_from_user(text, size, &on);
+
+	if (ret)
+		return ret;
+	mutex_lock(&capture->lock);
+	if (!on)
+		capture_stop(capture);
+	else if (!capture->source)
+		ret = -ENODEV;
+	else
+		ret = capture->running ? -EBUSY : capture_start(capture);
+	mutex_unlock(&capture->lock);
+	return ret < 0 ? ret : size;
+}
+
+static const struct file_operations stream_fops = {
+	.owner = THIS_MODULE,
+	.open = simple_open,
+	.write = stream_write,
+};
 
 static void receiver_sleep(struct capture *capture)
 {
@@ -297,6 +323,7 @@ static int receiver_create(struct object *object, struct args *args)
 	}
 
 	debugfs_create_file("source", 0400, object->dir, capture, &source_fops);
+	debugfs_create_file("stream", 0200, object->dir, capture, &stream_fops);
 	return 0;
 }
 

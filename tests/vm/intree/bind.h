@@ -14,7 +14,9 @@
 #include <linux/i2c.h>
 #include <linux/module.h>
 #include <linux/of_device.h>
+#include <linux/of_graph.h>
 #include <linux/property.h>
+#include <linux/version.h>
 #include <media/v4l2-ctrls.h>
 
 void board_note(const char *kind, unsigned long value);
@@ -38,15 +40,53 @@ static inline void intree_udelay(unsigned long time_us)
 	udelay(time_us);
 }
 
+static const struct i2c_device_id *intree_own_ids;
+static int (*intree_own_probe)(struct i2c_client *client);
+static struct device *intree_probing;
+
+static inline bool intree_is_compatible(const struct device *dev, const char *name)
+{
+	return fwnode_property_match_string(dev_fwnode((struct device *)dev), "compatible", name) >=
+	       0;
+}
+
 static __maybe_unused const void *intree_match_data(const struct device *dev)
 {
-	const struct of_device_id *id = dev->driver->of_match_table;
+	const struct acpi_device_id *acpi = dev->driver->acpi_match_table;
+	const struct of_device_id *of = dev->driver->of_match_table;
 
-	for (; id && id->compatible[0]; id++)
-		if (fwnode_property_match_string(dev_fwnode((struct device *)dev), "compatible",
-						 id->compatible) >= 0)
-			return id->data;
-	return NULL;
+	for (; of && of->compatible[0]; of++)
+		if (intree_is_compatible(dev, of->compatible) && of->data)
+			return of->data;
+	for (; acpi && acpi->id[0]; acpi++)
+		if (intree_is_compatible(dev, (const char *)acpi->id))
+			return (const void *)acpi->driver_data;
+	return intree_own_ids ? (const void *)intree_own_ids->driver_data : NULL;
+}
+
+/* For a driver that looks for its endpoint in the device tree, the root stands in. */
+static inline struct device_node *intree_find_endpoint(const struct device_node *parent, int port,
+						       int reg)
+{
+	return parent ? of_graph_get_endpoint_by_regs(parent, port, reg) :
+			of_find_node_by_path("/");
+}
+
+static inline struct fwnode_handle *intree_fwnode(struct device_node *node)
+{
+	struct fwnode_handle *endpoint;
+
+	if (!intree_probing || intree_probing->of_node)
+		return of_fwnode_handle(node);
+	endpoint = fwnode_graph_get_next_endpoint(dev_fwnode(intree_probing), NULL);
+	fwnode_handle_put(endpoint); /* the board keeps it for longer than the device */
+	return endpoint;
+}
+
+static __maybe_unused int intree_probe(struct i2c_client *client)
+{
+	intree_probing = &client->dev;
+	return intree_own_probe(client);
 }
 
 static __maybe_unused int intree_register(struct module *owner, struct i2c_driver *driver)
@@ -54,7 +94,12 @@ static __maybe_unused int intree_register(struct module *owner, struct i2c_drive
 	static struct i2c_device_id ids[2];
 
 	strscpy(ids[0].name, module_name(owner), sizeof(ids[0].name));
+	intree_own_ids = driver->id_table;
 	driver->id_table = ids;
+#if LINUX_VERSION_CODE >= KERNEL_VERSION(6, 12, 0)
+	intree_own_probe = driver->probe;
+	driver->probe = intree_probe;
+#endif
 	intree_board_note = symbol_get(board_note);
 	return i2c_register_driver(owner, driver);
 }
@@ -63,6 +108,9 @@ static __maybe_unused int intree_register(struct module *owner, struct i2c_drive
 #define device_get_match_data intree_match_data
 #define i2c_get_match_data(client) intree_match_data(&(client)->dev)
 #define i2c_register_driver intree_register
+#define of_graph_get_endpoint_by_regs intree_find_endpoint
+#undef of_fwnode_handle
+#define of_fwnode_handle intree_fwnode
 
 #undef udelay
 #define udelay intree_udelay

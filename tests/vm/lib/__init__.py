@@ -15,6 +15,7 @@
 parts.py    buses, chips, rails, lines, clocks and receivers: their options, counters and faults
 board.py    the board, its log, and whole cameras
 models.py   what the board knows of each sensor
+boards.py   a plain register file for each further sensor, from boards.txt
 v4l2.py     a subdev and capture client
 tools.py    v4l2-ctl and v4l2-compliance
 daemon.py   camsensord under systemd

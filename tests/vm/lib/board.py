@@ -7,8 +7,9 @@ from pathlib import Path
 from harness import run, wait_for
 
 from . import parts
+from .boards import EVERY_MODEL
 from .formula import postfix
-from .models import FORMULAS, MODELS, Model
+from .models import FORMULAS, Model
 from .parts import Bus, Chip, Client, Clock, GpioChip, Line, Node, Rail, Receiver
 from .v4l2 import Capture, Subdev
 
@@ -42,7 +43,7 @@ def sensor_options(model):
 
 def sensor_command(model, name, bus, **options):
     """The line that makes a model's chip, for a guest that has no Python."""
-    model = MODELS[model] if isinstance(model, str) else model
+    model = EVERY_MODEL[model] if isinstance(model, str) else model
     return parts.spell_command("chip", name, bus=bus, address=model.address,
                                defaults=model.defaults, **sensor_options(model) | options)
 
@@ -60,8 +61,9 @@ class Board:
         """Remove everything. This waits for whoever holds an adapter open."""
         for camera in self.cameras:
             camera.close()
-            # This driver switches its rails off as it leaves, even if they are off.
-            if (camera.driver, camera.model_name) == ("intree", "ov8856"):
+            # Some drivers switch their rails off as they leave, even if they are off.
+            if (camera.driver, camera.model.leaves) == ("intree", "powered") and \
+                    camera.client.path.exists():
                 (camera.client.path / "power/control").write_text("on")
         parts.command("clear")
         self.buses, self.cameras = [], []
@@ -90,7 +92,7 @@ class Board:
 class Camera:
     """A sensor with all that surrounds it.
 
-    model       a key of models.MODELS
+    model       a key of models.MODELS, or a name in boards.txt
     driver      "stub", "intree", or None for no kernel device and no receiver
     power       "firmware": the driver holds the clock, the rails and the lines.
                 "user": the rails are userspace consumers and the lines are free, both named
@@ -113,7 +115,7 @@ class Camera:
                  starts_on=False, lens=None, rotation=180, orientation=EXTERNAL, properties=None,
                  endpoint=None, late=False, picture=False, **options):
         overrides = {f.name: options.pop(f.name) for f in fields(Model) if f.name in options}
-        self.model = replace(MODELS[model], **overrides)
+        self.model = replace(EVERY_MODEL[model], **overrides)
         self.model_name = self.model.sensor or model
         self.name, self.bus, self.driver, self.power = name, bus, driver, power
         self.client = self.receiver = None
@@ -147,10 +149,12 @@ class Camera:
 
     def add_sensor(self, model, name="other", **options):
         """Another chip on this camera's power, such as a module to swap in."""
-        model = MODELS[model] if isinstance(model, str) else model
+        model = EVERY_MODEL[model] if isinstance(model, str) else model
         needs = [*self.rails.values(), *self.lines.values()]
         if self.driver and self.power and model.needs_clock:
             needs.append(self.clock)
+        if self.driver == "intree" and model.keeps:
+            needs = []
         return Chip(f"{self.name}-{name}", self.bus, model.address, model.defaults,
                     **{"needs": needs, **sensor_options(model), **options})
 
@@ -199,7 +203,7 @@ class Camera:
         else:
             bus = {"bus-type": PARALLEL, "bus-width": 8, "hsync-active": 1, "vsync-active": 1,
                    "pclk-sample": 1}
-        source.add({"remote-endpoint": sink, **bus, **endpoint})
+        source.add({"remote-endpoint": sink, **bus, **model.endpoint, **endpoint})
         sink.add({"remote-endpoint": source})
         self.receiver = Receiver(f"{self.name}-receiver", node=receiver_node, chip=self.chip,
                                  late=int(late))
@@ -216,7 +220,8 @@ class Camera:
                                for role, line in self.lines.items()]
         self.client = Client(f"{self.name}-client", self.bus, self.model.address, node=node,
                              id="camsensor-stub" if stub else f"intree_{intree}",
-                             clock=self.clock, platform_data=not stub, **wiring)
+                             clock=self.clock,
+                             platform_data=None if stub else self.model.platform_data, **wiring)
 
     @property
     def device(self):
@@ -242,8 +247,10 @@ class Camera:
     def subdev_node(self, entity=None, timeout_s=10):
         """Wait for the sensor's subdev, or for the one whose name contains `entity`."""
         def find():
-            return [node for name, node in self.entities().items() if Path(node).exists() and
-                    (entity in name if entity else name.endswith(self.device))]
+            entities = self.entities()
+            alone = self.driver == "intree" and len(entities) == 1  # its name may be anything
+            return [node for name, node in entities.items() if Path(node).exists() and
+                    (entity in name if entity else alone or name.endswith(self.device))]
 
         return wait_for(find, timeout_s)[0]
 

@@ -27,7 +27,7 @@ class Model:
     compatible: str
     address: int
     clock_hz: int
-    defaults: dict  # register: bytes, as after a reset
+    defaults: dict  # offset in the chip's memory: bytes, as after a reset
     width: str
     height: str
     pixel_rate: str
@@ -53,6 +53,14 @@ class Model:
     chip: dict = field(default_factory=dict)  # further options of Chip
     intree: str = ""  # its in-tree driver, if that has another name
     sensor: str = ""  # for a variant: the name of its driver and description
+    # See boards.txt for these.
+    endpoint: dict = field(default_factory=dict)
+    platform_data: int = 0
+    keeps: int = 0
+    leaves: str = "powered"
+    entities: tuple = ()
+    avoid: tuple = ()
+    tour: str = "thorough"
 
 
 def _hold(register, *values):

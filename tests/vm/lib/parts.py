@@ -52,11 +52,14 @@ def mark():
         return log.seek(0, os.SEEK_END)
 
 
-def events(since):
+def log_text(since):
     with open(ROOT / "log", "rb", buffering=0) as log:
         log.seek(since)
-        lines = b"".join(iter(lambda: log.read(1 << 15), b"")).decode().splitlines()
+        return b"".join(iter(lambda: log.read(1 << 15), b"")).decode()
 
+
+def events(since):
+    lines = log_text(since).splitlines()
     result = []
     for time_ns, kind, name, *rest in map(str.split, lines):
         if kind in ("write", "read"):
@@ -203,7 +206,8 @@ class Chip(Part):
 
     Options: address_bytes (0, 1, 2), needs (signals; "!name" for a low one), settle_us,
     reset_us, wake_us, min_off_us, sccb, soft_reset_reg, soft_reset_mask, nonvolatile, page_size,
-    write_busy_us, hold_reg, hold_values, and those of scene().
+    write_busy_us, hold_reg, hold_values, words, page_reg, page_mask, read_only, reactions, and
+    those of scene().
     Counters: powered, streaming, held, resets (of any cause), messages, frame_ns, and what each
     formula of models.Model gives for the registers as they are.
     """
@@ -306,6 +310,11 @@ class Receiver(Part):
     def set(self, **options):
         """picture: draw the scene. deaf: no frame arrives. lanes: none on another number."""
         command("set", self, **options)
+
+    def stream(self, on):
+        """Start or stop the sensor with no buffers, which are slow to allocate."""
+        with open(ROOT / self.name / "stream", "wb", buffering=0) as stream:
+            stream.write(b"1" if on else b"0")
 
     def source(self):
         """What the sensor tells a receiver, as far as it does.

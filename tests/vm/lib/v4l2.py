@@ -83,6 +83,11 @@ def _text(raw):
     return raw.split(b"\0")[0].decode()
 
 
+@cache
+def _control_name(raw):
+    return re.sub("[^a-z0-9]+", "_", _text(raw).lower()).strip("_")
+
+
 def _enumerate(call):
     """Yield call(0), call(1)... until the list ends."""
     for index in range(1 << 16):
@@ -121,8 +126,7 @@ class Subdev(Device):
 
         for control in _enumerate(query):
             if control[1] != CLASS:
-                name = re.sub("[^a-z0-9]+", "_", _text(control[2]).lower()).strip("_")
-                result[name] = Control(*control[:2], *control[3:])
+                result[_control_name(control[2])] = Control(*control[:2], *control[3:])
         return result
 
     def control(self, name):
@@ -164,6 +168,12 @@ class Subdev(Device):
         fcntl.ioctl(self.fd, G_EXT_CTRLS.request, argument)
         return text.value.decode() if text else self._value(name, array[0].value)
 
+    def get_numbers(self, names):
+        """Several controls in one call."""
+        argument, array = self.prepare(G_EXT_CTRLS, dict.fromkeys(names, 0))
+        fcntl.ioctl(self.fd, G_EXT_CTRLS.request, argument)
+        return {name: self._value(name, item.value) for name, item in zip(names, array)}
+
     def values(self):
         return {name: self.get(name) for name, control in self._controls.items()
                 if not control.flags & WRITE_ONLY}
@@ -186,8 +196,8 @@ class Subdev(Device):
         _, _, width, height, code, *_ = SUBDEV_G_FMT(self.fd, active, pad)
         return Format(bus_codes()[code], width, height)
 
-    def colorspace(self):
-        return SUBDEV_G_FMT(self.fd, 1)[6]
+    def colorspace(self, pad=0):
+        return SUBDEV_G_FMT(self.fd, 1, pad)[6]
 
     def set_format(self, width, height, code=None, active=True, pad=0):
         code = bus_codes()[code or self.format(active, pad).code]
