@@ -47,7 +47,7 @@ static const struct control *find_control(const struct module *module, const cha
 static void batch_add(struct batch *batch, const struct control *control, int64_t value)
 {
 	batch->values[batch->count++] = (struct control_value){ control->id, value };
-	if (control->type != V4L2_CTRL_TYPE_BUTTON)
+	if (!(control->flags & V4L2_CTRL_FLAG_WRITE_ONLY))
 		batch->before[batch->n_before++] =
 			(struct control_value){ control->id, control->value };
 }

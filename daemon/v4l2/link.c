@@ -322,6 +322,14 @@ static bool is_alias(uint32_t id)
 	       (id >= SENSOR_CID_TOTAL_GAIN && id <= SENSOR_CID_FRAME_RATE);
 }
 
+/* Whether the stub's value is one that a client chose, and not a reading or an action. */
+static bool is_setting(const struct control *control)
+{
+	if (control->flags & V4L2_CTRL_FLAG_VOLATILE && control->flags & V4L2_CTRL_FLAG_INACTIVE)
+		return false;
+	return !(control->flags & (V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_WRITE_ONLY));
+}
+
 static int follow_controls(struct sensor *chip, uint32_t entity,
 			   const struct camsensor_snapshot *snapshot, bool aliases,
 			   struct error *error)
@@ -334,9 +342,7 @@ static int follow_controls(struct sensor *chip, uint32_t entity,
 		const struct control *control = sensor_control(chip, value->id);
 
 		if (value->entity != entity || !control || control->value == value->value ||
-		    control->flags & (V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_VOLATILE) ||
-		    control->type == V4L2_CTRL_TYPE_BUTTON ||
-		    control->type == V4L2_CTRL_TYPE_STRING || (!aliases && is_alias(value->id)))
+		    !is_setting(control) || (!aliases && is_alias(value->id)))
 			continue;
 		values[count++] = (struct control_value){ value->id, value->value };
 	}

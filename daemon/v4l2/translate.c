@@ -5,13 +5,17 @@
 #include "base/text.h"
 #include "v4l2/translate.h"
 
+#define CSI2_YUV420_8 0x18
+#define CSI2_YUV420_10 0x19
 #define CSI2_YUV422_8 0x1e
 #define CSI2_YUV422_10 0x1f
 #define CSI2_RGB444 0x20
 #define CSI2_RGB555 0x21
 #define CSI2_RGB565 0x22
+#define CSI2_RGB666 0x23
 #define CSI2_RGB888 0x24
 #define CSI2_RAW8 0x2a /* and on to RAW16, in steps of two bits */
+#define CSI2_RAW20 0x2f
 #define CSI2_USER_DEFINED 0x30
 
 /* A description while it is put together. The data is measured first, and written second. */
@@ -43,7 +47,14 @@ static uint32_t data_type_of(const struct sensor_mode *mode)
 {
 	switch (mode->codes[0]) {
 	case MEDIA_BUS_FMT_JPEG_1X8:
+	case MEDIA_BUS_FMT_S5C_UYVY_JPEG_1X8:
 		return CSI2_USER_DEFINED;
+	case MEDIA_BUS_FMT_UYYVYY8_0_5X24:
+		return CSI2_YUV420_8;
+	case MEDIA_BUS_FMT_UYYVYY10_0_5X30:
+		return CSI2_YUV420_10;
+	case MEDIA_BUS_FMT_RGB666_1X18:
+		return CSI2_RGB666;
 	case MEDIA_BUS_FMT_RGB444_1X12:
 	case MEDIA_BUS_FMT_RGB444_2X8_PADHI_BE:
 	case MEDIA_BUS_FMT_RGB444_2X8_PADHI_LE:
@@ -61,6 +72,8 @@ static uint32_t data_type_of(const struct sensor_mode *mode)
 	if (mode->codes[0] >> 12 == MEDIA_BUS_FMT_UYVY8_1X16 >> 12 && mode->bits >= 16 &&
 	    mode->colorspace != V4L2_COLORSPACE_RAW)
 		return mode->bits > 16 ? CSI2_YUV422_10 : CSI2_YUV422_8;
+	if (mode->bits == 20)
+		return CSI2_RAW20;
 	return CSI2_RAW8 + (CLAMP(mode->bits, 8, 16) - 8) / 2;
 }
 
@@ -157,8 +170,9 @@ static struct camsensor_control control_of(const struct stub_view *view, uint32_
 	c.value = CLAMP(control->value, control->min, control->max);
 	if (control->type == V4L2_CTRL_TYPE_BITMASK)
 		c.value = control->value & control->max;
-	else if (control->type != V4L2_CTRL_TYPE_MENU &&
-		 control->type != V4L2_CTRL_TYPE_INTEGER_MENU)
+	else if (control_is_menu(control))
+		c.step = control->skipped;
+	else
 		c.step = CLAMP(control->step, 1, INT32_MAX);
 	return c;
 }

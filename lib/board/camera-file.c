@@ -26,7 +26,7 @@ static const char *const extras[] = {
 static const char *const keys[] = {
 	"version", "name", "model", "i2c", "roles", "lens", "flash", "eeprom",
 	"clock_hz", "bus_type", "lanes", "link_frequencies_hz", "noncontinuous_clock",
-	"bus_width", "hsync_low", "vsync_low", "pclk_falling",
+	"bus_width", "hsync_low", "vsync_low", "pclk_falling", "properties",
 	"rotation", "orientation", "badge", "position", "physical_size_mm",
 	"mode", "frame_rate", "controls", "extra_controls", "sync",
 	"autosuspend_ms", "check_interval_ms", "hold_window_ms", "savings",
@@ -204,6 +204,33 @@ static int parse_link(const struct conf_node *root, struct camera_file *file, st
 	return 0;
 }
 
+static int parse_properties(const struct conf_node *root, struct camera_file *file,
+			    struct error *error)
+{
+	const struct conf_node *group = note(root, "properties", &file->lines.properties);
+	struct sensor_board *board = &file->board;
+
+	if (conf_as_group(group, error) < 0)
+		return -EINVAL;
+
+	conf_for_each_member(node, group) {
+		struct sensor_property *property = &board->properties[board->n_properties];
+
+		if (board->n_properties == ARRAY_SIZE(board->properties))
+			return conf_error(node, error, "more than %zu properties",
+					  board->n_properties);
+		if (strlen(node->name) >= sizeof(property->variable))
+			return conf_error(node, error, "no property has so long a name");
+		string_copy(property->variable, sizeof(property->variable), node->name);
+		if (node->type == CONF_BOOL)
+			property->value = node->integer;
+		else if (conf_as_i64(node, 0, UINT32_MAX, &property->value, error) < 0)
+			return -EINVAL;
+		board->n_properties++;
+	}
+	return 0;
+}
+
 static int parse_mounting(const struct conf_node *root, struct camera_file *file,
 			  struct error *error)
 {
@@ -364,7 +391,7 @@ int camera_file_parse(const struct conf *conf, struct camera_file *file, struct 
 	    camera_parse_wiring(root, file, error) < 0 || parse_model(root, file, error) < 0 ||
 	    parse_link(root, file, error) < 0 || parse_mounting(root, file, error) < 0 ||
 	    parse_settings(root, file, error) < 0 || parse_sync(root, file, error) < 0 ||
-	    parse_running(root, file, error) < 0)
+	    parse_properties(root, file, error) < 0 || parse_running(root, file, error) < 0)
 		return -EINVAL;
 
 	file->digest = digest_bytes(conf_value_digest(root), file->name, strlen(file->name));

@@ -109,6 +109,7 @@ enum camera_orientation {
 struct camera_lines {
 	unsigned int name, model, clock, bus_type, lanes, link_frequencies, noncontinuous_clock;
 	unsigned int bus_width, hsync, vsync, pclk, rotation, orientation, mode, frame_rate, sync;
+	unsigned int properties;
 };
 
 struct camera_file {
@@ -172,6 +173,14 @@ int camera_file_parse(const struct conf *conf, struct camera_file *file, struct 
  */
 int camera_file_merge(struct camera_file *file, const struct camsensor_firmware *firmware,
 		      struct error *error);
+
+/*
+ * Gives @board the values of @description's properties: from @node, which is the sensor's directory
+ * in the device tree or NULL, and from the file. Refuses a file that contradicts the node.
+ */
+int camera_file_fill_properties(const struct camera_file *file, const char *node,
+				const struct description *description, struct sensor_board *board,
+				struct error *error);
 
 /* Refuses two files with one name, one sync source too many, or one address on a bus spelled alike. */
 int camera_file_conflict(const struct camera_file *file, const struct camera_file *other,

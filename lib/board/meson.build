@@ -4,6 +4,7 @@ layer_sources = files(
         'camera-file.c',
         'camera-firmware.c',
         'camera-match.c',
+        'camera-properties.c',
         'camera-wiring.c',
         'quantity.c',
         'resolve.c',

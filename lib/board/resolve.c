@@ -10,6 +10,7 @@ struct resolver {
 	struct catalogue *catalogue;
 	struct sensor *chips[DESCRIPTION_FLASH + 1]; /* they stay off */
 	bool kernel_has_lens; /* the firmware gives the lens to a kernel driver */
+	char node[64]; /* where the stub's device-tree node would be; empty with no stub */
 	struct error *error;
 };
 
@@ -167,7 +168,10 @@ static int add_candidate(struct resolver *resolver, const char *name,
 	candidate.address = camera_file_address(&setup->file, listed, item->description);
 	string_copy(candidate.board.compatible, sizeof(candidate.board.compatible),
 		    catalogue_variant(item->description, name));
-	r = add_usual_lens(resolver, item->description);
+	r = camera_file_fill_properties(&setup->file, resolver->node[0] ? resolver->node : NULL,
+					item->description, &candidate.board, resolver->error);
+	if (r >= 0)
+		r = add_usual_lens(resolver, item->description);
 	if (r >= 0)
 		r = try_candidate(resolver, &candidate, line);
 	if (r < 0)
@@ -278,8 +282,12 @@ int setup_new(const struct camera_file *file, const struct camsensor_firmware *f
 	resolver.file = &setup->file;
 	resolver.kernel_has_lens = firmware && (firmware->flags & CAMSENSOR_FIRMWARE_LENS);
 
-	if (firmware)
+	if (firmware) {
+		snprintf(resolver.node, sizeof(resolver.node),
+			 "/sys/bus/i2c/devices/%u-%04x/of_node", firmware->adapter,
+			 firmware->address);
 		r = camera_file_merge(&setup->file, firmware, error);
+	}
 	if (r >= 0)
 		r = add_accessory(&resolver, &file->lens, DESCRIPTION_LENS, &setup->lens);
 	if (r >= 0)

@@ -60,6 +60,7 @@ struct control {
 	const char *const *menu; /* MENU: NULL stands for V4L2's own items */
 	const int64_t *integer_menu; /* INTEGER_MENU */
 	size_t n_menu;
+	uint32_t skipped; /* a bit for each item that the menu leaves out */
 	unsigned int delay_frames; /* from the write to the first frame that shows it */
 	enum control_unit unit;
 	struct gain_model gain;
@@ -69,3 +70,13 @@ struct control {
 	const char *string; /* STRING: never NULL, and empty until its memory was read */
 	uint32_t flags; /* V4L2_CTRL_FLAG_*; GRABBED while streaming forbids a change */
 };
+
+static inline bool control_is_menu(const struct control *control)
+{
+	return control->type == V4L2_CTRL_TYPE_MENU || control->type == V4L2_CTRL_TYPE_INTEGER_MENU;
+}
+
+static inline bool control_skips(const struct control *control, int64_t item)
+{
+	return item >= 0 && item < DESCRIPTION_MAX_MENU && (control->skipped >> item & 1);
+}

@@ -20,6 +20,8 @@
 #define DESCRIPTION_MAX_CONTROLS 48
 #define DESCRIPTION_MAX_MENU 32 /* items in a menu, and link frequencies */
 #define DESCRIPTION_MAX_INTERVALS 8
+#define DESCRIPTION_MAX_PROPERTIES 16
+#define DESCRIPTION_MAX_CELLS 16 /* numbers in a firmware property */
 #define DESCRIPTION_MAX_MEMORIES 4
 #define DESCRIPTION_MAX_MEMORY_BYTES 2047 /* as hex, it fits in 4 KiB */
 
@@ -73,6 +75,13 @@ struct memory {
 	uint32_t size;
 };
 
+/* A variable that one number of a firmware property may set. */
+struct property {
+	const char *variable;
+	const char *name; /* as in the device tree */
+	unsigned int index;
+};
+
 /* How far a description is verified, from the least to the most. */
 enum verified {
 	VERIFIED_NO,
@@ -119,6 +128,8 @@ struct description {
 	size_t n_registers;
 	const struct memory *memories;
 	size_t n_memories;
+	const struct property *properties;
+	size_t n_properties;
 
 	/* What `identify` expects; none if the chip has no id. */
 	const struct reg_value *ids;

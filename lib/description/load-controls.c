@@ -12,7 +12,7 @@
 #define CONTROL_KEYS                                                                           \
 	CONF_WORDS("min", "max", "step", "default", "menu", "type", "id", "value", "volatile", \
 		   "text", "memory", "read_only", "while_streaming", "keep", "active", "when", \
-		   "steps", "delay", "per_line", "gain")
+		   "steps", "delay", "per_line", "gain", "skip", "read_back")
 
 static const uint32_t known_ids[KNOWN_COUNT] = {
 	[KNOWN_HBLANK] = V4L2_CID_HBLANK,
@@ -91,6 +91,39 @@ static int check_id(const struct conf_node *node, uint32_t id, struct error *err
 	return 0;
 }
 
+static const struct standard_control *find_standard(const struct standard_control *list,
+						    const char *name)
+{
+	while (list->name && !streq(list->name, name))
+		list++;
+	return list->name ? list : NULL;
+}
+
+static int refuse_name(const struct draft *draft)
+{
+	static const char *const compound[] = { "unit_cell_size", "notify_gains",
+						"md_threshold_grid", "md_region_grid" };
+	struct suggestion suggestion = { .word = draft->spec->fixed.name };
+	struct error *error = draft->loader->error;
+	const struct standard_control *standard;
+
+	for (size_t i = 0; i < ARRAY_SIZE(compound); i++)
+		if (streq(compound[i], suggestion.word))
+			return conf_error(draft->place, error,
+					  "'%s' holds several numbers, which no control here can",
+					  suggestion.word);
+
+	for (standard = standard_controls; standard->name; standard++)
+		suggestion_offer(&suggestion, standard->name);
+	for (standard = further_controls; standard->name; standard++)
+		suggestion_offer(&suggestion, standard->name);
+	conf_error(draft->place, error, "'%s' is no standard control, so it needs a 'type'",
+		   suggestion.word);
+	if (suggestion.best)
+		error_append(error, "; did you mean '%s'?", suggestion.best);
+	return -EINVAL;
+}
+
 static int load_type(struct draft *draft)
 {
 	static const enum v4l2_ctrl_type types[] = {
@@ -100,7 +133,6 @@ static int load_type(struct draft *draft)
 	};
 	const struct conf_node *type = draft_get(draft, "type"), *id = draft_get(draft, "id");
 	struct control *control = &draft->spec->fixed;
-	struct suggestion suggestion = { .word = control->name };
 	const struct model *model = draft->loader->model;
 	struct error *error = draft->loader->error;
 	const struct standard_control *standard;
@@ -111,9 +143,10 @@ static int load_type(struct draft *draft)
 				    "bitmask", "button", "string"),
 			 &index, error));
 
-	for (standard = standard_controls; standard->name; standard++) {
-		if (!streq(standard->name, control->name))
-			continue;
+	standard = find_standard(standard_controls, control->name);
+	if (!standard && !type && draft->chain.count)
+		standard = find_standard(further_controls, control->name);
+	if (standard) {
 		if (id && id->type == CONF_INT && id->integer == standard->id)
 			id = NULL;
 		if (id || (type && types[index] != standard->type))
@@ -127,15 +160,8 @@ static int load_type(struct draft *draft)
 		return 0;
 	}
 
-	if (!type && draft->chain.count) {
-		for (standard = standard_controls; standard->name; standard++)
-			suggestion_offer(&suggestion, standard->name);
-		conf_error(draft->place, error, "'%s' is no standard control, so it needs a 'type'",
-			   control->name);
-		if (suggestion.best)
-			error_append(error, "; did you mean '%s'?", suggestion.best);
-		return -EINVAL;
-	}
+	if (!type && draft->chain.count)
+		return refuse_name(draft);
 
 	control->type = types[index];
 	control->id = SENSOR_CID_CUSTOM;
@@ -157,9 +183,7 @@ static int load_menu(const struct draft *draft)
 	const char **names;
 	int64_t *numbers;
 
-	if ((control->type != V4L2_CTRL_TYPE_MENU &&
-	     control->type != V4L2_CTRL_TYPE_INTEGER_MENU) ||
-	    control->id == V4L2_CID_LINK_FREQ || own_items) {
+	if (!control_is_menu(control) || control->id == V4L2_CID_LINK_FREQ || own_items) {
 		if (list)
 			return conf_error(list, loader->error, "'%s' takes no 'menu'",
 					  control->name);
@@ -185,6 +209,23 @@ static int load_menu(const struct draft *draft)
 					loader->error));
 	}
 	return imply_number(draft, &draft->spec->max, control->n_menu - 1);
+}
+
+static int load_skip(const struct draft *draft)
+{
+	const struct conf_node *list = draft_get(draft, "skip");
+	struct control *control = &draft->spec->fixed;
+	struct error *error = draft->loader->error;
+
+	if (list && (!control_is_menu(control) || control->id == V4L2_CID_LINK_FREQ))
+		return conf_error(list, error, "'%s' has no items to skip", control->name);
+	conf_for_each_item(node, list) {
+		uint32_t item = 0;
+
+		TRY(conf_as_u32(node, 0, DESCRIPTION_MAX_MENU - 1, &item, error));
+		control->skipped |= UINT32_C(1) << item;
+	}
+	return 0;
 }
 
 static int load_gain_table(struct loader *loader, const struct conf_node *list,
@@ -285,10 +326,15 @@ static int load_settings(const struct draft *draft)
 		const char *key;
 		const struct expr **expr;
 	} exprs[] = {
-		{ "min", &spec->min },	   { "max", &spec->max },
-		{ "step", &spec->step },   { "default", &spec->def },
-		{ "value", &spec->value }, { "active", &spec->active },
-		{ "when", &spec->when },   { "per_line", &spec->per_line },
+		{ "min", &spec->min },
+		{ "max", &spec->max },
+		{ "step", &spec->step },
+		{ "default", &spec->def },
+		{ "value", &spec->value },
+		{ "active", &spec->active },
+		{ "when", &spec->when },
+		{ "per_line", &spec->per_line },
+		{ "read_back", &spec->read_back },
 	};
 	struct error *error = draft->loader->error;
 	bool while_streaming = spec->fixed.id != V4L2_CID_WIDE_DYNAMIC_RANGE;
@@ -334,10 +380,16 @@ static int complete(const struct draft *draft)
 		TRY(imply(draft, &spec->when, "link_hz"));
 		spec->idle_only = !spec->read_only;
 		return 0;
-		break;
 	case V4L2_CID_EXPOSURE:
 	case SENSOR_CID_EXPOSURE_SHORT:
 		TRY(imply(draft, &spec->per_line, "1"));
+		break;
+	case V4L2_CID_PAN_RELATIVE:
+	case V4L2_CID_TILT_RELATIVE:
+	case V4L2_CID_FOCUS_RELATIVE:
+	case V4L2_CID_ZOOM_RELATIVE:
+	case V4L2_CID_IRIS_RELATIVE:
+		spec->is_action = draft->standard;
 		break;
 	}
 
@@ -346,9 +398,16 @@ static int complete(const struct draft *draft)
 		spec->fixed.unit = CONTROL_UNIT_SECONDS;
 	if (spec->fixed.type == V4L2_CTRL_TYPE_BOOLEAN)
 		TRY(imply(draft, &spec->max, "1"));
-	if (spec->fixed.type == V4L2_CTRL_TYPE_BUTTON)
+	if (spec->fixed.type == V4L2_CTRL_TYPE_BUTTON) {
+		spec->is_action = true;
 		TRY(imply(draft, &spec->max, "0"));
+	}
 
+	if (spec->read_back &&
+	    (!spec->active || spec->read_only || spec->fixed.type != V4L2_CTRL_TYPE_INTEGER))
+		return conf_error(
+			draft->place, error,
+			"'read_back' is for an integer that clients set while 'active' holds");
 	if (spec->is_volatile && !spec->value)
 		return conf_error(draft->place, error, "a volatile control needs a 'value'");
 	if (!spec->max && (!spec->read_only || spec->is_volatile))
@@ -421,6 +480,7 @@ static int load_control(struct loader *loader, const struct chain *all, const ch
 
 	TRY(load_settings(&draft));
 	TRY(load_menu(&draft));
+	TRY(load_skip(&draft));
 	TRY(load_gain(&draft));
 	TRY(load_string(&draft));
 	return complete(&draft);

@@ -124,3 +124,7 @@ int load_controls(struct loader *loader);
 /* load-origin.c */
 
 int load_origin(struct loader *loader);
+
+/* load-properties.c */
+
+int load_properties(struct loader *loader);

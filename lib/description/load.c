@@ -13,7 +13,7 @@
 		   "lp11_off", "sync", "tables", "roles", "links", "pixel_array", "formats",    \
 		   "flips_change_order", "modes", "default_mode", "free", "controls", "lookup", \
 		   "memories", "observe", "simulate", "witness", "thin", "pll", "limits",       \
-		   "fixed_link", "lens", "detect_model", "origin")
+		   "fixed_link", "lens", "detect_model", "origin", "properties")
 
 static int load_identity(struct loader *loader)
 {
@@ -363,13 +363,13 @@ int description_load(const struct conf *const *layers, size_t n_layers, struct d
 		     struct error *error)
 {
 	static int (*const parts[])(struct loader *loader) = {
-		load_identity,	load_origin,	 load_i2c,
-		load_registers, load_lookups,	 load_pll,
-		load_tables,	load_sequences,	 load_memories,
-		load_controls,	load_top_layer,	 load_compatibles,
-		load_links,	load_geometry,	 load_observe,
-		load_roles,	load_presets,	 load_detected_models,
-		load_limits,	check_variables,
+		load_identity,	      load_origin,    load_i2c,
+		load_registers,	      load_lookups,   load_pll,
+		load_tables,	      load_sequences, load_memories,
+		load_controls,	      load_top_layer, load_properties,
+		load_compatibles,     load_links,     load_geometry,
+		load_observe,	      load_roles,     load_presets,
+		load_detected_models, load_limits,    check_variables,
 	};
 	_cleanup_(description_freep) struct description *description = NULL;
 	struct loader loader = { .error = error };

@@ -5,6 +5,7 @@ layer_sources = files(
         'load-controls.c',
         'load-modes.c',
         'load-origin.c',
+        'load-properties.c',
         'load-steps.c',
         'load-value.c',
         'load.c',

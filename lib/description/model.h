@@ -83,6 +83,7 @@ struct symbol {
 	uint16_t index;
 	bool used; /* by some expression */
 	bool per_mode; /* some format or mode defines it */
+	bool from_board; /* one of the properties: the board's value comes before any definition */
 	struct plan_source source; /* its declaration, or else its first use */
 };
 
@@ -316,10 +317,12 @@ struct control_spec {
 	struct control fixed;
 	uint64_t hash;
 	const struct expr *min, *max, *step, *def, *value, *active, *when, *per_line;
+	const struct expr *read_back; /* what the chip has chosen, while the control is inactive */
 	const struct expr *ratio[4];
 	const struct program *steps;
 	int memory; /* in description.memories, or -1 */
 	bool read_only, is_volatile, idle_only, keep;
+	bool is_action; /* a button or a relative move: each write counts, and none lasts */
 	struct plan_source source;
 };
 

@@ -15,6 +15,11 @@ struct standard_control {
 /* Each list ends with an entry that has no name. */
 extern const struct bus_format bus_formats[];
 extern const struct standard_control standard_controls[];
+/*
+ * The rest of V4L2's controls for cameras. Descriptions are older than this list, so a control that
+ * gives its own type or id keeps that meaning even if its name is here.
+ */
+extern const struct standard_control further_controls[];
 
 /* The code that a Bayer format has when it is flipped. */
 uint32_t bus_format_flip(const struct bus_format *format, bool hflip, bool vflip);

@@ -228,6 +228,14 @@ int board_match(struct sensor *sensor, struct error *error)
 	return 0;
 }
 
+const int64_t *sensor_board_property(const struct sensor_board *board, const char *variable)
+{
+	for (size_t i = 0; i < board->n_properties; i++)
+		if (streq(board->properties[i].variable, variable))
+			return &board->properties[i].value;
+	return NULL;
+}
+
 /* Takes one digit off @index, which counts in a mixed radix. */
 static size_t take_digit(size_t *index, size_t radix)
 {

@@ -58,6 +58,8 @@ static void try_value(struct checker *checker, const struct control *control, in
 	struct sensor *sensor = checker->sensor;
 	int r;
 
+	if (control_skips(control, value))
+		return;
 	if (grabbed)
 		sensor_stop(sensor, NULL);
 	r = sensor_set_controls(sensor, &wanted, 1, &checker->error);

@@ -119,9 +119,9 @@ static uint32_t flags_of(const struct sensor *sensor, const struct control_spec 
 
 	if (spec->read_only)
 		flags |= V4L2_CTRL_FLAG_READ_ONLY;
-	if (spec->is_volatile)
+	if (spec->is_volatile || spec->read_back)
 		flags |= V4L2_CTRL_FLAG_VOLATILE;
-	if (spec->fixed.type == V4L2_CTRL_TYPE_BUTTON)
+	if (spec->is_action)
 		flags |= V4L2_CTRL_FLAG_WRITE_ONLY | V4L2_CTRL_FLAG_EXECUTE_ON_WRITE;
 	if (state->inactive)
 		flags |= V4L2_CTRL_FLAG_INACTIVE;
@@ -194,12 +194,13 @@ static int request(struct sensor *sensor, struct change *change, const struct co
 		return no_such_control(sensor, wanted->id, error);
 	if (control->flags & V4L2_CTRL_FLAG_READ_ONLY)
 		return error_set(error, -EACCES, "%s is read-only", control->name);
-	if ((control->type == V4L2_CTRL_TYPE_MENU ||
-	     control->type == V4L2_CTRL_TYPE_INTEGER_MENU) &&
-	    (value < control->min || value > control->max))
+	if (control_is_menu(control) && (value < control->min || value > control->max))
 		return error_set(error, -ERANGE,
 				 "%s has items %" PRId64 " to %" PRId64 ", and no item %" PRId64,
 				 control->name, control->min, control->max, value);
+	if (control_skips(control, value))
+		return error_set(error, -ERANGE, "%s has no item %" PRId64 " on %s", control->name,
+				 value, sensor->info.model);
 
 	if (control->type == V4L2_CTRL_TYPE_BOOLEAN)
 		value = value != 0;
@@ -256,6 +257,32 @@ static int follow_link(struct sensor *sensor, struct change *change, struct erro
 	return r;
 }
 
+/* As in V4L2, a control that leaves its automatic starts from what the chip had chosen. */
+static int follow_automatics(struct sensor *sensor, struct change *change, struct error *error)
+{
+	const struct model *model = sensor->model;
+
+	for (size_t i = 0; sensor->status.streaming && i < model->n_controls; i++) {
+		int64_t chosen;
+		int r;
+
+		if (!model->controls[i].read_back || !change->states[i].inactive ||
+		    (change->requested & DEP_CONTROL(i)))
+			continue;
+		r = change_settle(sensor, change, error);
+		if (r < 0)
+			return r;
+		if (sensor->states[i].inactive)
+			continue;
+
+		r = steps_eval(sensor, model->controls[i].read_back, &chosen, error);
+		if (r < 0)
+			return r;
+		change_request(change, (int)i, chosen);
+	}
+	return 0;
+}
+
 int sensor_set_controls(struct sensor *sensor, struct control_value *values, size_t n_values,
 			struct error *error)
 {
@@ -278,6 +305,8 @@ int sensor_set_controls(struct sensor *sensor, struct control_value *values, siz
 	r = follow_link(sensor, &change, error);
 	if (r >= 0)
 		r = extras_request(sensor, &change, values, n_values, error);
+	if (r >= 0)
+		r = follow_automatics(sensor, &change, error);
 	if (r < 0) {
 		change_abort(sensor, &change);
 		return r;
@@ -294,6 +323,7 @@ int sensor_set_controls(struct sensor *sensor, struct control_value *values, siz
 int sensor_get_control(struct sensor *sensor, uint32_t id, int64_t *value, struct error *error)
 {
 	const struct control *found = sensor_control(sensor, id);
+	const struct control_spec *spec;
 	struct control *control;
 	size_t index;
 	int r;
@@ -306,12 +336,17 @@ int sensor_get_control(struct sensor *sensor, uint32_t id, int64_t *value, struc
 
 	control = &sensor->controls[found - sensor->controls];
 	index = sensor->spec_of[found - sensor->controls];
+	spec = &sensor->model->controls[index];
+	if (spec->read_back && !(sensor->states[index].inactive && sensor->status.streaming))
+		return 0;
+
 	request_begin(sensor);
-	r = steps_eval(sensor, sensor->model->controls[index].value, value, error);
+	r = steps_eval(sensor, spec->read_back ?: spec->value, value, error);
 	if (r < 0)
 		return r;
 
 	*value = CLAMP(*value, control->min, control->max);
-	control->value = sensor->states[index].value = *value;
+	if (!spec->read_back)
+		control->value = sensor->states[index].value = *value;
 	return 0;
 }

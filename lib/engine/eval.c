@@ -270,6 +270,14 @@ int eval_symbol(struct sensor *sensor, const struct symbol *symbol, int64_t *val
 	const struct slot *slot = &sensor->slots[symbol->id];
 	int r;
 
+	if (symbol->from_board) {
+		const int64_t *given = sensor_board_property(&sensor->info.board, symbol->name);
+
+		if (given) {
+			*value = *given;
+			return 0;
+		}
+	}
 	if (symbol->per_mode)
 		sensor->deps |= DEP_MODE;
 	if (slot->expr)

@@ -30,6 +30,12 @@ enum sensor_extra {
 	SENSOR_EXTRA_GAIN_DB = 1 << 5, /* total_gain in decibels, Q10.22; not with GAIN */
 };
 
+/* The board's value for one of description->properties. */
+struct sensor_property {
+	char variable[DESCRIPTION_NAME_SIZE];
+	int64_t value;
+};
+
 /* Zero means "not known" throughout, and then the description's first choice applies. */
 struct sensor_board {
 	char compatible[DESCRIPTION_COMPATIBLE_SIZE]; /* the one that matched; picks a variant */
@@ -41,10 +47,15 @@ struct sensor_board {
 	bool noncontinuous_clock;
 	uint32_t bus_width; /* this and the next three: parallel and BT.656 */
 	bool hsync_low, vsync_low, pclk_falling;
+	struct sensor_property properties[DESCRIPTION_MAX_PROPERTIES];
+	size_t n_properties;
 
 	unsigned int extras; /* enum sensor_extra */
 	bool no_savings; /* no bursts, no warm starts, and every write as the description has it */
 };
+
+/* NULL if the board gives no such value. */
+const int64_t *sensor_board_property(const struct sensor_board *board, const char *variable);
 
 struct sensor_rect {
 	int32_t left, top;

@@ -135,8 +135,7 @@ static bool is_setting(const struct sensor *sensor, size_t index)
 {
 	const struct control_spec *spec = &sensor->model->controls[index];
 
-	return (sensor->present & DEP_CONTROL(index)) && !spec->read_only &&
-	       spec->fixed.type != V4L2_CTRL_TYPE_BUTTON;
+	return (sensor->present & DEP_CONTROL(index)) && !spec->read_only && !spec->is_action;
 }
 
 size_t sensor_save(const struct sensor *sensor, void *buffer)

@@ -413,7 +413,7 @@ int steps_update_all(struct sensor *sensor, unsigned int flags, struct error *er
 	uint64_t controls = 0;
 
 	for (size_t i = 0; i < sensor->model->n_controls; i++)
-		if (sensor->model->controls[i].fixed.type != V4L2_CTRL_TYPE_BUTTON)
+		if (!sensor->model->controls[i].is_action)
 			controls |= DEP_CONTROL(i);
 	return run_pass(sensor, pass, controls, error);
 }

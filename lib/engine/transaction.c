@@ -168,6 +168,10 @@ static int eval_state(struct sensor *sensor, const struct control_spec *spec,
 
 	state->def = control_round(state, state->def);
 	state->value = fixed == spec->def ? state->def : control_round(state, state->value);
+	if (control_skips(&spec->fixed, state->def) || control_skips(&spec->fixed, state->value))
+		return error_in(error, -ERANGE, &spec->source,
+				"%s cannot start at an item that it skips; give a 'default'",
+				spec->fixed.name);
 
 	r = eval_condition(sensor, spec->active, error);
 	state->inactive = !r;
@@ -177,8 +181,11 @@ static int eval_state(struct sensor *sensor, const struct control_spec *spec,
 static int64_t wanted_value(const struct control_spec *spec, const struct control_state *state,
 			    int64_t wanted)
 {
-	return spec->fixed.type == V4L2_CTRL_TYPE_BITMASK ? wanted & state->max :
-							    control_round(state, wanted);
+	int64_t value = control_round(state, wanted);
+
+	if (spec->fixed.type == V4L2_CTRL_TYPE_BITMASK)
+		return wanted & state->max;
+	return control_skips(&spec->fixed, value) ? state->def : value;
 }
 
 static int refresh(struct sensor *sensor, const struct change *change, size_t index,
@@ -208,6 +215,8 @@ static int refresh(struct sensor *sensor, const struct change *change, size_t in
 		state.value = wanted_value(spec, &state, change->wanted[index]);
 	else if (!to_default && (!spec->read_only || spec->is_volatile))
 		state.value = control_round(&state, change->wanted[index]);
+	if (control_skips(&spec->fixed, state.value))
+		state.value = state.def;
 
 	sensor->states[index] = state;
 	return 0;
@@ -300,8 +309,7 @@ static uint64_t changed_controls(const struct sensor *sensor, const struct chang
 
 	for (size_t i = 0; i < sensor->model->n_controls; i++)
 		if (sensor->states[i].value != change->states[i].value ||
-		    ((change->requested & DEP_CONTROL(i)) &&
-		     sensor->model->controls[i].fixed.type == V4L2_CTRL_TYPE_BUTTON))
+		    ((change->requested & DEP_CONTROL(i)) && sensor->model->controls[i].is_action))
 			changed |= DEP_CONTROL(i);
 	return changed;
 }
@@ -415,7 +423,7 @@ static int write_in_hold(struct sensor *sensor, uint64_t changed, struct error *
 static void repair(struct sensor *sensor, uint64_t changed)
 {
 	for (size_t i = 0; i < sensor->model->n_controls; i++)
-		if (sensor->model->controls[i].fixed.type == V4L2_CTRL_TYPE_BUTTON)
+		if (sensor->model->controls[i].is_action)
 			changed &= ~DEP_CONTROL(i);
 
 	request_begin(sensor);

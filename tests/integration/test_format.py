@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Parts of the description format that no shipped description exercises."""
 
+import json
+import re
 import struct
+from pathlib import Path
 
 import pytest
 
@@ -145,3 +148,89 @@ def test_the_simulator_draws_the_present_mode_without_observe(daemon):
     for size in (320, 240), (640, 480):
         daemon.ctl("set-mode", "%dx%d" % size)
         assert struct.unpack(">II", daemon.ctl("snapshot", "-", text=False).stdout[16:24]) == size
+
+
+def test_every_bus_code_of_a_camera_has_the_number_that_linux_gives_it(described):
+    header = Path("/usr/include/linux/media-bus-format.h").read_text()
+    not_of_cameras = re.compile("FIXED|META|CPAD|SPWG|JEIDA|DELTA|^A|2X9|BGR666|RGB202020")
+    codes = [(name, int(number, 16))
+             for name, number in re.findall(r"#define MEDIA_BUS_FMT_(\w+)\s+(0x\w+)", header)
+             if not not_of_cameras.search(name)]
+    assert len(codes) > 90
+    for first in range(0, len(codes), 32):
+        some = codes[first:first + 32]
+        chip = described(LINKS.replace('"Y8_1X8"', json.dumps([name for name, _ in some])))
+        assert {(mode["format"], mode["codes"][0]) for mode in chip.state["modes"]} == set(some)
+
+
+def test_a_rare_name_is_a_standard_control_unless_it_has_a_type(daemon):
+    daemon.write("sensors/s.conf", LINKS + '''controls = { strobe_duration = { max = 9; };
+        pan_absolute = { type = "integer"; max = 9; }; };''')
+    camera = daemon.start(simulate="s").camera()
+    wait_for(lambda: camera["Mode"])
+    info = camera["ControlInfo"]
+    assert (info["strobe_duration"]["id"], info["pan_absolute"]["id"]) == (0x009c090d, 0x009a2100)
+
+
+def test_a_relative_move_happens_each_time_and_never_at_a_start(described):
+    chip = described(LINKS + 'controls = { zoom_relative = { max = 9; steps = "5 = zoom_relative"; '
+                             "}; };")
+    chip.cold_start()
+    assert chip.set(zoom_relative=3) == chip.set(zoom_relative=3) == ["W 0005 03"]
+    assert 5 not in dict(byte_writes(chip.cold_start()))
+
+
+def test_a_menu_skips_items(described, camsensorctl, tmp_path):
+    chip = described(LINKS + '''controls = { color_effects = { max = 3; skip = [1, 2]; }; };
+        fields = "5 = color_effects == 1 ? 256 : color_effects";''')
+    chip.cold_start()
+    assert chip.set(color_effects=3) == ["W 0005 03"]
+    with pytest.raises(Refused, match="color_effects has no item 2"):
+        chip.set(color_effects=2)
+    assert "256" not in camsensorctl("check", tmp_path / "mine.conf", check=False).stdout
+
+
+AUTOMATIC = LINKS + '''controls = { gain_automatic = { default = 1; };
+    gain = { max = 99; default = 7; active = "!gain_automatic"; read_back = "reg(5)"; }; };
+    fields = "4 = gain_automatic; if !gain_automatic; 5 = gain; end";'''
+
+
+@pytest.mark.parametrize("also, gain", [({}, 42), ({"gain": 9}, 9)])
+def test_a_control_takes_over_from_its_automatic(described, also, gain):
+    chip = described(AUTOMATIC)
+    chip.do("power_on")
+    assert chip.do("get", "gain") == []
+    chip.do("start")
+    chip.do("poke", 5, 42)
+    assert chip.do("get", "gain") == ["R 0005 1"]
+    assert chip["gain"]["value"] == 7
+
+    chip.set(gain_automatic=0, **also)
+    assert chip["gain"]["value"] == chip.read(5) == gain
+    assert chip.do("get", "gain") == []
+
+
+def test_a_camera_file_gives_a_property(daemon):
+    daemon.write("sensors/s.conf", LINKS + '''properties = { drive = "acme,drive"; turn = "rotation";
+        other = "acme,other"; }; define = { drive = 4; turn = 0; other = 5; };
+        controls = { hue = { value = "drive * 10000 + turn * 10 + other"; }; };''')
+    daemon.write("conf.d/cam.conf", '''version = 1; model = "s"; simulate = true; rotation = 180;
+        properties = { drive = 3; };''')
+    camera = daemon.start().camera("cam")
+    wait_for(lambda: camera["Mode"])
+    assert camera["Controls"]["hue"] == 31805
+
+
+@pytest.mark.parametrize("text, refusal", [
+    ("controls = { unit_cell_size = {}; };", "'unit_cell_size' holds several numbers"),
+    ("controls = { hue = { max = 3; skip = 1; }; };", "'hue' has no items to skip"),
+    ("controls = { scene_mode = { skip = 0; }; };", "cannot start at an item that it skips"),
+    ('controls = { hue = { max = 3; read_back = "reg(1)"; }; };', "while 'active' holds"),
+    ('properties = { drive = "acme,drive"; };', "'drive' needs a default in 'define'"),
+    ('properties = { width = "acme,width"; };', "'width' needs a default in 'define'"),
+    ('properties = { a = "../a"; }; define = { a = 1; };', "a property is"),
+    ('properties = { a = "a[16]"; }; define = { a = 1; };', "a property is"),
+])
+def test_refusals(described, text, refusal):
+    with pytest.raises(Refused, match=f"mine.conf:9: .*{refusal}"):
+        described(LINKS + text)

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Camera files: what they say, what is refused in them, and how they meet the firmware. */
+#include <sys/stat.h>
+
 #include "board/camera-file.h"
 #include "board/quantity.h"
 #include "camsensor-abi.h"
@@ -262,6 +264,74 @@ START_TEST(quantities_have_units)
 	ck_assert_double_eq_tol(quantity.amount, quantities[_i].amount, 1e-12);
 }
 
+static const struct property wanted_properties[] = {
+	{ "drive", "acme,drive" }, { "led", "acme,leds", 1 },	{ "no_led", "acme,leds", 2 },
+	{ "flag", "acme,flag" },   { "absent", "acme,absent" }, { "turn", "rotation" },
+};
+
+/* A sensor's node as sysfs shows it, with big-endian cells. */
+static int fill_from_node(const char *text, struct sensor_board *board, struct error *error)
+{
+	static const char *const folders[] = { "port", "port/endpoint@0" };
+	static const struct {
+		const char *path, *bytes;
+		size_t size;
+	} files[] = {
+		{ "port/endpoint@0/acme,drive", "\0\0\1\2", 4 },
+		{ "acme,leds", "\0\0\0\6\0\0\0\7", 8 },
+		{ "acme,flag", "", 0 },
+	};
+	const struct description description = { .model = "x",
+						 .properties = wanted_properties,
+						 .n_properties = ARRAY_SIZE(wanted_properties) };
+	char node[] = "/tmp/camsensor-node-XXXXXX";
+	struct camera_file file;
+	int r;
+
+	ck_assert(mkdtemp(node) && chdir(node) == 0);
+	for (size_t i = 0; i < ARRAY_SIZE(folders); i++)
+		ck_assert_int_eq(mkdir(folders[i], 0700), 0);
+	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
+		_cleanup_fclose_ FILE *stream = fopen(files[i].path, "w");
+
+		ck_assert(stream &&
+			  fwrite(files[i].bytes, 1, files[i].size, stream) == files[i].size);
+	}
+
+	parse(text, &file);
+	r = camera_file_fill_properties(&file, node, &description, board, error);
+
+	for (size_t i = 0; i < ARRAY_SIZE(files); i++)
+		unlink(files[i].path);
+	for (size_t i = ARRAY_SIZE(folders); i--;)
+		rmdir(folders[i]);
+	rmdir(node);
+	return r;
+}
+
+START_TEST(properties_come_from_the_node_and_the_file)
+{
+	struct sensor_board board;
+	struct error error;
+
+	ck_assert_int_eq(fill_from_node(HEAD
+					"rotation = 180; properties = { absent = 9; led = 7; };",
+					&board, &error),
+			 0);
+	ck_assert_int_eq(*sensor_board_property(&board, "drive"), 0x102);
+	ck_assert_int_eq(*sensor_board_property(&board, "led"), 7);
+	ck_assert_int_eq(*sensor_board_property(&board, "flag"), 1);
+	ck_assert_int_eq(*sensor_board_property(&board, "absent"), 9);
+	ck_assert_int_eq(*sensor_board_property(&board, "turn"), 180);
+	ck_assert_ptr_null(sensor_board_property(&board, "no_led"));
+
+	ck_assert_int_lt(fill_from_node(HEAD "properties = { led = 6; };", &board, &error), 0);
+	ck_assert_contains(error.text,
+			   "cam.conf:2: 'led' is 6, but the board's \"acme,leds\" is 7");
+	ck_assert_int_lt(fill_from_node(HEAD "properties = { drives = 6; };", &board, &error), 0);
+	ck_assert_contains(error.text, "x has no property 'drives'; did you mean 'drive'?");
+}
+
 void unit_add_tests(TCase *tests)
 {
 	tcase_add_test(tests, a_short_file_gets_the_defaults);
@@ -270,6 +340,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_loop_test(tests, mistakes_are_named_with_their_line, 0, ARRAY_SIZE(mistakes));
 	tcase_add_test(tests, the_firmware_fills_the_gaps);
 	tcase_add_loop_test(tests, contradictions_name_both_sides, 0, ARRAY_SIZE(contradictions));
+	tcase_add_test(tests, properties_come_from_the_node_and_the_file);
 	tcase_add_test(tests, one_address_needs_two_channels);
 	tcase_add_loop_test(tests, wiring_must_suit_the_description, 0, ARRAY_SIZE(wirings));
 	tcase_add_test(tests, an_8_bit_address_gets_a_hint);

@@ -92,6 +92,7 @@ int offline_load(struct cli *cli, const char *name, const struct board_options *
 {
 	struct sensor_board *board = &offline->file.board;
 	int status = EXIT_OK;
+	struct error error;
 
 	camera_file_init(&offline->file);
 	if (cli_is_path(name))
@@ -100,10 +101,15 @@ int offline_load(struct cli *cli, const char *name, const struct board_options *
 		status = apply_options(cli, options, board);
 	if (!status)
 		status = cli_load_description(cli, name, &offline->item);
-	if (!status)
-		string_copy(board->compatible, sizeof(board->compatible),
-			    catalogue_variant(offline->item->description, name));
-	return status;
+	if (status)
+		return status;
+
+	string_copy(board->compatible, sizeof(board->compatible),
+		    catalogue_variant(offline->item->description, name));
+	if (camera_file_fill_properties(&offline->file, NULL, offline->item->description, board,
+					&error) < 0)
+		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
+	return EXIT_OK;
 }
 
 int offline_make_sensor(struct cli *cli, struct offline *offline, const char *mode)
