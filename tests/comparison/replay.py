@@ -2,7 +2,7 @@
 """Makes a recording's calls on camsensor, and compares after each one.
 
 A subject has do(call), which returns a recording.Step, and says with `shows_probe` whether it can
-show the traffic of finding the chip.
+show the traffic of finding the chip. Its `refusal` is the reason of a call's error, if it has one.
 """
 
 from . import traffic
@@ -14,20 +14,19 @@ class Moment:
     """The driver's side after a call, as an allowance sees it: moment["exposure.max"].
 
     `before` is the state that camsensor had to show after the call before, `calls` are all so far,
-    and `registers` is what the driver has written since the chip's reset.
+    and `registers` is what the driver has written since the chip's reset. `expected` is the state
+    that camsensor has to show by the allowances so far.
     """
 
     def __init__(self, board, calls, state, before, registers):
         self.board, self.calls, self.call = board, calls, calls[-1]
         self.state, self.before, self.registers = state, before, registers
+        self.expected = dict(state)
+        self.streaming = next((call[0] == "start" for call in reversed(calls)
+                               if call[0] in ("start", "stop")), False)
 
     def __getitem__(self, key):
         return self.state.get(key)
-
-    @property
-    def streaming(self):
-        return next((call[0] == "start" for call in reversed(self.calls)
-                     if call[0] in ("start", "stop")), False)
 
     def sets(self, name):
         return any(word.startswith(f"{name}=") for word in self.call)
@@ -54,6 +53,8 @@ class Replay:
             if step.call[0] == "format":
                 mode = f" in {' '.join(step.call[1:])}"
             for subject, message in self._compare(step, self.subject.do(step.call)):
+                if subject == "call.error" and self.subject.refusal:
+                    message += f": {self.subject.refusal}"
                 if subject not in seen:
                     seen.add(subject)
                     yield f"{subject}: {message} (call {number}, '{' '.join(step.call)}'{mode})"
@@ -64,56 +65,71 @@ class Replay:
         moment = Moment(self.board, self.calls, their_step.state, self.wanted, self.theirs)
         theirs, ours = traffic.parse(their_step.traffic), traffic.parse(our_step.traffic)
         keeps = self.board.get("keeps")
-        if verb != "probe":
+        if verb == "probe":
+            yield from self._compare_probe(moment, theirs, ours)
+        else:
             yield from self._compare_traffic(moment, theirs, ours)
-        elif self.subject.shows_probe:
-            yield from traffic.check_probe(*self._allow_sequences(moment, theirs, ours))
-        if verb == "probe" and keeps:
-            self._write(self.theirs, theirs)
-            self.controlled |= traffic.controlled_registers(theirs)
         self.power.follow(theirs, with_writes=verb == "probe" and keeps)
 
         yield from self._compare_values(moment, our_step.state)
-        if verb == "stop":
-            if not keeps:
-                self.theirs.clear()
-            if not self.warm:
-                self.ours.clear()
+        if verb == "stop" and not keeps:
+            self.theirs.clear()
+        if verb == "stop" and not self.warm:
+            self.ours.clear()
+
+    def _compare_probe(self, moment, theirs, ours):
+        if self.board.get("keeps"):
+            self._write(self.theirs, theirs)
+            self.controlled |= traffic.controlled_registers(theirs)
+        self._expect(moment)
+        if self.subject.shows_probe:
+            yield from traffic.check_probe(*self._allow_sequences(moment, theirs, ours))
 
     def _compare_traffic(self, moment, theirs, ours):
-        changes_controls = moment.call[0] == "set"
+        verb = moment.call[0]
         if hold := self.board["hold"]:
-            yield from traffic.check_hold(ours, hold, moment.streaming and changes_controls)
+            yield from traffic.check_hold(ours, hold, moment.streaming and verb == "set")
             theirs, ours = ([event for event in events if event[:2] != ("W", hold[0])]
                             for events in (theirs, ours))
         if any(map(self._is_reset, ours)):
             self.ours.clear()
-        if moment.call[0] == "start":
-            earlier, ours = self.power.level(theirs, ours)
-        else:
-            earlier = []
-        # What the driver wrote earlier counts for the order, and is in its registers already.
-        earlier, ours = self._allow_sequences(moment, earlier, ours) if earlier else ([], ours)
+        # What the driver did earlier counts for the order, and is in its registers already.
+        earlier, ours = self.power.level(theirs, ours) if verb == "start" else ([], ours)
+        if earlier:
+            earlier, ours = self._allow_sequences(moment, earlier, ours)
         theirs, ours = self._allow_sequences(moment, theirs, ours)
         self._write(self.theirs, theirs)
         self._write(self.ours, ours)
         self.controlled |= traffic.controlled_registers(theirs)
-        is_idle = not moment.streaming and moment.call[0] != "stop"
+        is_idle = not moment.streaming and verb != "stop"
         if is_idle and self.board.get("keeps"):
             self.controlled |= {event.what for event in traffic.writes(theirs)}
-        if self.warm or ((changes_controls or is_idle) and not traffic.writes(ours)):
-            return
 
-        theirs = earlier + theirs
-        free = set(self.controlled)
-        for allowance in self._in_force(Value, moment):
-            free.update(allowance.wanted(moment))
+        allowed = self._expect(moment)
+        if not self.warm and (traffic.writes(ours) or not (is_idle or verb == "set")):
+            yield from self._compare_order(moment, earlier + theirs, ours,
+                                           self.controlled | allowed)
+
+    def _compare_order(self, moment, theirs, ours, free):
         for allowance in self._in_force(Moved, moment):
             if any(traffic.check_order(theirs, ours, free)):
                 self.used.add(allowance.why)
             free.add(allowance.register)
         yield from traffic.check_order(theirs, ours, free)
         yield from traffic.check_delays(theirs, ours, free)
+
+    def _expect(self, moment):
+        """Work out moment.expected, and return the keys that allowances have a say in."""
+        moment.expected |= self.theirs
+        allowed = set()
+        for allowance in self.allowances:
+            if isinstance(allowance, Value) and allowance.when(moment):
+                wanted = allowance.wanted(moment)
+                if any(moment.expected.get(key) != value for key, value in wanted.items()):
+                    self.used.add(allowance.why)
+                moment.expected |= wanted
+                allowed.update(wanted)
+        return allowed
 
     def _is_reset(self, event):
         register, mask = self.board["reset"] or (None, 0)
@@ -139,12 +155,7 @@ class Replay:
         return theirs, ours
 
     def _compare_values(self, moment, our_state):
-        theirs, ours = moment.state | self.theirs, our_state | self.ours
-        for allowance in self._in_force(Value, moment):
-            wanted = allowance.wanted(moment)
-            if any(theirs.get(key) != value for key, value in wanted.items()):
-                self.used.add(allowance.why)
-            theirs |= wanted
+        theirs, ours = moment.expected, our_state | self.ours
         if moment.call[0] != "crop":
             self.wanted = theirs
 

@@ -66,7 +66,7 @@ class Power:
         self.powering = []  # how it last brought the power up
 
     def follow(self, events, with_writes):
-        """`with_writes`: the writes that follow belong to that, as the driver never repeats them."""
+        """`with_writes`: the writes that follow belong to that, as they are not repeated."""
         for event in events:
             if event.kind in "VP":
                 (self.high.add if event.value else self.high.discard)(event[:2])

@@ -11,24 +11,26 @@ from pathlib import Path
 import pytest
 from comparison import recording
 from comparison.replay import Replay
-from harness import wait_for
+from harness import TOP, wait_for
+from lib.boards import BOARDS
 from lib.differential import LiveCamera, record
 
 SEED = os.environ.get("CAMSENSOR_SEED", "1")
 LONG = bool(os.environ.get("CAMSENSOR_LONG"))
 
-# Named as in lib/models.py, by the guest whose driver the description follows.
-MODELS = {
-    "6.12": ["imx319", "ov5640", "ov5640-parallel", "ov5693", "ov772x", "ov8856", "ov8856-2lane",
-             "ov9282"],
-    "latest": ["imx219", "imx219-4lane", "imx290", "imx290-4lane-74mhz", "imx296", "imx327",
-               "imx462", "ov5647"],
-}
+
+def recorded_boards():
+    """Each board that has a recording, on the guest whose driver that is of."""
+    for name in BOARDS:
+        path = TOP / f"tests/recordings/{name}.txt"
+        if path.exists():
+            with path.open() as file:
+                guest = "6.12" if '"driver":"Linux 6.12' in file.readline() else "latest"
+            yield pytest.param(name, marks=pytest.mark.guests(guest))
 
 
 @pytest.mark.differential
-@pytest.mark.parametrize("model", [pytest.param(model, marks=pytest.mark.guests(guest))
-                                   for guest, models in MODELS.items() for model in models])
+@pytest.mark.parametrize("model", list(recorded_boards()))
 def test_agreement(board, daemon, model):
     theirs = record(board, model, random.Random(f"{SEED} {model}"), thorough=LONG)
     path = Path(f"/out/differential/{model}.txt")

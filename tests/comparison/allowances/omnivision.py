@@ -1,13 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Where the descriptions of OmniVision's sensors differ from their drivers."""
 
-from lib.v4l2 import GRABBED
-
+from . import habits
 from .kinds import ANY, Moved, Sequence, Value, during
-from .terms import (as_before, carried_exposure, frame_length, has_first_mode, keeps_its_size,
-                    same_as)
-
-RAW_COLORSPACE = 11
+from .terms import carried_exposure, has_first_mode, keeps_its_size, same_as
 
 
 def awaits_exposure(moment):
@@ -22,11 +18,6 @@ def awaits_exposure(moment):
 
 def written_or(address, value):
     return lambda moment: moment.registers.get(address, value)
-
-
-def raw_colorspace():
-    return Value("format.colorspace", RAW_COLORSPACE, "the driver calls Bayer output sRGB",
-                 lambda moment: moment["format.code"].startswith("S"))
 
 
 def ov5640():
@@ -143,16 +134,11 @@ def ov5640():
         Sequence("", "W 300e 44; W 4800 24; W 3019 70",
                  "the driver does not bring the lanes to LP-11 when the receiver asks",
                  during("start")),
-        raw_colorspace(),
+        *habits.bayer_not_raw(),
     ]
 
 
 def ov5647():
-    def line_blanking(moment):
-        if keeps_its_size(moment):
-            return moment.before["horizontal_blanking.value"]
-        return moment["horizontal_blanking.default"]
-
     def has_old_order(moment):
         asked = [call[1] for call in moment.calls if call[0] == "format"]
         return asked[-1:] in ([], ["SBGGR10_1X10"])
@@ -163,17 +149,13 @@ def ov5647():
         Value("format.codes", ["SBGGR10_1X10"], order),
         Value("format.code", "SBGGR10_1X10", order, has_old_order),
         Value("link_frequency.default", 0, "the driver's default is that of its first mode"),
-        Value("horizontal_blanking.value", line_blanking,
-              "the driver keeps the last mode's blanking, and never takes a mode's default",
-              during("format")),
-        *(Value(f"{name}_flip.flags", GRABBED, "the driver lets the Bayer order change in a stream",
-                lambda moment: moment.streaming) for name in ("horizontal", "vertical")),
+        *habits.new_mode_keeps("horizontal_blanking"),
+        *habits.free_in_stream(),
     ]
 
 
 def ov5693():
-    return [Value("exposure.default", same_as("exposure.max"),
-                  "the driver lowers the default exposure with the limit, and never raises it")]
+    return habits.wandering_exposure_default()
 
 
 def ov772x():
@@ -194,40 +176,26 @@ def ov772x():
           for address, value in {0x13: 0x00, 0x22: 0xff, 0x66: 0x00, 0x67: 0x00}.items()),
         Value(0x0d, ANY, divider, overflows),
         Value(0x11, ANY, divider, overflows),
-        raw_colorspace(),
+        *habits.bayer_not_raw(),
     ]
 
 
 def ov8856():
-    def limit(moment):
-        if keeps_its_size(moment):
-            return moment.before["exposure.max"]
-        return frame_length(moment) - 6
-
-    why = "the driver resets the blanking with any format, and the exposure limit only with that"
     return [
         Value("format.code", lambda moment: moment.call[1],
               "the driver forgets the Bayer order as soon as its format is read", during("format")),
-        Value("vertical_blanking.value", as_before("vertical_blanking.value"), why, keeps_its_size),
-        Value("exposure.max", limit, why),
-        Value("exposure.default", limit, why),
-        Value("exposure.value", lambda moment: carried_exposure(moment, limit(moment)), why),
+        *habits.same_format_resets(),
+        *habits.stale_exposure_limit(6),
+        *habits.wandering_exposure_default(),
     ]
 
 
 def ov9282():
-    def limit(moment):
-        return frame_length(moment) - 25
-
-    def exposure(moment):
-        return carried_exposure(moment, limit(moment))
-
     why = "the driver's exposure limit ignores a new height, and cannot fall below 642"
     return [
-        Value("exposure.max", limit, why),
-        Value("exposure.default", lambda moment: min(642, limit(moment)), why),
-        Value("exposure.value", exposure, why),
-        Value(0x3500, lambda moment: exposure(moment) << 4, why, size=3),
+        *habits.stale_exposure_limit(25, why),
+        *habits.wandering_exposure_default(642),
+        *habits.register_follows(0x3500, lambda now: now["exposure"] << 4, why, size=3),
     ]
 
 

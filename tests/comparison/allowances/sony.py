@@ -3,6 +3,7 @@
 
 from lib.v4l2 import GRABBED, MODIFY_LAYOUT, READ_ONLY
 
+from . import habits
 from .kinds import ANY, Moved, Sequence, Value, during
 from .terms import (as_before, carried_exposure, frame_length, has_first_mode, keeps_its_size,
                     same_as)
@@ -31,10 +32,6 @@ def long_exposures(limit, exposure, longest):
 
 
 def imx219():
-    def flipped_code(moment):
-        depth = moment["format.code"][len("SRGGB"):]
-        return next(code for code in moment["format.codes"] if code.endswith(depth))
-
     def kept_blanking(moment):
         key = "vertical_blanking.value"
         return keeps_its_size(moment) or (moment.sets("horizontal_blanking") and
@@ -46,7 +43,7 @@ def imx219():
 
     blanking = "the driver resets the blanking for a size that it already has"
     return [
-        Value("format.code", flipped_code, "the driver shows a flip only when the format is set"),
+        *habits.late_flipped_code(),
         Value("horizontal_blanking.value", as_before("horizontal_blanking.value"), blanking,
               keeps_its_size),
         *(Value(key, as_before(key), blanking, kept_blanking)
@@ -108,18 +105,7 @@ def imx296():
 
 
 def imx319():
-    why = "the driver's default exposure is 1270 until the blanking changes, and then the limit"
-
-    def is_first(moment):
-        return moment["exposure.default"] == 1270
-
-    return [
-        Value("exposure.default", same_as("exposure.max"), why, is_first),
-        Value("exposure.value", lambda moment: carried_exposure(moment, moment["exposure.max"]),
-              why),
-        Value("exposure.value", same_as("exposure.max"), why, during("probe")),
-        Sequence("", "P clock 1", "the driver leaves the clock to ACPI", during("start")),
-    ]
+    return [*habits.wandering_exposure_default(), *habits.clock_left_to_acpi()]
 
 
 def imx477():

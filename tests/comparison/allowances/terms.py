@@ -8,6 +8,11 @@ def frame_length(moment):
     return moment["format.size"][1] + moment["vertical_blanking.value"]
 
 
+def expected_frame(moment):
+    """As frame_length(), for the blanking that the allowances before this one expect."""
+    return moment.expected["format.size"][1] + moment.expected["vertical_blanking.value"]
+
+
 def same_as(key):
     return lambda moment: moment[key]
 
@@ -22,6 +27,11 @@ def has_first_mode(moment):
 
 def keeps_its_size(moment):
     return moment.call[0] == "format" and moment["format.size"] == moment.before["format.size"]
+
+
+def has_new_mode(moment):
+    return any(moment.expected.get(key) != moment.before.get(key)
+               for key in ("format.size", "format.crop"))
 
 
 def carried_exposure(moment, limit):

@@ -255,7 +255,8 @@ int capture_start(struct capture *capture)
 		goto power_off;
 
 	ret = capture_log(capture, "streamon", v4l2_subdev_call(source, video, s_stream, 1));
-	if (ret) {
+	/* Some older sensors stream whenever they have power. */
+	if (ret && ret != -ENOIOCTLCMD) {
 		v4l2_subdev_call(source, video, post_streamoff);
 		goto power_off;
 	}

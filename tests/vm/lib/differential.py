@@ -41,6 +41,7 @@ class LiveCamera:
     """See comparison.replay. `wait_idle` returns once the power has gone after a stream."""
 
     shows_probe = False
+    refusal = None
 
     def __init__(self, board, camera, wait_idle):
         self.board, self.camera, self.wait_idle = board, camera, wait_idle
