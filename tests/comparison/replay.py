@@ -42,6 +42,7 @@ class Replay:
         self.used = set()  # the reasons of those that made a difference
         self.theirs, self.ours = {}, {}  # what was written to each chip since its reset
         self.calls, self.wanted = [], {}
+        self.latch = traffic.find_latch(recording.steps)
         self.power = traffic.Power()  # the driver's
         self.controlled = {event.what for step in recording.steps if step.call[0] == "set"
                            for event in traffic.writes(traffic.parse(step.traffic))}
@@ -91,6 +92,8 @@ class Replay:
             yield from traffic.check_hold(ours, hold, moment.streaming and verb == "set")
             theirs, ours = ([event for event in events if event[:2] != ("W", hold[0])]
                             for events in (theirs, ours))
+        if moment.streaming and verb == "set":
+            yield from traffic.check_latch(theirs, ours, self.latch)
         if any(map(self._is_reset, ours)):
             self.ours.clear()
         # What the driver did earlier counts for the order, and is in its registers already.
@@ -166,11 +169,13 @@ class Replay:
             wanted, found = theirs.get(key), ours.get(key)
             if wanted is ANY or self._is_open(moment, key, wanted, found):
                 continue
+            recorded = (self.theirs if isinstance(key, int) else moment.state).get(key)
+            source = "the driver has" if wanted == recorded else "an allowance expects"
             if isinstance(key, int):
                 wanted, found = ("nothing" if value is None else f"{value:#04x}"
                                  for value in (wanted, found))
                 key = f"{key:#06x}"
-            yield key, f"the driver has {wanted}, and camsensor {found}"
+            yield key, f"{source} {wanted}, and camsensor {found}"
 
     def _is_open(self, moment, key, wanted, found):
         if isinstance(key, int):

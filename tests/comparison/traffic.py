@@ -168,6 +168,24 @@ def check_probe(theirs, ours):
                            f" and camsensor {found} us"
 
 
+def find_latch(steps):
+    """The write that makes a change take effect: the driver ends exposures and gains with it."""
+    ends = {"exposure": set(), "analogue_gain": set()}
+    for step in steps:
+        name = step.call[-1].split("=")[0]
+        if len(step.call) == 2 and name in ends:
+            ends[name].update(writes(parse(step.traffic))[-1:])
+    latch, *others = ends["exposure"] or [None]
+    return latch if not others and ends["analogue_gain"] == {latch} else None
+
+
+def check_latch(theirs, ours, latch):
+    """A change that the driver ends with its latch, we end with it too."""
+    their_last, our_last = (writes(events)[-1:] for events in (theirs, ours))
+    if their_last == [latch] and our_last not in ([], [latch]):
+        yield "latch", f"the driver ends with {show(latch)}, and camsensor {show(*our_last)}"
+
+
 def check_hold(ours, hold, in_stream):
     """A change to a streaming chip lies within one whole hold. Nothing else has one."""
     register, begin, *end = hold

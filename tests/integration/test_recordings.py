@@ -2,7 +2,6 @@
 """Each description does what a kernel driver did in tests/recordings."""
 
 from collections import defaultdict
-from functools import cache
 from itertools import islice
 
 import pytest
@@ -16,7 +15,6 @@ from harness import TOP
 RECORDINGS = sorted(path.stem for path in (TOP / "tests/recordings").glob("*.txt"))
 
 
-@cache
 def load(name):
     return recording.loads((TOP / f"tests/recordings/{name}.txt").read_text())
 
@@ -24,7 +22,7 @@ def load(name):
 def by_sensor():
     names = defaultdict(list)
     for name in RECORDINGS:
-        names[load(name).board["sensor"]].append(name)
+        names[name.split("-")[0]].append(name)
     return names
 
 
@@ -32,7 +30,8 @@ def by_sensor():
 def assert_agreement(chips, pytestconfig):
     """It returns the reasons of the allowances that it took. With -x it stops at one difference."""
     def check(name, warm):
-        replay = Replay(load(name), BareCamera(chips, load(name).board, warm), warm)
+        recorded = load(name)
+        replay = Replay(recorded, BareCamera(chips, recorded.board, warm), warm)
         differences = list(islice(replay.differences(), pytestconfig.option.maxfail or None))
         if differences:
             pytest.fail("\n".join([f"{name}:", *differences]), pytrace=False)

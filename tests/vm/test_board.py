@@ -10,6 +10,7 @@ import time
 
 import pytest
 from harness import wait_for
+from lib.parts import Chip
 from lib.v4l2 import frame_rate
 
 I2C_SLAVE_FORCE = 0x0706
@@ -113,10 +114,45 @@ def test_each_control_waits_for_its_delay(board):
     assert frames[-1][2:] == (200, 2000)
 
 
+def exchange(chip, message, size=0):
+    with open(f"/dev/i2c-{chip.bus.number}", "r+b", buffering=0) as bus:
+        fcntl.ioctl(bus, I2C_SLAVE_FORCE, chip.address)
+        bus.write(bytes.fromhex(message))
+        return bus.read(size).hex(" ") if size else None
+
+
 def send(camera, register, *data):
-    with open(f"/dev/i2c-{camera.bus.number}", "wb", buffering=0) as bus:
-        fcntl.ioctl(bus, I2C_SLAVE_FORCE, camera.model.address)
-        bus.write(register.to_bytes(2, "big") + bytes(data))
+    exchange(camera.chip, f"{register:04x} {bytes(data).hex()}")
+
+
+def test_a_chip_has_pages_of_words(board):
+    chip = Chip("chip", board.add_bus(), 0x5d, address_bytes=1, words=True, page_reg=0xf0,
+                page_mask=7)
+    for message in ("03 1111", "f0 0002", "03 2222 3333"):
+        exchange(chip, message)
+    assert exchange(chip, "04", 2) == "33 33"
+    assert exchange(chip, "f0", 2) == "00 02"
+    exchange(chip, "f0 0000")
+    assert exchange(chip, "03", 4) == "11 11 00 00"
+    assert "W 0203 22 22 33 33" in chip.traffic()
+
+
+def test_a_command_register_stays_clear_and_changes_another(board):
+    chip = Chip("chip", board.add_bus(), 0x10, read_only=[0x200], reactions=["512:2:28:3"])
+    exchange(chip, "0200 01")
+    assert exchange(chip, "001c", 1) == "00"
+    exchange(chip, "0200 02")
+    assert (exchange(chip, "0200", 1), exchange(chip, "001c", 1)) == ("00", "03")
+
+
+def test_a_plain_register_file_sends_frames_of_the_reported_size(board, daemon):
+    camera = board.add_camera("ov9734", compatible="sony,imx219", address=0x10, lanes=2,
+                              clock_hz=24_000_000, link_frequencies=(456_000_000,),
+                              defaults={0: b"\x02\x19"})
+    daemon.start()
+    camera.subdev().set_format(640, 480)
+    with camera.capture() as capture:
+        assert [frame.size for frame in capture.frames(2)] == [640 * 480 * 2] * 2
 
 
 def test_a_hold_lasts_until_its_group_is_closed_and_launched(board):

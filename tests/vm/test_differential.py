@@ -21,9 +21,9 @@ LONG = bool(os.environ.get("CAMSENSOR_LONG"))
 
 def recorded_boards():
     """Each board that has a recording, on the guest whose driver that is of."""
-    for name in BOARDS:
+    for name, model in BOARDS.items():
         path = TOP / f"tests/recordings/{name}.txt"
-        if path.exists():
+        if path.exists() and not model.warns:
             with path.open() as file:
                 guest = "6.12" if '"driver":"Linux 6.12' in file.readline() else "latest"
             yield pytest.param(name, marks=pytest.mark.guests(guest))

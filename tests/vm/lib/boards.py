@@ -46,6 +46,7 @@ FIELDS = {
     "leaves": ("leaves", str),
     "entities": ("entities", _names),
     "avoid": ("avoid", _names),
+    "warns": ("warns", int),
     "tour": ("tour", str),
 }
 

@@ -60,6 +60,7 @@ class Model:
     leaves: str = "powered"
     entities: tuple = ()
     avoid: tuple = ()
+    warns: int = 0
     tour: str = "thorough"
 
 
