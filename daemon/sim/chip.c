@@ -11,6 +11,7 @@ struct sim_chip {
 	struct hw_port port;
 	struct sensor *model;
 	struct registers registers;
+	struct registers *further; /* of each of the description's devices, which always answer */
 	struct loopback *loopback;
 
 	/* A bit a role: those that are not idle, and those that must not be. */
@@ -26,11 +27,21 @@ static bool chip_answers(const struct sim_chip *chip)
 	return (chip->active & chip->needed) == chip->needed;
 }
 
+static struct registers *registers_of(struct sim_chip *chip, unsigned int device)
+{
+	return device ? &chip->further[device - 1] : &chip->registers;
+}
+
+static int chip_peek(void *userdata, const struct reg *reg, uint8_t *bytes)
+{
+	return registers_peek(registers_of(userdata, reg->device), reg, bytes);
+}
+
 static void chip_view(struct sim_chip *chip, struct view *view)
 {
 	*view = (struct view){};
 	if (chip_answers(chip) && chip->description->kind == DESCRIPTION_SENSOR)
-		view_observe(view, chip->model, registers_peek, &chip->registers);
+		view_observe(view, chip->model, chip_peek, chip);
 }
 
 static void chip_changed(struct sim_chip *chip)
@@ -88,6 +99,13 @@ static int chip_transfer(void *userdata, struct i2c_msg *msgs, unsigned int n_ms
 	struct sim_chip *chip = userdata;
 	int r = 0;
 
+	for (size_t i = 0; i < chip->description->n_devices; i++) {
+		if (msgs->addr != chip->description->devices[i].address)
+			continue;
+		for (unsigned int k = 0; !r && k < n_msgs; k++)
+			r = registers_transfer(&chip->further[i], &msgs[k]);
+		return r;
+	}
 	if (!chip_answers(chip))
 		return -EREMOTEIO;
 
@@ -108,8 +126,8 @@ static void chip_await(void *userdata, const struct plan_op *poll)
 	const struct reg reg = { .address = poll->address, .page = -1, .bytes = poll->length };
 	struct sim_chip *chip = userdata;
 
-	if (chip_answers(chip))
-		registers_poke(&chip->registers, &reg, poll->data, poll->mask);
+	if (poll->device || chip_answers(chip))
+		registers_poke(registers_of(chip, poll->device), &reg, poll->data, poll->mask);
 }
 
 /* The chip needs the roles that are active when power-on first talks to it, or else ends. */
@@ -137,6 +155,24 @@ static void learn_needs(struct sim_chip *chip)
 	sensor_set_runner(chip->model, NULL, NULL);
 	sensor_power_off(chip->model, &ignored);
 	chip->active = 0;
+}
+
+static int add_further_devices(struct sim_chip *chip)
+{
+	const struct description *description = chip->description;
+	int r = 0;
+
+	if (!description->n_devices)
+		return 0;
+	chip->further = calloc(description->n_devices, sizeof(*chip->further));
+	if (!chip->further)
+		return -ENOMEM;
+	for (size_t i = 0; !r && i < description->n_devices; i++) {
+		chip->further[i] =
+			(struct registers){ .description = description, .device = i + 1 };
+		r = registers_reset(&chip->further[i]);
+	}
+	return r;
 }
 
 static int add_extras(struct sim_chip *chip, const struct camera_file *file, struct error *error)
@@ -171,7 +207,7 @@ int sim_chip_new(const struct description *description, const struct camera_file
 	chip->description = description;
 	chip->registers.description = description;
 	chip->port = (struct hw_port){ chip_transfer, chip_set_role, chip_await, chip };
-	if (registers_reset(&chip->registers) < 0)
+	if (registers_reset(&chip->registers) < 0 || add_further_devices(chip) < 0)
 		return error_oom(error);
 
 	r = sensor_new(description, is_sensor ? &file->board : NULL, NULL, NULL, &chip->model,
@@ -196,6 +232,9 @@ void sim_chip_free(struct sim_chip *chip)
 	loopback_free(chip->loopback);
 	sensor_free(chip->model);
 	registers_clear(&chip->registers);
+	for (size_t i = 0; chip->further && i < chip->description->n_devices; i++)
+		registers_clear(&chip->further[i]);
+	free(chip->further);
 	free(chip->eeprom_data);
 	free(chip);
 }

@@ -2,9 +2,14 @@
 /* Plain memory, but for the page register, which is on every page, and the read-only id. */
 #include "sim/registers.h"
 
+static const struct plan_protocol *protocol_of(const struct registers *registers)
+{
+	return description_protocol(registers->description, registers->device);
+}
+
 static size_t page_size(const struct registers *registers)
 {
-	const struct plan_protocol *protocol = &registers->description->protocol;
+	const struct plan_protocol *protocol = protocol_of(registers);
 
 	if (!protocol->address_bytes)
 		return PLAN_VALUE_MAX;
@@ -13,7 +18,7 @@ static size_t page_size(const struct registers *registers)
 
 static size_t offset_of(const struct registers *registers, uint32_t address)
 {
-	return (size_t)address * registers->description->protocol.unit_bytes;
+	return (size_t)address * protocol_of(registers)->unit_bytes;
 }
 
 /* Of the page register's bytes, it is the low one that selects. */
@@ -21,7 +26,7 @@ static bool selects_page(const struct registers *registers, size_t offset)
 {
 	const struct description *description = registers->description;
 
-	return description->page_register >= 0 &&
+	return !registers->device && description->page_register >= 0 &&
 	       offset == offset_of(registers, description->page_register) +
 				 (description->little_endian ? 0 : description->value_bytes - 1);
 }
@@ -82,6 +87,8 @@ static int preset(struct registers *registers, const struct reg_value *preset)
 {
 	uint8_t bytes[PLAN_VALUE_MAX], mask[PLAN_VALUE_MAX];
 
+	if (preset->reg.device != registers->device)
+		return 0;
 	reg_encode(&preset->reg, preset->value << preset->reg.shift, bytes);
 	reg_encode(&preset->reg, reg_mask(&preset->reg), mask);
 	return registers_poke(registers, &preset->reg, bytes, mask);
@@ -91,7 +98,8 @@ void registers_clear(struct registers *registers)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(registers->pages); i++)
 		free(registers->pages[i]);
-	*registers = (struct registers){ .description = registers->description };
+	*registers = (struct registers){ .description = registers->description,
+					 .device = registers->device };
 }
 
 int registers_reset(struct registers *registers)
@@ -108,7 +116,7 @@ static bool is_id(const struct registers *registers, size_t offset)
 {
 	const struct description *description = registers->description;
 
-	for (size_t i = 0; i < description->n_ids; i++) {
+	for (size_t i = 0; !registers->device && i < description->n_ids; i++) {
 		const struct reg *reg = &description->ids[i].reg;
 
 		if (MAX(reg->page, 0) == registers->page && reg->bits == 8 * reg->bytes &&
@@ -120,7 +128,7 @@ static bool is_id(const struct registers *registers, size_t offset)
 
 int registers_transfer(struct registers *registers, struct i2c_msg *msg)
 {
-	size_t skip = registers->description->protocol.address_bytes;
+	size_t skip = protocol_of(registers)->address_bytes;
 	int r = 0;
 
 	if (!skip)

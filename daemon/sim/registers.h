@@ -11,6 +11,7 @@
 
 struct registers {
 	const struct description *description;
+	uint8_t device; /* as in struct reg */
 	uint8_t *pages[REGISTERS_MAX_PAGES]; /* made when first written */
 	uint8_t page;
 	size_t cursor; /* in bytes */

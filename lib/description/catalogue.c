@@ -235,6 +235,8 @@ static int load(const struct catalogue *catalogue, const char *path, bool beside
 	if (r < 0)
 		return r;
 
+	if (loaded->description->files_digest)
+		digest = digest_u64(digest, loaded->description->files_digest);
 	loaded->item = (struct catalogue_item){ loaded->description, digest };
 	loaded->references = 1;
 	*ret = TAKE_PTR(loaded);

@@ -20,6 +20,7 @@
 #define DESCRIPTION_MAX_CONTROLS 48
 #define DESCRIPTION_MAX_MENU 32 /* items in a menu, and link frequencies */
 #define DESCRIPTION_MAX_INTERVALS 8
+#define DESCRIPTION_MAX_DEVICES 4
 #define DESCRIPTION_MAX_PROPERTIES 16
 #define DESCRIPTION_MAX_CELLS 16 /* numbers in a firmware property */
 #define DESCRIPTION_MAX_MEMORIES 4
@@ -57,6 +58,16 @@ struct reg {
 	bool little_endian;
 	uint8_t shift;
 	uint8_t bits;
+	uint8_t device; /* 0: the chip's own. Otherwise 1 + an index into description.devices. */
+};
+
+/* Another chip that the steps talk to on the same bus, such as a serializer. It has no pages. */
+struct further_device {
+	const char *name;
+	uint16_t address;
+	struct plan_protocol protocol;
+	uint8_t value_bytes;
+	bool little_endian;
 };
 
 struct reg_name {
@@ -121,10 +132,12 @@ struct description {
 	uint8_t value_bytes; /* of a register that gives no width */
 	bool little_endian;
 	int32_t page_register; /* -1 if there are no pages */
+	const struct further_device *devices;
+	size_t n_devices;
 
 	const struct role *roles; /* in the order that power-on first names them */
 	size_t n_roles;
-	const struct reg_name *registers;
+	const struct reg_name *registers; /* the chip's own */
 	size_t n_registers;
 	const struct memory *memories;
 	size_t n_memories;
@@ -142,6 +155,7 @@ struct description {
 	uint32_t black_level; /* of raw pixels, scaled to 16 bits; 0 if not given */
 	const char *lens; /* the model of the lens that its modules usually have, or NULL */
 	bool has_hold;
+	uint64_t files_digest; /* of its firmware files; 0 if it has none */
 
 	const struct model *private;
 };
@@ -157,6 +171,13 @@ const struct reg_name *description_find_register(const struct description *descr
 /* Parses a register as a step spells it: "0x0160", "0x3018:24le", "frame_length[3:0]". */
 int description_parse_register(const struct description *description, const char *text,
 			       struct reg *reg, struct error *error);
+
+/* @device is as in struct reg. */
+static inline const struct plan_protocol *
+description_protocol(const struct description *description, unsigned int device)
+{
+	return device ? &description->devices[device - 1].protocol : &description->protocol;
+}
 
 /* The bits of @reg within its whole register. */
 static inline uint32_t reg_mask(const struct reg *reg)

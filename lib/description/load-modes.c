@@ -9,7 +9,8 @@
 
 #define MODE_KEYS                                                                             \
 	CONF_WORDS(LAYER_KEYS, "table", "name", "size", "crop", "binning", "formats", "when", \
-		   "hdr", "frame_rates", "like", "listed", "default_format", "buffered")
+		   "hdr", "frame_rates", "like", "listed", "default_format", "buffered",      \
+		   "any_frame_rate")
 
 int load_layer(struct loader *loader, const struct chain *chain, const char *name, bool per_mode,
 	       struct layer *layer)
@@ -365,6 +366,11 @@ static int load_mode(struct loader *loader, const struct items *items, struct it
 	TRY(loader_limit(loader, rates, DESCRIPTION_MAX_INTERVALS));
 	conf_for_each_item(rate, rates)
 		TRY(load_frame_rate(loader, rate, &mode->intervals[mode->n_intervals++]));
+	TRY(conf_as_bool(chain_get(chain, "any_frame_rate"), &mode->any_rate, loader->error));
+	if (mode->any_rate && mode->n_intervals < 2)
+		return conf_error(
+			chain_get(chain, "any_frame_rate"), loader->error,
+			"'any_frame_rate' needs the lowest and the highest in 'frame_rates'");
 
 	snprintf(table, sizeof(table), "mode%s%s", item->name[0] ? " " : "", item->name);
 	return load_layer(loader, chain, table, true, &mode->layer);

@@ -81,6 +81,9 @@ int loader_doubt(struct loader *loader, const struct plan_source *source, const 
 int loader_limit(struct loader *loader, const struct conf_node *list, size_t max);
 /* Refuses a member whose name could not stand in an expression. */
 int loader_check_name(struct loader *loader, const struct conf_node *member);
+/* Checks a member's name, copies it to *@name, and files @item under it. */
+int loader_add_name(struct loader *loader, const struct conf_node *node, struct name_index *index,
+		    const char **name, void *item);
 
 int load_text(struct loader *loader, const struct conf_node *node, size_t size, const char **ret);
 int load_name(struct loader *loader, const struct conf_node *node, const char **ret);
@@ -128,3 +131,7 @@ int load_origin(struct loader *loader);
 /* load-properties.c */
 
 int load_properties(struct loader *loader);
+
+/* load-files.c */
+
+int load_files(struct loader *loader);

@@ -277,9 +277,14 @@ static int note_preset(struct walk *walk, const struct step *step)
 	return step->kind == STEP_POLL ? add_value(walk, step) : note_expect(walk, step);
 }
 
+static int note_id(struct walk *walk, const struct step *step)
+{
+	return step->reg.device ? 0 : note_expect(walk, step);
+}
+
 static int walk_ids(struct walk *walk)
 {
-	walk->visit = note_expect;
+	walk->visit = note_id;
 	return walk_program(walk, walk->loader->model->sequences[SEQUENCE_IDENTIFY], 0);
 }
 

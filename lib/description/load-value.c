@@ -129,6 +129,16 @@ int loader_check_name(struct loader *loader, const struct conf_node *member)
 	return 0;
 }
 
+int loader_add_name(struct loader *loader, const struct conf_node *node, struct name_index *index,
+		    const char **name, void *item)
+{
+	TRY(loader_check_name(loader, node));
+	*name = arena_strdup(&loader->model->arena, node->name);
+	if (!*name || name_index_add(index, &loader->model->arena, *name, item) < 0)
+		return error_oom(loader->error);
+	return 0;
+}
+
 int load_text(struct loader *loader, const struct conf_node *node, size_t size, const char **ret)
 {
 	char buffer[256];

@@ -13,7 +13,8 @@
 		   "lp11_off", "sync", "tables", "roles", "links", "pixel_array", "formats",    \
 		   "flips_change_order", "modes", "default_mode", "free", "controls", "lookup", \
 		   "memories", "observe", "simulate", "witness", "thin", "pll", "limits",       \
-		   "fixed_link", "lens", "detect_model", "origin", "properties")
+		   "fixed_link", "lens", "detect_model", "origin", "properties", "devices",     \
+		   "files")
 
 static int load_identity(struct loader *loader)
 {
@@ -60,58 +61,95 @@ static int load_bytes(struct loader *loader, const struct conf_node *node, uint3
 	return 0;
 }
 
-static int load_i2c(struct loader *loader)
+#define DEVICE_KEYS \
+	"address", "address_bits", "value_bits", "word_addressed", "byte_order", "burst", "sccb"
+
+/* The keys that `i2c` and each of `devices` have in common. */
+static int load_framing(struct loader *loader, const struct chain *chain,
+			struct further_device *device)
 {
-	struct description *description = &loader->model->description;
-	struct plan_protocol *protocol = &description->protocol;
+	const struct conf_node *node = chain_get(chain, "address");
+	struct plan_protocol *protocol = &device->protocol;
 	struct error *error = loader->error;
-	const struct conf_node *node;
-	int64_t page_register = -1;
 	uint32_t address = 0;
 	bool words = false;
-	struct chain i2c;
 	int order = 0;
 
-	TRY(chain_enter(loader, &loader->root, "i2c",
-			CONF_WORDS("address", "address_bits", "value_bits", "word_addressed",
-				   "byte_order", "burst", "sccb", "page_register"),
-			&i2c));
-	description->uses_i2c = i2c.count;
-
-	node = chain_get(&i2c, "address");
 	TRY(conf_as_u32(node, 1, 0xff, &address, error));
 	if (address > 0x7f)
 		return conf_error(node, error,
 				  "0x%02x is an 8-bit address; the 7-bit one is 0x%02x", address,
 				  address >> 1);
-	description->i2c_address = address;
+	device->address = address;
 
-	TRY(conf_as_bool(chain_get(&i2c, "word_addressed"), &words, error));
-	protocol->unit_bytes = description->value_bytes = words ? 2 : 1;
-	TRY(load_bytes(loader, chain_get(&i2c, "address_bits"), 0, 16, &protocol->address_bytes));
-	TRY(load_bytes(loader, chain_get(&i2c, "value_bits"), 8 * protocol->unit_bytes, 32,
-		       &description->value_bytes));
-	TRY(conf_as_enum(chain_get(&i2c, "byte_order"), CONF_WORDS("big", "little"), &order,
+	TRY(conf_as_bool(chain_get(chain, "word_addressed"), &words, error));
+	protocol->address_bytes = 2;
+	protocol->unit_bytes = device->value_bytes = words ? 2 : 1;
+	TRY(load_bytes(loader, chain_get(chain, "address_bits"), 0, 16, &protocol->address_bytes));
+	TRY(load_bytes(loader, chain_get(chain, "value_bits"), 8 * protocol->unit_bytes, 32,
+		       &device->value_bytes));
+	TRY(conf_as_enum(chain_get(chain, "byte_order"), CONF_WORDS("big", "little"), &order,
 			 error));
-	description->little_endian = order;
+	device->little_endian = order;
 
-	TRY(conf_as_bool(chain_get(&i2c, "sccb"), &protocol->sccb, error));
+	TRY(conf_as_bool(chain_get(chain, "sccb"), &protocol->sccb, error));
 	protocol->burst = !protocol->sccb && protocol->address_bytes;
-	TRY(conf_as_bool(chain_get(&i2c, "burst"), &protocol->burst, error));
+	return conf_as_bool(chain_get(chain, "burst"), &protocol->burst, error);
+}
 
-	TRY(conf_as_i64(chain_get(&i2c, "page_register"), 0, (1 << 8 * protocol->address_bytes) - 1,
-			&page_register, error));
+static int load_i2c(struct loader *loader)
+{
+	struct description *description = &loader->model->description;
+	struct further_device chip = {};
+	int64_t page_register = -1;
+	struct chain i2c;
+
+	TRY(chain_enter(loader, &loader->root, "i2c", CONF_WORDS(DEVICE_KEYS, "page_register"),
+			&i2c));
+	TRY(load_framing(loader, &i2c, &chip));
+	TRY(conf_as_i64(chain_get(&i2c, "page_register"), 0,
+			(1 << 8 * chip.protocol.address_bytes) - 1, &page_register, loader->error));
+
+	description->uses_i2c = i2c.count;
+	description->i2c_address = chip.address;
+	description->protocol = chip.protocol;
+	description->value_bytes = chip.value_bytes;
+	description->little_endian = chip.little_endian;
 	description->page_register = (int32_t)page_register;
 	return 0;
 }
 
-static int add_name(struct loader *loader, const struct conf_node *node, struct name_index *index,
-		    const char **name, void *item)
+static int load_devices(struct loader *loader)
 {
-	TRY(loader_check_name(loader, node));
-	*name = arena_strdup(&loader->model->arena, node->name);
-	if (!*name || name_index_add(index, &loader->model->arena, *name, item) < 0)
-		return error_oom(loader->error);
+	struct description *description = &loader->model->description;
+	struct chain_cursor cursor = {};
+	struct further_device *device;
+	const struct conf_node *node;
+	struct chain all, chain;
+
+	TRY(chain_enter(loader, &loader->root, "devices", NULL, &all));
+	TRY_NEW(loader, device, MIN(chain_count_members(&all), DESCRIPTION_MAX_DEVICES));
+	description->devices = device;
+
+	for (; (node = chain_next(&all, &cursor)); device++) {
+		if (description->n_devices++ == DESCRIPTION_MAX_DEVICES)
+			return conf_error(node, loader->error, "more than %d devices",
+					  DESCRIPTION_MAX_DEVICES);
+		TRY(chain_enter(loader, &all, node->name, CONF_WORDS(DEVICE_KEYS), &chain));
+		TRY(load_framing(loader, &chain, device));
+		TRY(loader_add_name(loader, node, &loader->model->device_index, &device->name,
+				    device));
+
+		if (!device->address)
+			return conf_error(node, loader->error, "a device needs an 'address'");
+		for (const struct further_device *other = description->devices; other < device;
+		     other++)
+			if (other->address == device->address)
+				return conf_error(node, loader->error, "'%s' has this address too",
+						  other->name);
+		if (device->address == description->i2c_address)
+			return conf_error(node, loader->error, "this is the chip's own address");
+	}
 	return 0;
 }
 
@@ -120,18 +158,25 @@ static int load_registers(struct loader *loader)
 	struct model *model = loader->model;
 	struct chain_cursor cursor = {};
 	const struct conf_node *node;
-	struct reg_name *named;
+	struct reg_name *own;
 	struct reg *witness;
 	struct chain chain;
 
 	TRY(chain_enter(loader, &loader->root, "registers", NULL, &chain));
-	TRY_NEW(loader, named, chain_count_members(&chain));
-	model->description.registers = named;
+	TRY_NEW(loader, own, chain_count_members(&chain));
+	model->description.registers = own;
 
-	for (; (node = chain_next(&chain, &cursor)); named++) {
-		TRY(load_register(loader, node, &named->reg));
-		TRY(add_name(loader, node, &model->register_index, &named->name, named));
-		model->description.n_registers++;
+	while ((node = chain_next(&chain, &cursor))) {
+		struct reg_name *named;
+		struct reg reg;
+
+		TRY(load_register(loader, node, &reg));
+		if (reg.device)
+			TRY_NEW(loader, named, 1);
+		else
+			named = &own[model->description.n_registers++];
+		named->reg = reg;
+		TRY(loader_add_name(loader, node, &model->register_index, &named->name, named));
 	}
 
 	node = chain_get(&loader->root, "witness");
@@ -139,7 +184,11 @@ static int load_registers(struct loader *loader)
 		return 0;
 	TRY_NEW(loader, witness, 1);
 	model->witness = witness;
-	return load_register(loader, node, witness);
+	TRY(load_register(loader, node, witness));
+	if (witness->device)
+		return conf_error(node, loader->error,
+				  "the witness must be the chip's own register");
+	return 0;
 }
 
 static int load_lookups(struct loader *loader)
@@ -159,7 +208,8 @@ static int load_lookups(struct loader *loader)
 		conf_for_each_item(item, node)
 			TRY(conf_as_i64(item, INT64_MIN, INT64_MAX, &values[lookup->count++],
 					loader->error));
-		TRY(add_name(loader, node, &loader->model->lookup_index, &lookup->name, lookup));
+		TRY(loader_add_name(loader, node, &loader->model->lookup_index, &lookup->name,
+				    lookup));
 	}
 	return 0;
 }
@@ -363,13 +413,12 @@ int description_load(const struct conf *const *layers, size_t n_layers, struct d
 		     struct error *error)
 {
 	static int (*const parts[])(struct loader *loader) = {
-		load_identity,	      load_origin,    load_i2c,
-		load_registers,	      load_lookups,   load_pll,
-		load_tables,	      load_sequences, load_memories,
-		load_controls,	      load_top_layer, load_properties,
-		load_compatibles,     load_links,     load_geometry,
-		load_observe,	      load_roles,     load_presets,
-		load_detected_models, load_limits,    check_variables,
+		load_identity,	      load_origin,     load_i2c,	 load_devices,
+		load_files,	      load_registers,  load_lookups,	 load_pll,
+		load_tables,	      load_sequences,  load_memories,	 load_controls,
+		load_top_layer,	      load_properties, load_compatibles, load_links,
+		load_geometry,	      load_observe,    load_roles,	 load_presets,
+		load_detected_models, load_limits,     check_variables,
 	};
 	_cleanup_(description_freep) struct description *description = NULL;
 	struct loader loader = { .error = error };

@@ -3,6 +3,7 @@ layer_sources = files(
         'catalogue-index.c',
         'catalogue.c',
         'load-controls.c',
+        'load-files.c',
         'load-modes.c',
         'load-origin.c',
         'load-properties.c',

@@ -157,5 +157,8 @@ int description_parse_register(const struct description *description, const char
 
 	parser_start(&parser, text, strlen(text));
 	r = parse_register(&parser, reg);
+	if (r >= 0 && reg->device)
+		return error_set(error, -EINVAL, "only steps reach the registers of '%s'",
+				 description->devices[reg->device - 1].name);
 	return r < 0 ? r : parse_end(&parser);
 }

@@ -18,6 +18,8 @@
 #define MODEL_MAX_DOUBTS 100
 #define MODEL_MAX_LIMITS 32
 #define MODEL_MAX_PRESETS 4096
+#define MODEL_MAX_FILES 4
+#define MODEL_MAX_FILE_BYTES 524288 /* one request can upload that, a byte a step */
 #define MODEL_MAX_NESTING 8 /* blocks in a table, and tables that use tables */
 #define MODEL_MAX_SIZE 65535 /* pixels */
 
@@ -154,6 +156,12 @@ struct expr {
 
 /* Steps */
 
+struct firmware_file {
+	const char *name;
+	const uint8_t *data;
+	size_t size;
+};
+
 enum step_kind {
 	STEP_WRITE, /* .expr, or without one .value, to .reg */
 	STEP_RESET,
@@ -164,6 +172,7 @@ enum step_kind {
 	STEP_READ,
 	STEP_SET,
 	STEP_DUMP, /* .value bytes */
+	STEP_UPLOAD, /* file .value; with .expr, .count bytes from that offset */
 	STEP_ROLE, /* role .value */
 	STEP_USE,
 	STEP_IF, /* this and the next three: .value is the step that ends the block */
@@ -180,7 +189,7 @@ struct step {
 	struct reg reg;
 	const struct expr *expr;
 	union {
-		const struct expr *timeout;
+		const struct expr *timeout, *count;
 		const struct symbol *symbol;
 		const struct program *program;
 	};
@@ -282,6 +291,7 @@ struct mode {
 	bool hdr;
 	bool unlisted;
 	bool buffered;
+	bool any_rate; /* also those between its intervals */
 	struct sensor_interval intervals[DESCRIPTION_MAX_INTERVALS];
 	size_t n_intervals;
 };
@@ -366,6 +376,9 @@ struct model {
 	struct symbol **symbols;
 	size_t n_symbols, n_stored;
 	struct name_index symbol_index, register_index, lookup_index, table_index;
+	struct name_index device_index, file_index;
+	struct firmware_file files[MODEL_MAX_FILES];
+	size_t n_files;
 	struct role roles[DESCRIPTION_MAX_ROLES];
 
 	const struct program **tables; /* `tables`, and init */

@@ -67,7 +67,6 @@ static int parse_value(struct parser *parser, struct step *step)
 static int parse_write(struct program_parser *builder)
 {
 	struct parser *parser = &builder->parser;
-	const struct plan_protocol *protocol = &parser->model->description.protocol;
 	struct step step = { .kind = STEP_WRITE };
 	int r;
 
@@ -81,6 +80,7 @@ static int parse_write(struct program_parser *builder)
 	}
 
 	for (;;) {
+		const struct plan_protocol *protocol = parser_protocol(parser, &step.reg);
 		unsigned int units = step.reg.bytes / protocol->unit_bytes;
 		char next = parser_peek(parser);
 
@@ -174,6 +174,8 @@ static int parse_dump(struct parser *parser, struct step *step)
 		r = parse_number(parser, &count);
 	if (r < 0)
 		return r;
+	if (step->reg.device)
+		return parser_fail(parser, "a dump is of the chip's own registers");
 	if (count < 1 || count > DESCRIPTION_MAX_MEMORY_BYTES || count % protocol->unit_bytes)
 		return parser_fail(parser, "a dump is of 1 to %d bytes, in whole registers",
 				   DESCRIPTION_MAX_MEMORY_BYTES);
@@ -182,6 +184,35 @@ static int parse_dump(struct parser *parser, struct step *step)
 		return parser_fail(parser, "the dump runs past the last address");
 	step->value = count;
 	return 0;
+}
+
+static int parse_upload(struct parser *parser, struct step *step)
+{
+	const struct name_index *files = &parser->model->file_index;
+	const struct firmware_file *file;
+	struct word name;
+	int r;
+
+	r = parse_register(parser, &step->reg);
+	if (r < 0)
+		return r;
+	if (step->reg.bits != 8 * step->reg.bytes)
+		return parser_fail(parser, "an upload is to whole registers");
+	if (!parser_take_name(parser, &name))
+		return parser_unexpected(parser, "the name of one of the files");
+	file = name_index_find(files, name.text, name.length);
+	if (!file)
+		return parser_unknown(parser, "file", name, files);
+	step->value = file - parser->model->files;
+
+	if (!parser_take_keyword(parser, "from"))
+		return 0;
+	r = parse_expr(parser, &step->expr);
+	if (r < 0)
+		return r;
+	if (!parser_take_keyword(parser, "count"))
+		return parser_unexpected(parser, "'count' and a number of bytes");
+	return parse_expr(parser, &step->count);
 }
 
 int model_add_role(struct model *model, struct word name, const struct plan_source *source,
@@ -296,6 +327,8 @@ static int parse_operands(struct program_parser *builder, struct word verb, stru
 		return parse_stored(parser, step);
 	case STEP_DUMP:
 		return parse_dump(parser, step);
+	case STEP_UPLOAD:
+		return parse_upload(parser, step);
 	case STEP_ROLE:
 		return parse_role(parser, verb, step);
 	case STEP_USE:
@@ -337,6 +370,7 @@ static int parse_step(struct program_parser *builder)
 		{ "disable", STEP_ROLE },  { "assert", STEP_ROLE },	{ "release", STEP_ROLE },
 		{ "use", STEP_USE },	   { "if", STEP_IF },		{ "elif", STEP_ELIF },
 		{ "else", STEP_ELSE },	   { "repeat", STEP_REPEAT },	{ "end", STEP_END },
+		{ "upload", STEP_UPLOAD },
 	};
 	struct parser *parser = &builder->parser;
 	struct word verb;
@@ -357,6 +391,10 @@ static int parse_step(struct program_parser *builder)
 
 		if (!word_is(verb, verbs[i].name))
 			continue;
+		/* A description from before this step may have a register of that name. */
+		if (step.kind == STEP_UPLOAD &&
+		    name_index_find(&parser->model->register_index, verb.text, verb.length))
+			break;
 		r = parse_operands(builder, verb, &step);
 		if (r >= 0 && step.kind >= STEP_IF)
 			r = link_block(builder, verb, step.kind);
@@ -404,7 +442,9 @@ static void classify(const struct description *description, struct program *prog
 			continue;
 		}
 
-		if (step->reg.page >= 0 || address == description->page_register)
+		/* Nothing is known of what another device holds, or of what a write does to it. */
+		if (step->reg.device || step->reg.page >= 0 ||
+		    address == description->page_register)
 			program->once = true;
 		if (!depth && step->reg.bits == 8 * step->reg.bytes) {
 			program->once |= isset(seen, address) != 0;

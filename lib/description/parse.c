@@ -229,7 +229,7 @@ static int parse_bounded(struct parser *parser, const char *what, int64_t max, i
 
 static int parse_width(struct parser *parser, struct reg *reg)
 {
-	int64_t unit_bits = 8 * (int64_t)parser->model->description.protocol.unit_bytes;
+	int64_t unit_bits = 8 * (int64_t)parser_protocol(parser, reg)->unit_bytes;
 	int64_t bits;
 	int r;
 
@@ -249,10 +249,13 @@ static int parse_width(struct parser *parser, struct reg *reg)
 	return 0;
 }
 
-static int parse_address(struct parser *parser, struct reg *reg)
+/* @device is NULL for the chip itself. */
+static int parse_address(struct parser *parser, const struct further_device *device,
+			 struct reg *reg)
 {
 	const struct description *description = &parser->model->description;
-	int address_bits = 8 * description->protocol.address_bytes;
+	const struct plan_protocol *protocol = device ? &device->protocol : &description->protocol;
+	int address_bits = 8 * protocol->address_bytes;
 	int64_t address, page = -1;
 	int r;
 
@@ -266,6 +269,8 @@ static int parse_address(struct parser *parser, struct reg *reg)
 				   address, address_bits);
 
 	if (take_adjacent(parser, "@")) {
+		if (device)
+			return parser_fail(parser, "'%s' has no pages", device->name);
 		if (description->page_register < 0)
 			return parser_fail(parser, "a page needs i2c.page_register");
 		r = parse_bounded(parser, "a page", UINT8_MAX, &page);
@@ -275,6 +280,11 @@ static int parse_address(struct parser *parser, struct reg *reg)
 
 	*reg = (struct reg){ address, (int16_t)page, description->value_bytes,
 			     description->little_endian };
+	if (device) {
+		reg->device = device - description->devices + 1;
+		reg->bytes = device->value_bytes;
+		reg->little_endian = device->little_endian;
+	}
 	if (take_adjacent(parser, ":")) {
 		r = parse_width(parser, reg);
 		if (r < 0)
@@ -285,8 +295,7 @@ static int parse_address(struct parser *parser, struct reg *reg)
 	if (parser->at < parser->end && is_letter(*parser->at))
 		return parser_unexpected(parser,
 					 "a space after the register (hexadecimal needs 0x)");
-	if (address_bits &&
-	    (address + reg->bytes / description->protocol.unit_bytes - 1) >> address_bits)
+	if (address_bits && (address + reg->bytes / protocol->unit_bytes - 1) >> address_bits)
 		return parser_fail(parser, "the register runs past the last address");
 	return 0;
 }
@@ -310,25 +319,42 @@ static int parse_bits(struct parser *parser, struct reg *reg)
 	return parse_punctuation(parser, "]");
 }
 
+/* After a name: that of a register, or that of a device before its address. */
+static int parse_named(struct parser *parser, struct word word, struct reg *reg)
+{
+	const struct name_index *registers = &parser->model->register_index;
+	const struct name_index *devices = &parser->model->device_index;
+	const struct reg_name *named;
+
+	if (take_adjacent(parser, ".")) {
+		const struct further_device *device =
+			name_index_find(devices, word.text, word.length);
+
+		if (!device)
+			return parser_unknown(parser, "device", word, devices);
+		return parse_address(parser, device, reg);
+	}
+
+	named = name_index_find(registers, word.text, word.length);
+	if (!named)
+		return parser_unknown(parser, "register or step", word, registers);
+	*reg = named->reg;
+	return 0;
+}
+
 int parse_register(struct parser *parser, struct reg *reg)
 {
-	const struct name_index *index = &parser->model->register_index;
 	struct word word;
+	int r;
 
 	if (!parser->model->description.uses_i2c)
 		return parser_fail(parser, "registers need an 'i2c' group");
 
-	if (parser_take_name(parser, &word)) {
-		const struct reg_name *named = name_index_find(index, word.text, word.length);
-
-		if (!named)
-			return parser_unknown(parser, "register or step", word, index);
-		*reg = named->reg;
-	} else {
-		int r = parse_address(parser, reg);
-
-		if (r < 0)
-			return r;
-	}
+	if (parser_take_name(parser, &word))
+		r = parse_named(parser, word, reg);
+	else
+		r = parse_address(parser, NULL, reg);
+	if (r < 0)
+		return r;
 	return take_adjacent(parser, "[") ? parse_bits(parser, reg) : 0;
 }

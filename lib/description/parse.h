@@ -87,3 +87,10 @@ void program_parser_clear(struct program_parser *builder);
 /* The index of a role, which is added if it is new. */
 int model_add_role(struct model *model, struct word name, const struct plan_source *source,
 		   struct error *error);
+
+/* How the chip that has @reg frames its registers. */
+static inline const struct plan_protocol *parser_protocol(const struct parser *parser,
+							  const struct reg *reg)
+{
+	return description_protocol(&parser->model->description, reg->device);
+}

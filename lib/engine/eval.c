@@ -192,7 +192,7 @@ static int64_t interval_value(const struct selection *selection, enum builtin wh
 
 	if (!selection->mode || !selection->mode->n_intervals)
 		return 0;
-	interval = selection->mode->intervals[selection->interval];
+	interval = selection_interval(selection);
 	if (which == VAR_FPS)
 		return (interval.denominator + interval.numerator / 2) / interval.numerator;
 	return (interval.numerator * INT64_C(1000000) + interval.denominator / 2) /

@@ -95,8 +95,10 @@ static struct selection from_offer(const struct sensor *sensor, const struct off
 
 	if (selection.mode == active->mode && selection.format == active->format && !active->moved)
 		return *active;
+	if (selection.mode->any_rate && active->interval_us)
+		geometry_choose_rate(&selection, 1e6 / active->interval_us);
 	/* Only an interval that was chosen outlasts the mode; the first is just its default. */
-	if (!active->interval)
+	if (!active->interval || active->interval_us)
 		return selection;
 
 	for (size_t i = 0; i < selection.mode->n_intervals; i++)
@@ -356,6 +358,26 @@ static uint32_t nearest_interval(const struct mode *mode, double fps)
 	return best;
 }
 
+void geometry_choose_rate(struct selection *selection, double fps)
+{
+	const struct mode *mode = selection->mode;
+	bool slower = false, faster = false, listed = false;
+
+	for (size_t i = 0; i < mode->n_intervals; i++) {
+		double other =
+			(double)mode->intervals[i].denominator / mode->intervals[i].numerator;
+
+		slower |= other < fps;
+		faster |= other > fps;
+		listed |= other == fps;
+	}
+
+	selection->interval = nearest_interval(mode, fps);
+	selection->interval_us = 0;
+	if (mode->any_rate && slower && faster && !listed)
+		selection->interval_us = CLAMP(round_saturated(1e6 / fps), 1, UINT32_MAX);
+}
+
 /* A listed interval holds only with the mode's own blanking. */
 static int reset_blanking(struct sensor *sensor, struct error *error)
 {
@@ -376,13 +398,18 @@ static int set_rate(struct sensor *sensor, double fps, bool apply, struct sensor
 	int r;
 
 	if (selection.mode->n_intervals) {
-		selection.interval = nearest_interval(selection.mode, fps);
-		*interval = selection.mode->intervals[selection.interval];
+		/* Asking for what the chip has made of a rate must not round it a second time. */
+		if (!selection.interval_us || fps != sensor->status.fps)
+			geometry_choose_rate(&selection, fps);
+		*interval = selection_interval(&selection);
 		if (!apply)
 			return 0;
 		request_begin(sensor);
 		r = activate(sensor, selection, error);
-		return r < 0 ? r : reset_blanking(sensor, error);
+		if (r >= 0)
+			r = reset_blanking(sensor, error);
+		*interval = sensor->status.interval;
+		return r;
 	}
 
 	*interval = sensor->status.interval;

@@ -35,6 +35,7 @@ struct selection {
 	struct sensor_rect crop;
 	uint32_t bin_x, bin_y, scale_n, scale_m;
 	uint32_t interval; /* in mode->intervals */
+	uint32_t interval_us; /* if not 0, one that is not listed, in place of that */
 	uint32_t link; /* in the board's frequencies, unless the description says link_hz */
 	bool moved; /* the crop is a client's, not the mode's */
 };
@@ -44,6 +45,14 @@ struct offer {
 	struct selection selection;
 	char name[MODE_NAME_SIZE];
 };
+
+/* The frame interval that was asked for. The mode must have intervals. */
+static inline struct sensor_interval selection_interval(const struct selection *selection)
+{
+	if (selection->interval_us)
+		return (struct sensor_interval){ selection->interval_us, 1000000 };
+	return selection->mode->intervals[selection->interval];
+}
 
 /* A control's present figures. */
 struct control_state {
@@ -95,6 +104,7 @@ struct registers {
 	struct cell *cells;
 	size_t n_cells, size;
 	int page; /* -1: not known */
+	uint8_t device; /* what the pending operations are for, as in struct reg */
 	uint32_t busy_roles; /* those that may not be idle */
 };
 
@@ -106,6 +116,7 @@ enum write_flag {
 	WRITE_IF_NEW = 1 << 4, /* not if the chip holds the value */
 	WRITE_REPEATABLE = 1 << 5, /* never WRITE_ONCE, whatever the table looks like */
 	WRITE_LIVE = 1 << 6, /* of a table, only what is computed and has changed */
+	WRITE_UPLOAD = 1 << 7, /* too much to remember, and maybe not to be read back */
 };
 
 struct witness {
@@ -355,6 +366,8 @@ int modes_describe(struct sensor *sensor, struct sensor_mode *mode, struct error
 const struct offer *geometry_nearest(const struct sensor *sensor, const struct format *format,
 				     uint32_t width, uint32_t height, int hdr);
 const struct format *geometry_find_format(const struct sensor *sensor, uint32_t code);
+/* Gives @selection, whose mode must have intervals, the rate nearest to @fps that it can take. */
+void geometry_choose_rate(struct selection *selection, double fps);
 
 /* crop-fit.c. These leave the present selection in force. */
 

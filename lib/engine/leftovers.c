@@ -67,6 +67,8 @@ static void survey_write(struct survey *survey, const struct reg *reg, struct me
 	const struct description *description = survey->sensor->info.description;
 	size_t units = reg->bytes / description->protocol.unit_bytes;
 
+	if (reg->device)
+		return;
 	/* A table that turns the pages itself leaves open where it writes. */
 	if (description->page_register >= 0 && reg->page < 0)
 		return;

@@ -30,13 +30,14 @@ struct plan_op {
 	uint8_t *buffer;
 	uint32_t time_us;
 	uint8_t role;
+	uint8_t device; /* as in struct reg; the same throughout a plan */
 	bool on; /* enabled or asserted; switching to the present state is harmless */
 	bool once; /* part of a reset, unlock or page sequence: never replay it once it was taken */
 	const struct plan_source *source; /* never NULL */
 };
 
 struct plan {
-	const struct plan_protocol *protocol;
+	const struct plan_protocol *protocol; /* of the device that its operations are for */
 	const struct plan_op *ops;
 	size_t n_ops;
 	bool merge; /* false if the chip takes no bursts, or savings are off */

@@ -116,8 +116,9 @@ static void note_roles(struct sensor *sensor, const struct plan *plan, bool done
 
 int registers_flush(struct sensor *sensor, struct error *error)
 {
-	const struct plan_protocol *protocol = &sensor->info.description->protocol;
 	struct registers *registers = &sensor->registers;
+	const struct plan_protocol *protocol =
+		description_protocol(sensor->info.description, registers->device);
 	struct plan plan = {
 		.protocol = protocol,
 		.ops = registers->ops,
@@ -155,6 +156,7 @@ static int push(struct sensor *sensor, const struct plan_op *op, struct error *e
 			return r;
 	}
 	registers->ops[registers->n_ops] = *op;
+	registers->ops[registers->n_ops].device = registers->device;
 	registers->undos[registers->n_ops] = (struct undo){};
 	return (int)registers->n_ops++;
 }
@@ -178,10 +180,24 @@ static int select_page(struct sensor *sensor, const struct reg *reg,
 	return push(sensor, &op, error);
 }
 
+/* Turns to the device and page of @reg. What is pending for another device goes out first. */
+static int select_register(struct sensor *sensor, const struct reg *reg,
+			   const struct plan_source *source, struct error *error)
+{
+	if (reg->device != sensor->registers.device) {
+		int r = registers_flush(sensor, error);
+
+		if (r < 0)
+			return r;
+		sensor->registers.device = reg->device;
+	}
+	return select_page(sensor, reg, source, error);
+}
+
 int registers_add(struct sensor *sensor, const struct plan_op *op, const struct reg *reg,
 		  struct error *error)
 {
-	int r = reg ? select_page(sensor, reg, op->source, error) : 0;
+	int r = reg ? select_register(sensor, reg, op->source, error) : 0;
 
 	if (r >= 0)
 		r = push(sensor, op, error);
@@ -192,9 +208,10 @@ int registers_add(struct sensor *sensor, const struct plan_op *op, const struct 
 int registers_read_bytes(struct sensor *sensor, const struct reg *reg, uint8_t *bytes,
 			 size_t length, const struct plan_source *source, struct error *error)
 {
-	const struct plan_protocol *protocol = &sensor->info.description->protocol;
+	const struct plan_protocol *protocol =
+		description_protocol(sensor->info.description, reg->device);
 	size_t most = protocol->burst || length <= reg->bytes ? PLAN_READ_MAX : reg->bytes;
-	int r = select_page(sensor, reg, source, error);
+	int r = select_register(sensor, reg, source, error);
 
 	if (!sensor->run) {
 		sensor->fuel -= (int64_t)(length * (1 + sensor->info.description->n_presets / 16));
@@ -306,7 +323,8 @@ static void record(struct sensor *sensor, const struct reg *reg, size_t index, u
 
 	undo->optional = flags & WRITE_OPTIONAL;
 	for (size_t i = 0; i < reg->bytes; i++) {
-		struct cell *cell = shadow_add(sensor, reg, i);
+		struct cell *cell = flags & WRITE_UPLOAD ? shadow_cell(sensor, reg, i) :
+							   shadow_add(sensor, reg, i);
 
 		if (!cell)
 			continue;
@@ -350,12 +368,14 @@ int registers_write(struct sensor *sensor, const struct reg *reg, uint32_t value
 			return absorbed == ABSORBED_REPLACED;
 	}
 
-	r = select_page(sensor, reg, source, error);
+	r = select_register(sensor, reg, source, error);
 	if (r >= 0)
 		r = push(sensor, &op, error);
 	if (r < 0)
 		return r;
 	record(sensor, reg, r, flags);
+	if (reg->device || (flags & WRITE_UPLOAD))
+		return 1;
 
 	if (reg->address == sensor->info.description->page_register) {
 		uint32_t page = reg_decode(reg, op.data);

@@ -361,7 +361,7 @@ static int check_raw(const struct sensor *sensor, const struct reg *reg, struct 
 {
 	const struct description *description = sensor->info.description;
 
-	if (!description->uses_i2c || !reg->bits || reg->bytes > PLAN_VALUE_MAX ||
+	if (!description->uses_i2c || reg->device || !reg->bits || reg->bytes > PLAN_VALUE_MAX ||
 	    reg->shift + reg->bits > 8 * reg->bytes ||
 	    reg->bytes % description->protocol.unit_bytes ||
 	    reg->address >> 8 * description->protocol.address_bytes || reg->page > UINT8_MAX ||

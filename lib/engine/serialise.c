@@ -101,6 +101,9 @@ static uint8_t *put_header(const struct sensor *sensor, uint8_t *at)
 	const struct selection *selection = &sensor->selection;
 	const struct sensor_status *status = &sensor->status;
 	struct witness witness = power_witness(sensor);
+	bool any_rate = selection->mode && selection->mode->any_rate;
+	struct sensor_interval interval =
+		any_rate ? selection_interval(selection) : status->interval;
 	const uint64_t header[HEADER_COUNT] = {
 		[HEADER_MAGIC] = STATE_MAGIC,
 		[HEADER_MODEL] = hash_of(sensor->info.description->model),
@@ -122,8 +125,8 @@ static uint8_t *put_header(const struct sensor *sensor, uint8_t *at)
 		[HEADER_CROP_TOP] = selection->crop.top,
 		[HEADER_CROP_WIDTH] = selection->crop.width,
 		[HEADER_CROP_HEIGHT] = selection->crop.height,
-		[HEADER_INTERVAL_NUMERATOR] = status->interval.numerator,
-		[HEADER_INTERVAL_DENOMINATOR] = status->interval.denominator,
+		[HEADER_INTERVAL_NUMERATOR] = interval.numerator,
+		[HEADER_INTERVAL_DENOMINATOR] = interval.denominator,
 	};
 
 	for (size_t i = 0; i < HEADER_COUNT; i++)
@@ -262,6 +265,9 @@ static struct selection find_selection(struct sensor *sensor, const uint64_t *he
 		if (selection.mode->intervals[i].numerator == header[HEADER_INTERVAL_NUMERATOR] &&
 		    selection.mode->intervals[i].denominator == header[HEADER_INTERVAL_DENOMINATOR])
 			selection.interval = i;
+	if (selection.mode->any_rate && header[HEADER_INTERVAL_NUMERATOR])
+		geometry_choose_rate(&selection, (double)header[HEADER_INTERVAL_DENOMINATOR] /
+							 (double)header[HEADER_INTERVAL_NUMERATOR]);
 	return selection;
 }
 

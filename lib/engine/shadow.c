@@ -9,12 +9,14 @@
 
 static int page_of(const struct sensor *sensor, const struct reg *reg)
 {
-	return reg->page >= 0 ? reg->page : sensor->registers.page;
+	return reg->page >= 0 || reg->device ? reg->page : sensor->registers.page;
 }
 
 static uint32_t byte_index(const struct sensor *sensor, const struct reg *reg, size_t offset)
 {
-	return reg->address * sensor->info.description->protocol.unit_bytes + offset;
+	const struct description *description = sensor->info.description;
+
+	return reg->address * description_protocol(description, reg->device)->unit_bytes + offset;
 }
 
 /* The cell that has this byte's key, or else the one that would get it. */
@@ -25,6 +27,9 @@ static struct cell *probe(const struct sensor *sensor, const struct reg *reg, si
 	int32_t page_register = sensor->info.description->page_register;
 	int page = page_of(sensor, reg);
 
+	/* Another device may be shared, and does not lose its power with the chip. */
+	if (reg->device)
+		return NULL;
 	if (page_register >= 0 && (page < 0 || reg->address == page_register))
 		return NULL;
 
@@ -91,7 +96,7 @@ uint8_t shadow_pretend(const struct sensor *sensor, const struct reg *reg, size_
 		uint32_t at = index - byte_index(sensor, &preset->reg, 0);
 		uint8_t bytes[PLAN_VALUE_MAX] = {}, mask[PLAN_VALUE_MAX] = {};
 
-		if (at >= preset->reg.bytes ||
+		if (at >= preset->reg.bytes || preset->reg.device != reg->device ||
 		    page_of(sensor, &preset->reg) != page_of(sensor, reg))
 			continue;
 		reg_encode(&preset->reg, preset->value << preset->reg.shift, bytes);

@@ -77,6 +77,9 @@ static int run_reset(struct sensor *sensor, const struct step *step, struct erro
 	struct registers *registers = &sensor->registers;
 	int r = run_write(sensor, step, WRITE_ONCE, error);
 
+	if (step->reg.device)
+		return r;
+
 	/* What is pending has no cells any more. */
 	for (size_t i = 0; i < registers->n_ops; i++)
 		memset(registers->undos[i].cells, 0, sizeof(registers->undos[i].cells));
@@ -120,6 +123,7 @@ static int run_wait(struct sensor *sensor, const struct step *step, unsigned int
 static int run_expect(struct sensor *sensor, const struct step *first, struct error *error)
 {
 	int digits = (first->reg.bits + 3) / 4;
+	const char *owner = sensor->info.model;
 	uint32_t found, wanted;
 	int r;
 
@@ -134,9 +138,11 @@ static int run_expect(struct sensor *sensor, const struct step *first, struct er
 		if (!step->more)
 			break;
 	}
+	if (first->reg.device)
+		owner = sensor->info.description->devices[first->reg.device - 1].name;
 	return error_in(error, sensor->identifying ? -ENODEV : -EIO, &first->source,
 			"register 0x%04x holds 0x%0*x, but %s has 0x%0*x there", first->reg.address,
-			digits, found, sensor->info.model, digits, wanted);
+			digits, found, owner, digits, wanted);
 }
 
 static int run_require(struct sensor *sensor, const struct step *step, struct error *error)
@@ -251,6 +257,46 @@ static int run_repeat(struct sensor *sensor, const struct step *steps, size_t in
 	return r;
 }
 
+static int run_upload(struct sensor *sensor, const struct step *step, struct error *error)
+{
+	const struct plan_protocol *protocol =
+		description_protocol(sensor->info.description, step->reg.device);
+	const struct firmware_file *file = &sensor->model->files[step->value];
+	int64_t size = (int64_t)file->size, from = 0, count = size;
+	struct reg reg = step->reg;
+	int r;
+
+	r = steps_eval(sensor, step->expr, &from, error);
+	if (r >= 0)
+		r = steps_eval(sensor, step->count, &count, error);
+	if (r < 0)
+		return r;
+	if (from < 0 || count < 0)
+		return error_in(error, -ERANGE, &step->source,
+				"'from' and 'count' cannot be negative");
+
+	count = MIN(count, size - MIN(from, size));
+	if (count % reg.bytes)
+		return error_in(error, -ERANGE, &step->source,
+				"%" PRId64 " bytes of '%s' are not whole registers of %u bytes",
+				count, file->name, reg.bytes);
+	if (reg.address + count / protocol->unit_bytes > 1 << 8 * protocol->address_bytes)
+		return error_in(error, -ERANGE, &step->source,
+				"%" PRId64 " bytes of '%s' run past the last address", count,
+				file->name);
+
+	for (int64_t at = from; at - from < count && r >= 0; at += reg.bytes) {
+		r = spend(sensor, step, error);
+		if (r >= 0)
+			r = registers_write(sensor, &reg, reg_decode(&reg, file->data + at),
+					    WRITE_UPLOAD, &step->source, error);
+		reg.address += reg.bytes / protocol->unit_bytes;
+	}
+	/* No field may take the place of a byte of the file. */
+	sensor->registers.barrier = registers_serial(sensor);
+	return MIN(r, 0);
+}
+
 static int run_step(struct sensor *sensor, const struct step *steps, size_t index, size_t *next,
 		    unsigned int flags, struct error *error)
 {
@@ -275,6 +321,8 @@ static int run_step(struct sensor *sensor, const struct step *steps, size_t inde
 		return run_store(sensor, step, error);
 	case STEP_DUMP:
 		return run_dump(sensor, step, error);
+	case STEP_UPLOAD:
+		return run_upload(sensor, step, error);
 	case STEP_ROLE:
 		return run_role(sensor, step, error);
 	case STEP_USE:

@@ -15,7 +15,7 @@ bool selection_equal(const struct selection *a, const struct selection *b)
 	return a->format == b->format && a->mode == b->mode && a->width == b->width &&
 	       a->height == b->height && !memcmp(&a->crop, &b->crop, sizeof(a->crop)) &&
 	       a->bin_x == b->bin_x && a->bin_y == b->bin_y && a->scale_m == b->scale_m &&
-	       a->interval == b->interval && a->link == b->link;
+	       a->interval == b->interval && a->interval_us == b->interval_us && a->link == b->link;
 }
 
 int64_t control_round(const struct control_state *state, int64_t value)
@@ -330,8 +330,9 @@ static int update_timing(struct sensor *sensor, struct sensor_status *status, st
 	status->frame_length = frame_length;
 	/* A listed interval is the truth only while the blanking is the mode's own. */
 	if (selection->mode->n_intervals &&
-	    (!status->mode.pixel_rate_hz || frame_length == status->mode.frame_length))
-		status->interval = selection->mode->intervals[selection->interval];
+	    (!status->mode.pixel_rate_hz || !line_length || !frame_length ||
+	     (frame_length == status->mode.frame_length && !selection->interval_us)))
+		status->interval = selection_interval(selection);
 	else
 		status->interval =
 			units_interval(line_length, frame_length, status->mode.pixel_rate_hz);

@@ -79,6 +79,27 @@ int hw_bus_find(const struct camera_bus *bus, struct error *error)
 	return r < 0 ? r : adapter.number;
 }
 
+/* They are not claimed, since cameras may share one, such as a deserializer. */
+static int check_further_devices(const struct hw_device *device, struct error *error)
+{
+	const struct description *description = device->config.description;
+
+	for (size_t i = 0; i < description->n_devices; i++) {
+		struct claim claim = device->claim;
+		int r;
+
+		claim.address = description->devices[i].address;
+		if (claim.address == device->config.address)
+			return error_set(error, -EINVAL, "%s and its '%s' cannot both be at 0x%02x",
+					 description->model, description->devices[i].name,
+					 claim.address);
+		r = claim_check(&claim, error);
+		if (r < 0)
+			return r;
+	}
+	return 0;
+}
+
 int hw_device_connect_bus(struct hw_device *device, struct error *error)
 {
 	const struct camera_file *file = device->config.file;
@@ -96,6 +117,8 @@ int hw_device_connect_bus(struct hw_device *device, struct error *error)
 			      device->config.description->model);
 	else
 		r = adapter_find("/sys", &device->chip->bus, &device->adapter, error);
+	if (r >= 0)
+		r = check_further_devices(device, error);
 	if (r >= 0)
 		r = claim_take(&device->claim, error);
 	if (r < 0) {

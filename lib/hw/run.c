@@ -6,19 +6,30 @@
 #define POLL_PAUSE_MIN_US 100
 #define POLL_PAUSE_MAX_US 5000
 
-static void describe_register(const struct hw_device *device, const char *verb, uint16_t address,
-			      struct error *message)
+/* @which is as struct reg's device. */
+static struct bus_target target_of(const struct hw_device *device, unsigned int which)
 {
-	const struct description *description = device->config.description;
-	const struct reg_name *known = description_find_register(description, address);
-	int digits = 2 * description->protocol.address_bytes;
+	const struct further_device *devices = device->config.description->devices;
 
-	if (!digits) {
+	if (!which)
+		return hw_device_target(device);
+	return (struct bus_target){ devices[which - 1].address, &devices[which - 1].protocol };
+}
+
+static void describe_register(const struct description *description, unsigned int which,
+			      const char *verb, uint16_t address, struct error *message)
+{
+	const struct reg_name *known = description_find_register(description, address);
+	int digits = 2 * description_protocol(description, which)->address_bytes;
+
+	if (digits)
+		error_format(message, "%s register 0x%0*x", verb, digits, address);
+	else
 		error_format(message, "%s the value", verb);
-		return;
-	}
-	error_format(message, "%s register 0x%0*x", verb, digits, address);
-	if (known)
+
+	if (which)
+		error_append(message, " of %s", description->devices[which - 1].name);
+	else if (digits && known)
 		error_append(message, " (%s)", known->name);
 }
 
@@ -30,13 +41,13 @@ static void append_bytes(struct error *message, const char *label, const uint8_t
 		error_append(message, "%02x", bytes[i]);
 }
 
-static int blame_access(const struct hw_device *device, const char *verb, uint16_t address,
-			int code, struct error *message)
+static int blame_access(const struct hw_device *device, unsigned int which, const char *verb,
+			uint16_t address, int code, struct error *message)
 {
-	describe_register(device, verb, address, message);
+	describe_register(device->config.description, which, verb, address, message);
 	if (device->bus.suspects > 1)
 		error_append(message, " or one of the next %zu", device->bus.suspects - 1);
-	hw_device_blame_bus(device, device->config.address, code, message);
+	hw_device_blame_bus(device, target_of(device, which).device, code, message);
 	return code;
 }
 
@@ -50,10 +61,11 @@ static size_t run_length(const struct hw_device *device, size_t size)
 	return MIN(size, MAX(description->value_bytes, description->protocol.unit_bytes));
 }
 
-static int access_registers(struct hw_device *device, uint16_t address, const uint8_t *from,
-			    uint8_t *to, size_t size, size_t step, struct error *message)
+static int access_registers(struct hw_device *device, unsigned int which, uint16_t address,
+			    const uint8_t *from, uint8_t *to, size_t size, size_t step,
+			    struct error *message)
 {
-	struct bus_target target = hw_device_target(device);
+	struct bus_target target = target_of(device, which);
 
 	for (size_t done = 0; done < size; done += step) {
 		size_t length = MIN(step, size - done);
@@ -61,7 +73,7 @@ static int access_registers(struct hw_device *device, uint16_t address, const ui
 			     bus_write(&device->bus, target, address, from + done, length);
 
 		if (r < 0)
-			return blame_access(device, to ? "reading" : "writing", address, r,
+			return blame_access(device, which, to ? "reading" : "writing", address, r,
 					    message);
 		address += step / target.protocol->unit_bytes;
 	}
@@ -72,13 +84,14 @@ static int run_read(struct hw_device *device, const struct plan_op *op, struct e
 {
 	size_t step = op->length <= PLAN_VALUE_MAX ? op->length : run_length(device, op->length);
 
-	return access_registers(device, op->address, NULL, op->buffer, op->length, step, message);
+	return access_registers(device, op->device, op->address, NULL, op->buffer, op->length, step,
+				message);
 }
 
 /* A chip may well not answer while it resets, so only the last look counts as a failure. */
 static int poll_once(struct hw_device *device, const struct plan_op *op, uint8_t *seen)
 {
-	struct bus_target target = hw_device_target(device);
+	struct bus_target target = target_of(device, op->device);
 	int r;
 
 	for (size_t done = 0; done < op->length; done += r) {
@@ -118,7 +131,7 @@ static int run_poll(struct hw_device *device, const struct plan_op *op, struct e
 	}
 
 	device->bus.tries = device->bus.suspects = 1;
-	blame_access(device, "polling", op->address, r ?: -ETIMEDOUT, message);
+	blame_access(device, op->device, "polling", op->address, r ?: -ETIMEDOUT, message);
 	if (r < 0)
 		return r;
 	append_bytes(message, "; it holds ", seen, op->length);
@@ -137,10 +150,10 @@ static int run_next(struct hw_device *device, const struct plan *plan, size_t *i
 
 	switch (op->kind) {
 	case PLAN_WRITE:
-		r = bus_write_plan(&device->bus, device->config.address, plan, index);
+		r = bus_write_plan(&device->bus, target_of(device, op->device).device, plan, index);
 		if (r < 0)
-			return blame_access(device, "writing", plan->ops[*index].address, r,
-					    message);
+			return blame_access(device, op->device, "writing",
+					    plan->ops[*index].address, r, message);
 		return 0;
 	case PLAN_READ:
 		r = run_read(device, op, message);
@@ -208,7 +221,8 @@ static int access_raw(struct hw_device *device, uint32_t address, const uint8_t 
 	r = hw_device_wake(device, error);
 	if (r < 0)
 		return r;
-	r = access_registers(device, address, from, to, size, run_length(device, size), &message);
+	r = access_registers(device, 0, address, from, to, size, run_length(device, size),
+			     &message);
 	return r < 0 ? hw_device_fail(device, r, &message, error) : 0;
 }
 

@@ -3,6 +3,7 @@
 
 import json
 import re
+import signal
 import struct
 from pathlib import Path
 
@@ -211,8 +212,8 @@ def test_a_control_takes_over_from_its_automatic(described, also, gain):
 
 
 def test_a_camera_file_gives_a_property(daemon):
-    daemon.write("sensors/s.conf", LINKS + '''properties = { drive = "acme,drive"; turn = "rotation";
-        other = "acme,other"; }; define = { drive = 4; turn = 0; other = 5; };
+    daemon.write("sensors/s.conf", LINKS + '''properties = { drive = "acme,drive";
+        turn = "rotation"; other = "acme,other"; }; define = { drive = 4; turn = 0; other = 5; };
         controls = { hue = { value = "drive * 10000 + turn * 10 + other"; }; };''')
     daemon.write("conf.d/cam.conf", '''version = 1; model = "s"; simulate = true; rotation = 180;
         properties = { drive = 3; };''')
@@ -230,7 +231,41 @@ def test_a_camera_file_gives_a_property(daemon):
     ('properties = { width = "acme,width"; };', "'width' needs a default in 'define'"),
     ('properties = { a = "../a"; }; define = { a = 1; };', "a property is"),
     ('properties = { a = "a[16]"; }; define = { a = 1; };', "a property is"),
+    ("devices = { a = {}; };", "a device needs an 'address'"),
+    ("devices = { a = { address = 0x10; }; };", "this is the chip's own address"),
+    ('devices = { bridge = { address = 9; }; }; init = "brigde.1 2";', "did you mean 'bridge'"),
+    ('devices = { a = { address = 9; address_bits = 8; }; }; init = "a.0x100 2";', "wider than 8"),
+    ('files = { a = "camsensor-none.bin"; };', "is neither beside this file nor in"),
+    ('files = { a = "../a.bin"; };', "cannot start with '/' or hold '..'"),
+    ('files = { a = "."; };', "must be a plain file"),
 ])
 def test_refusals(described, text, refusal):
     with pytest.raises(Refused, match=f"mine.conf:9: .*{refusal}"):
         described(LINKS + text)
+
+
+ANY_RATE = '''version = 1; model = "x"; i2c = { address = 0x10; }; formats = "Y8_1X8";
+    pixel_rate = "10MHz"; line_length = 1000; frame_length = "interval_us / 100";
+    setup = "0x0340:16 = frame_length";
+    modes = ( { size = [320, 240]; frame_rates = [25, 5]; any_frame_rate = true; },
+              { size = [160, 120]; like = "320x240"; } );'''
+
+
+@pytest.mark.parametrize("fps, lines", [(7, 1428), (25, 400), (99, 400), (1, 2000)])
+def test_any_frame_rate_reports_what_the_chip_gives(described, fps, lines):
+    chip = described(ANY_RATE)
+    chip.do("fps", fps)
+    chip.do("mode", "160x120")
+    chip.cold_start()
+    assert (chip.read(0x0340, 2), chip.state["fps"]) == (lines, pytest.approx(10000 / lines))
+    assert chip.do("interval", lines, 10000) == []
+
+
+def test_any_frame_rate_outlasts_the_daemon(daemon):
+    daemon.write("sensors/x.conf", ANY_RATE)
+    camera = daemon.start(simulate="x").camera()
+    wait_for(lambda: camera["Mode"])
+    daemon.ctl("set", "frame_rate=7")
+    daemon.stop(signal.SIGUSR2)
+    daemon.start(simulate="x")
+    assert wait_for(lambda: camera["FrameRate"]) == pytest.approx(10000 / 1428)

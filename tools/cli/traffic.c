@@ -18,12 +18,14 @@ struct recorder {
 	json_object *steps;
 	struct plan_cost cost;
 	/* Reads get what was written, or else what the description expects of its chip. */
-	uint8_t registers[REGISTER_SPACE_BYTES];
+	uint8_t registers[1 + DESCRIPTION_MAX_DEVICES][REGISTER_SPACE_BYTES];
 };
 
-static uint8_t *register_at(struct recorder *recorder, uint16_t address)
+static uint8_t *register_at(struct recorder *recorder, unsigned int device, uint16_t address)
 {
-	return &recorder->registers[(size_t)address * recorder->description->protocol.unit_bytes];
+	size_t unit_bytes = description_protocol(recorder->description, device)->unit_bytes;
+
+	return &recorder->registers[device][address * unit_bytes];
 }
 
 static void preset_registers(struct recorder *recorder)
@@ -31,7 +33,7 @@ static void preset_registers(struct recorder *recorder)
 	for (size_t i = 0; i < recorder->description->n_presets; i++) {
 		const struct reg_value *preset = &recorder->description->presets[i];
 		const struct reg *reg = &preset->reg;
-		uint8_t *bytes = register_at(recorder, reg->address);
+		uint8_t *bytes = register_at(recorder, reg->device, reg->address);
 
 		reg_encode(reg,
 			   (reg_decode(reg, bytes) & ~reg_mask(reg)) | preset->value << reg->shift,
@@ -68,18 +70,22 @@ static size_t record(struct recorder *recorder, const struct plan *plan, size_t 
 	const struct role *role;
 	size_t count = 1;
 
+	if (op->device && op->kind != PLAN_DELAY && op->kind != PLAN_ROLE)
+		fprintf(text, "%s: ", recorder->description->devices[op->device - 1].name);
+
 	switch (op->kind) {
 	case PLAN_WRITE:
 		count = plan_burst(plan, first, recorder->max_message_bytes);
 		fprintf(text, "W %0*x", digits, op->address);
 		for (size_t i = 0; i < count; i++) {
 			print_bytes(text, op[i].data, op[i].length);
-			memcpy(register_at(recorder, op[i].address), op[i].data, op[i].length);
+			memcpy(register_at(recorder, op->device, op[i].address), op[i].data,
+			       op[i].length);
 		}
 		break;
 	case PLAN_READ:
 		fprintf(text, "R %0*x %u", digits, op->address, op->length);
-		memcpy(op->buffer, register_at(recorder, op->address), op->length);
+		memcpy(op->buffer, register_at(recorder, op->device, op->address), op->length);
 		break;
 	case PLAN_POLL:
 		fprintf(text, "poll %0*x for", digits, op->address);
