@@ -18,9 +18,9 @@ SENSORS = sorted(path.stem for path in DATA_DIR.glob("sensors/*.conf")
 MODES_MAX = 1000 if os.environ.get("CAMSENSOR_LONG") else 16
 
 
-def soft_reset(name):
+def recorded_board(name):
     path = TOP / f"tests/recordings/{name}.txt"
-    return path.exists() and recording.loads(path.read_text()).board["reset"]
+    return recording.loads(path.read_text()).board if path.exists() else {}
 
 
 def every_pair(items):
@@ -41,8 +41,11 @@ class Rig:
         self.modes = [mode["name"] for mode in self.chip.state["modes"]]
         self.chip.do("brief")
         self.chip.do("scramble")
-        if reset := soft_reset(name):
+        board = recorded_board(name)
+        if reset := board.get("reset"):
             self.chip.do("soft_reset", *reset)
+        if page := board.get("page"):
+            self.chip.do("page", *page)
         if wiring == "separate":
             self.chip.do("switched")
 
