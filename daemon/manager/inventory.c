@@ -109,6 +109,11 @@ static int add_simulated(struct inventory *inventory, const struct inventory_sou
 	return r;
 }
 
+static void refuse_description(void *inventory, const char *text)
+{
+	inventory_refuse(inventory, text);
+}
+
 int inventory_load(struct inventory *inventory, const struct inventory_sources *sources,
 		   struct error *error)
 {
@@ -116,7 +121,6 @@ int inventory_load(struct inventory *inventory, const struct inventory_sources *
 	_cleanup_(conf_dir_clear) struct conf_dir dir = {};
 	_cleanup_free_ struct camera_file *file = malloc(sizeof(*file));
 	struct inventory old = *inventory;
-	const char *text;
 	int r;
 
 	if (!file)
@@ -130,8 +134,7 @@ int inventory_load(struct inventory *inventory, const struct inventory_sources *
 	if (r < 0)
 		return r;
 
-	for (size_t i = 0; (text = catalogue_error(fresh.catalogue, i)); i++)
-		inventory_refuse(&fresh, text);
+	catalogue_report_local_errors(fresh.catalogue, refuse_description, &fresh);
 	add_files(&fresh, &old, &dir, file);
 
 	*inventory = fresh;

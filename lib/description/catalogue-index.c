@@ -1,15 +1,26 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Parses each description file once, keeps the few keys that name it, and drops the rest, so that
- * a large catalogue costs the daemon next to no memory.
+ * Keeps the few keys that name a description file, and drops the rest, so that a large catalogue
+ * costs the daemon next to no memory. A file is parsed only once it may be the one that is asked
+ * for, so that it costs next to no time either.
  */
 #include "description/catalogue-index.h"
 
+#include <fcntl.h>
+#include <pthread.h>
+#include <sys/stat.h>
+
+#include "base/digest.h"
 #include "base/suggest.h"
 #include "conf/conf-dir.h"
 #include "description/load.h"
 
 #define MAX_NAMES 256
+
+/* Guards what parsing a file fills in, which never changes afterwards. */
+static pthread_mutex_t parse_lock = PTHREAD_MUTEX_INITIALIZER;
+
+static struct error out_of_memory = { .text = "out of memory" };
 
 static int add_name(struct index_file *file, const char *text, enum name_rank rank,
 		    struct error *error)
@@ -71,6 +82,81 @@ static int read_names(struct index_file *file, struct error *error)
 	return 0;
 }
 
+static void parse_file(struct index_file *file)
+{
+	struct error cause;
+
+	if (file->parsed)
+		return;
+	file->parsed = true;
+	if (read_names(file, &cause) == 0)
+		return;
+
+	file->error = malloc(sizeof(cause));
+	if (file->error)
+		*file->error = cause;
+	else
+		file->error = &out_of_memory;
+}
+
+/* Whether some string ends in @name. Quotes are few, so this is far quicker than parsing. */
+static bool text_mentions(const char *text, size_t size, const char *name)
+{
+	const char *end = text + size, *quote = text;
+	size_t length = strlen(name);
+
+	for (; (quote = memchr(quote, '"', end - quote)); quote++)
+		if ((size_t)(quote - text) > length &&
+		    (*(quote - length - 1) == '"' || *(quote - length - 1) == ',') &&
+		    !strncasecmp(quote - length, name, length))
+			return true;
+	return false;
+}
+
+/* In doubt it is true, and parsing then finds what is wrong with the file. */
+static bool file_may_name(const char *path, const char *name)
+{
+	_cleanup_close_ int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY | O_NONBLOCK);
+	_cleanup_free_ char *text = NULL;
+	struct stat status;
+
+	if (fd < 0 || fstat(fd, &status) < 0 || !S_ISREG(status.st_mode) ||
+	    status.st_size > CONF_MAX_BYTES)
+		return true;
+	text = malloc(status.st_size + 1);
+	if (!text || read(fd, text, status.st_size) != status.st_size)
+		return true;
+
+	/* A NUL means UTF-16 or UTF-32, and with no plain quote at all the quotes are curly. */
+	return memchr(text, '\0', MIN(status.st_size, 8)) || !memchr(text, '"', status.st_size) ||
+	       text_mentions(text, status.st_size, name);
+}
+
+static void parse_files_naming(const struct index *index, const char *name)
+{
+	uint64_t digest = digest_bytes(DIGEST_INIT, name, strlen(name));
+
+	for (size_t i = 0; i < index->n_files; i++) {
+		struct index_file *file = &index->files[i];
+
+		if (file->parsed || file->ruled_out == digest)
+			continue;
+		if (file_may_name(file->path, name))
+			parse_file(file);
+		else
+			file->ruled_out = digest;
+	}
+}
+
+void index_parse(const struct index *index, unsigned int lowest_level)
+{
+	pthread_mutex_lock(&parse_lock);
+	for (size_t i = 0; i < index->n_files; i++)
+		if (index->files[i].level >= lowest_level)
+			parse_file(&index->files[i]);
+	pthread_mutex_unlock(&parse_lock);
+}
+
 static int compare_files(const void *left, const void *right)
 {
 	const struct index_file *a = left, *b = right;
@@ -96,7 +182,6 @@ int index_add_directory(struct index *index, const char *directory, unsigned int
 
 	for (size_t i = 0; i < dir.n_paths; i++) {
 		struct index_file *file = &files[index->n_files++];
-		struct error cause;
 
 		*file = (struct index_file){ .level = level, .kind = -1 };
 		file->path = TAKE_PTR(dir.paths[i]);
@@ -104,12 +189,6 @@ int index_add_directory(struct index *index, const char *directory, unsigned int
 		r = add_name(file, file->name, NAME_FILE, error);
 		if (r < 0)
 			return r;
-		if (read_names(file, &cause) == 0)
-			continue;
-		file->error = malloc(sizeof(cause));
-		if (!file->error)
-			return error_oom(error);
-		*file->error = cause;
 	}
 	qsort(files, index->n_files, sizeof(*files), compare_files);
 	return 0;
@@ -123,7 +202,8 @@ void index_clear(struct index *index)
 		for (size_t j = 0; j < file->n_names; j++)
 			free(file->names[j].text);
 		free(file->names);
-		free(file->error);
+		if (file->error != &out_of_memory)
+			free(file->error);
 		free(file->path);
 	}
 	free(index->files);
@@ -212,8 +292,15 @@ struct index_file *index_find(const struct index *index, const char *name, enum 
 {
 	struct index_file *found = NULL;
 
-	for (enum name_rank rank = best; rank <= worst && !found; rank++)
+	pthread_mutex_lock(&parse_lock);
+	for (enum name_rank rank = best; rank <= worst && !found; rank++) {
+		if (rank != NAME_FILE)
+			parse_files_naming(index, name);
 		found = find_by_rank(index, name, rank);
+	}
+	if (found)
+		parse_file(found);
+	pthread_mutex_unlock(&parse_lock);
 	return found;
 }
 
@@ -234,6 +321,7 @@ const char *index_suggest(const struct index *index, const char *name)
 {
 	struct suggestion suggestion = { .word = name };
 
+	index_parse(index, 0);
 	for (size_t i = 0; i < index->n_files; i++)
 		for (size_t j = 0; j < index->files[i].n_names; j++)
 			suggestion_offer(&suggestion, index->files[i].names[j].text);

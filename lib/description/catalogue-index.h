@@ -25,6 +25,8 @@ struct index_file {
 	char *path;
 	char name[CATALOGUE_NAME_SIZE];
 	unsigned int level; /* of its directory; the higher overrides */
+	uint64_t ruled_out; /* until it is parsed: the digest of the last name that it lacked */
+	bool parsed; /* what follows is known, and not only the name of the file */
 	struct error *error; /* why it could not be indexed, or NULL */
 	int kind; /* enum description_kind; -1 if that is left to what it extends */
 	char extends[CATALOGUE_NAME_SIZE];
@@ -39,12 +41,15 @@ struct index {
 	size_t n_files;
 };
 
-/* Adds @directory/sensors, above all that is there. A broken file is no failure. */
+/* Adds @directory/sensors, above all that is there. It parses no file. */
 int index_add_directory(struct index *index, const char *directory, unsigned int level,
 			struct error *error);
 void index_clear(struct index *index);
 
-/* The file that answers to @name by @best to @worst, or NULL. It is never an overridden one. */
+/* Parses the files of this level and above. A broken file is no failure. */
+void index_parse(const struct index *index, unsigned int lowest_level);
+
+/* The file that answers to @name by @best to @worst, or NULL. It is parsed, and not overridden. */
 struct index_file *index_find(const struct index *index, const char *name, enum name_rank best,
 			      enum name_rank worst);
 
@@ -52,5 +57,6 @@ struct index_file *index_find(const struct index *index, const char *name, enum 
 struct index_file *index_below(const struct index *index, const struct index_file *file);
 bool index_is_overridden(const struct index *index, const struct index_file *file);
 
+/* Only once every file is parsed. */
 int index_kind(const struct index *index, const struct index_file *file);
 const char *index_suggest(const struct index *index, const char *name);

@@ -10,13 +10,23 @@
 #include "description/catalogue-index.h"
 #include "description/load.h"
 
-struct catalogue {
-	struct index index;
-	/* The index in the two orders that callers count through. */
+enum level {
+	LEVEL_SHIPPED,
+	LEVEL_LOCAL,
+};
+
+/* The index in the two orders that callers count through. Few do, so it is filled on demand. */
+struct lists {
+	bool filled;
 	const char **errors;
 	size_t n_errors;
 	const char **names[DESCRIPTION_FLASH + 1];
 	size_t n_names[DESCRIPTION_FLASH + 1];
+};
+
+struct catalogue {
+	struct index index;
+	struct lists *lists;
 };
 
 struct loaded {
@@ -36,31 +46,59 @@ struct lineage {
 /* Guards the counts and the links between files and items, which may outlive any catalogue. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
-static int make_lists(struct catalogue *catalogue, struct error *error)
+static int allocate_lists(struct catalogue *catalogue, struct error *error)
 {
-	const struct index *index = &catalogue->index;
+	struct lists *lists = calloc(1, sizeof(*lists));
+	size_t room = catalogue->index.n_files + 1;
 
-	catalogue->errors = calloc(index->n_files + 1, sizeof(char *));
-	if (!catalogue->errors)
+	if (!lists)
 		return error_oom(error);
-	for (size_t kind = 0; kind < ARRAY_SIZE(catalogue->names); kind++) {
-		catalogue->names[kind] = calloc(index->n_files + 1, sizeof(char *));
-		if (!catalogue->names[kind])
+	catalogue->lists = lists;
+	lists->errors = calloc(room, sizeof(char *));
+	if (!lists->errors)
+		return error_oom(error);
+	for (size_t kind = 0; kind < ARRAY_SIZE(lists->names); kind++) {
+		lists->names[kind] = calloc(room, sizeof(char *));
+		if (!lists->names[kind])
 			return error_oom(error);
 	}
+	return 0;
+}
 
+static void lists_free(struct lists *lists)
+{
+	if (!lists)
+		return;
+	for (size_t kind = 0; kind < ARRAY_SIZE(lists->names); kind++)
+		free(lists->names[kind]);
+	free(lists->errors);
+	free(lists);
+}
+
+static void lists_fill(struct lists *lists, const struct index *index)
+{
+	index_parse(index, LEVEL_SHIPPED);
 	for (size_t i = 0; i < index->n_files; i++) {
 		const struct index_file *file = &index->files[i];
 
 		if (file->error) {
-			catalogue->errors[catalogue->n_errors++] = file->error->text;
+			lists->errors[lists->n_errors++] = file->error->text;
 		} else if (!index_is_overridden(index, file)) {
 			int kind = index_kind(index, file);
 
-			catalogue->names[kind][catalogue->n_names[kind]++] = file->name;
+			lists->names[kind][lists->n_names[kind]++] = file->name;
 		}
 	}
-	return 0;
+	lists->filled = true;
+}
+
+static const struct lists *get_lists(const struct catalogue *catalogue)
+{
+	pthread_mutex_lock(&lock);
+	if (!catalogue->lists->filled)
+		lists_fill(catalogue->lists, &catalogue->index);
+	pthread_mutex_unlock(&lock);
+	return catalogue->lists;
 }
 
 int catalogue_new(const char *data_dir, const char *config_dir, struct catalogue **ret,
@@ -71,15 +109,16 @@ int catalogue_new(const char *data_dir, const char *config_dir, struct catalogue
 
 	if (!catalogue)
 		return error_oom(error);
-	if (data_dir)
-		r = index_add_directory(&catalogue->index, data_dir, 0, error);
-	if (r == 0 && config_dir && !(data_dir && streq(data_dir, config_dir)))
-		r = index_add_directory(&catalogue->index, config_dir, 1, error);
+	if (data_dir && !(config_dir && streq(data_dir, config_dir)))
+		r = index_add_directory(&catalogue->index, data_dir, LEVEL_SHIPPED, error);
+	if (r == 0 && config_dir)
+		r = index_add_directory(&catalogue->index, config_dir, LEVEL_LOCAL, error);
 	if (r == 0)
-		r = make_lists(catalogue, error);
+		r = allocate_lists(catalogue, error);
 	if (r < 0)
 		return r;
 
+	index_parse(&catalogue->index, LEVEL_LOCAL);
 	*ret = TAKE_PTR(catalogue);
 	return 0;
 }
@@ -95,9 +134,7 @@ struct catalogue *catalogue_free(struct catalogue *catalogue)
 			catalogue->index.files[i].loaded->file = NULL;
 	pthread_mutex_unlock(&lock);
 
-	for (size_t kind = 0; kind < ARRAY_SIZE(catalogue->names); kind++)
-		free(catalogue->names[kind]);
-	free(catalogue->errors);
+	lists_free(catalogue->lists);
 	index_clear(&catalogue->index);
 	free(catalogue);
 	return NULL;
@@ -105,13 +142,28 @@ struct catalogue *catalogue_free(struct catalogue *catalogue)
 
 const char *catalogue_error(const struct catalogue *catalogue, size_t index)
 {
-	return index < catalogue->n_errors ? catalogue->errors[index] : NULL;
+	const struct lists *lists = get_lists(catalogue);
+
+	return index < lists->n_errors ? lists->errors[index] : NULL;
+}
+
+void catalogue_report_local_errors(const struct catalogue *catalogue,
+				   void (*report)(void *userdata, const char *text), void *userdata)
+{
+	for (size_t i = 0; i < catalogue->index.n_files; i++) {
+		const struct index_file *file = &catalogue->index.files[i];
+
+		if (file->level == LEVEL_LOCAL && file->error)
+			report(userdata, file->error->text);
+	}
 }
 
 const char *catalogue_name(const struct catalogue *catalogue, enum description_kind kind,
 			   size_t index)
 {
-	return index < catalogue->n_names[kind] ? catalogue->names[kind][index] : NULL;
+	const struct lists *lists = get_lists(catalogue);
+
+	return index < lists->n_names[kind] ? lists->names[kind][index] : NULL;
 }
 
 static int not_found(const struct catalogue *catalogue, const char *name, struct error *error)
@@ -343,7 +395,7 @@ const char *catalogue_match(const struct catalogue *catalogue,
 	const char *id;
 
 	for (size_t i = 0; (id = firmware_id(firmware, i)); i++)
-		if (index_find(&catalogue->index, id, NAME_COMPATIBLE, NAME_COMPATIBLE))
+		if (*id && index_find(&catalogue->index, id, NAME_COMPATIBLE, NAME_COMPATIBLE))
 			return id;
 	return NULL;
 }

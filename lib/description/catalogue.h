@@ -27,8 +27,16 @@ int catalogue_new(const char *data_dir, const char *config_dir, struct catalogue
 struct catalogue *catalogue_free(struct catalogue *catalogue);
 DEFINE_CLEANUP(struct catalogue *, catalogue_free)
 
-/* What could not be indexed, each as "FILE:LINE: cause"; NULL after the last. */
+/*
+ * What could not be indexed, each as "FILE:LINE: cause"; NULL after the last. Like catalogue_name(),
+ * it has to parse every file, which a daemon's start should not wait for.
+ */
 const char *catalogue_error(const struct catalogue *catalogue, size_t index);
+
+/* The same for the files of @config_dir alone, which are parsed already. */
+void catalogue_report_local_errors(const struct catalogue *catalogue,
+				   void (*report)(void *userdata, const char *text),
+				   void *userdata);
 
 /* The names of the files of one kind, sorted; NULL after the last. */
 const char *catalogue_name(const struct catalogue *catalogue, enum description_kind kind,

@@ -10,6 +10,7 @@ from pathlib import Path
 TESTS = Path(__file__).resolve().parent.parent
 sys.path += [str(TESTS), str(TESTS / "vm")]
 
+import catalogue  # noqa: E402
 import scale  # noqa: E402
 import speed  # noqa: E402
 import update  # noqa: E402
@@ -18,7 +19,8 @@ from lib.daemon import Daemon  # noqa: E402
 from measure import Report  # noqa: E402
 
 PARTS = {part.__name__: part for part in (speed.cycles, speed.starts, speed.controls, speed.load,
-                                          update.update, scale.cameras, scale.idle, scale.growth)}
+                                          update.update, scale.cameras, scale.idle, scale.growth,
+                                          catalogue.catalogue)}
 ON_REQUEST = {"emulated": speed.emulated}  # it wants a guest with the host's clock
 
 

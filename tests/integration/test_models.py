@@ -31,6 +31,14 @@ def test_shipped_files_name_their_driver_and_pass_nothing_on(models):
             if not origin["driver"] or origin["verified"] == "no"] == ["gpio-flash"]
 
 
+def test_each_shipped_id_leads_to_the_file_that_lists_it(models):
+    """So no two files claim one id, and the quick search of the catalogue misses none."""
+    wanted = [(name, model["file"]) for model in json.loads(models("", "--json").stdout)["models"]
+              for name in model["compatibles"] if model["name"] != "mine"]
+    found = json.loads(models("", "--json", *dict(wanted)).stdout)["models"]
+    assert [(model["name"], model["file"]) for model in found] == wanted
+
+
 def test_the_list_has_only_rows_and_says_that_none_ran_on_hardware(models):
     result = models("")
     rows = {line.split()[0]: line.split()[1:3] for line in result.stdout.splitlines()[1:]}

@@ -98,6 +98,19 @@ START_TEST(a_description_is_kept_only_while_it_is_held)
 	ck_assert_str_eq(item->description->summary, "new");
 }
 
+/* Had the other file been parsed before the edit, the catalogue would have its old name. */
+START_TEST(a_shipped_file_is_parsed_only_once_it_may_be_meant)
+{
+	_cleanup_item_ struct catalogue_item *first = NULL, *second = NULL;
+
+	put("data/sensors/x2.conf", LENS "model = \"x2\"; compatible = \"ACME0002\";");
+	scan();
+	first = get("acme0001");
+	put("data/sensors/x2.conf", LENS "model = \"x2\"; compatible = \"ACME0003\";");
+	second = get("ACME0003");
+	ck_assert_str_eq(second->description->model, "x2");
+}
+
 START_TEST(an_override_may_extend_the_file_that_it_hides)
 {
 	_cleanup_item_ struct catalogue_item *before = NULL, *same = NULL, *after = NULL;
@@ -177,6 +190,7 @@ void unit_add_tests(TCase *tests)
 	tcase_add_checked_fixture(tests, set_up, tear_down);
 	tcase_add_test(tests, every_name_gives_the_one_shared_description);
 	tcase_add_test(tests, a_description_is_kept_only_while_it_is_held);
+	tcase_add_test(tests, a_shipped_file_is_parsed_only_once_it_may_be_meant);
 	tcase_add_test(tests, an_override_may_extend_the_file_that_it_hides);
 	tcase_add_test(tests, an_extension_does_not_take_over_its_base);
 	tcase_add_test(tests, a_broken_file_fails_alone_and_is_not_passed_over);
