@@ -9,7 +9,7 @@
 #include "base/digest.h"
 #include "engine/check-private.h"
 
-#define CHECK_MAX_BOARDS 256
+#define CHECK_MAX_BOARDS 512
 #define CHECK_MAX_WORK (INT64_C(10) * REQUEST_FUEL)
 
 void checker_report(struct checker *checker, bool warning, unsigned int kind)
