@@ -31,6 +31,11 @@ def test_the_copyright_file_credits_every_driver():
     assert [name for name in DESCRIPTIONS if f"/{name}.conf" not in credits] == ["gpio-flash"]
 
 
+def on_a_step(control, end):
+    """As in some drivers, the maximum may lie between two steps."""
+    return control[end] - (control[end] - control["min"]) % max(control["step"], 1)
+
+
 @pytest.mark.parametrize("name, bus", [(name, None) for name in DESCRIPTIONS] +
                          [("ov5640", "parallel"), ("ov772x", "bt656")])
 def test_every_control_fits_its_register_in_every_mode(chips, name, bus):
@@ -45,7 +50,7 @@ def test_every_control_fits_its_register_in_every_mode(chips, name, bus):
                 if not state["flags"] & (READ_ONLY | GRABBED) and control not in BUTTONS]
         for end in "max", "min":
             for _ in range(2):  # the first round moves the limits
-                wanted = {control: chip[control][end] for control in free}
+                wanted = {control: on_a_step(chip[control], end) for control in free}
                 chip.set(**wanted)
             assert {control: chip[control]["value"] for control in free} == wanted
 
