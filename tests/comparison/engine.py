@@ -6,6 +6,10 @@ from lib.v4l2 import GRABBED, INACTIVE, MODIFY_LAYOUT, READ_ONLY, WRITE_ONLY, bu
 
 from .recording import Step, settings, spell_write
 
+# Where a description cannot spell a control as V4L2 does.
+V4L2_NAMES = {"lock_3a": "3a_lock"}
+OUR_NAMES = {theirs: ours for ours, theirs in V4L2_NAMES.items()}
+
 
 def chip_on_board(chips, board, description=None):
     """The chip of a recording's board, with the registers that it has after a reset."""
@@ -60,7 +64,7 @@ class BareCamera:
         if verb == "format":
             return [f"size {words[1]} {words[2]} {bus_codes()[words[0]]}"]
         if verb == "set":
-            return ["set " + " ".join(f"{name} {value}"
+            return ["set " + " ".join(f"{OUR_NAMES.get(name, name)} {value}"
                                       for name, value in settings([verb, *words]).items())]
         if verb == "start":
             return ["power_on", "lp11", "start"]
@@ -118,6 +122,7 @@ class BareCamera:
     def _controls(self):
         state = {}
         for name, control in self.chip.state["controls"].items():
+            name = V4L2_NAMES.get(name, name)
             state |= {f"{name}.{key}": control[key] for key in ("min", "max", "step", "default")}
             state[f"{name}.flags"] = control["flags"] & (GRABBED | READ_ONLY | INACTIVE |
                                                          MODIFY_LAYOUT)

@@ -41,6 +41,7 @@ class Replay:
         self.allowances = ALLOWANCES.get(self.board["sensor"], [])
         self.used = set()  # the reasons of those that made a difference
         self.theirs, self.ours = {}, {}  # what was written to each chip since its reset
+        self.at_stop = {}  # what the driver wrote at its last stop
         self.calls, self.wanted = [], {}
         self.latch = traffic.find_latch(recording.steps)
         self.power = traffic.Power()  # the driver's
@@ -73,6 +74,8 @@ class Replay:
         self.power.follow(theirs, with_writes=verb == "probe" and keeps)
 
         yield from self._compare_values(moment, our_step.state)
+        if verb == "stop":
+            self.at_stop = {event.what: event.value for event in traffic.writes(theirs)}
         if verb == "stop" and not keeps:
             self.theirs.clear()
         if verb == "stop" and not self.warm:
@@ -188,5 +191,5 @@ class Replay:
         return not wanted and (key.startswith("sizes.") or key == "format.colorspace")
 
     def _is_spare(self, register):
-        """It is back at its reset value, or belongs to a control that is now switched off."""
-        return register in self.controlled or self.ours[register] == 0
+        """It has its reset value or the last stop's, or its control is now switched off."""
+        return register in self.controlled or self.ours[register] in (0, self.at_stop.get(register))
