@@ -62,11 +62,13 @@ class Rig:
                 control["min"] != control["max"]}
 
     def cold_starts(self, modes):
-        """The values and the registers of each mode."""
+        """The values and the registers of each mode, and what a stop then adds to those."""
         found = {}
         for mode in modes:
             self.start(mode)
-            found[mode] = self.values(), self.chip.do("changed")
+            values, registers = self.values(), set(self.chip.do("changed"))
+            self.chip.do("stop")
+            found[mode] = values, registers, set(self.chip.do("changed")) - registers
             self.chip.do("power_off")
             self.chip.do("blank")
         return found
@@ -83,9 +85,10 @@ def test_every_pair_of_modes(chips, name, bus, wiring, between):
 
     last = None
     for mode in every_pair(modes):
-        values, registers = wanted[mode]
+        values, registers, stopped = wanted[mode]
         warm.start(mode, like=values)
-        assert sorted(set(warm.chip.do("changed")) ^ set(registers)) == [], f"{last} to {mode}"
+        found = set(warm.chip.do("changed")) - stopped
+        assert sorted(found ^ registers) == [], f"{last} to {mode}"
         warm.chip.do(between)
         last = mode
 
