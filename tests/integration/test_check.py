@@ -120,7 +120,7 @@ def test_dropping_the_inherited_init_is_doubted(check, extension):
 def test_lanes_do_not_select_a_parallel_bus(check):
     result = check(CASES / "lanes-parallel.conf")
     assert result.returncode == 1 and "lanes-parallel.conf:5: " in result.stderr
-    assert "number of lanes is 1, but ov5640 supports only 2" in result.stderr
+    assert "number of lanes is 4, but ov5640 supports only 2, 1 " in result.stderr
 
 
 @pytest.mark.parametrize("name", ["missing-flip", "imx219-binned-rate", "imx296-vendor-fixes",

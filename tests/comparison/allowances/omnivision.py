@@ -27,12 +27,14 @@ def ov5640():
     def on_parallel(moment):
         return not moment.board["lanes"]
 
-    links = [384_000_000, 336_000_000, 296_000_000, 288_000_000, 248_000_000, 192_000_000]
+    def links(moment):
+        both = [384_000_000, 336_000_000, 296_000_000, 288_000_000, 248_000_000]
+        return [496_000_000, *both] if moment.board["lanes"] == 1 else [*both, 192_000_000]
 
     def link_index(moment):
         if has_first_mode(moment):
-            return links.index(192_000_000)
-        return links.index(moment["link_frequency.menu"][moment["link_frequency.value"]])
+            return links(moment).index(384_000_000 // moment.board["lanes"])
+        return links(moment).index(moment["link_frequency.menu"][moment["link_frequency.value"]])
 
     def is_slowed(moment):
         """15 frames a second were last asked for, and the mode runs at 30."""
@@ -93,7 +95,7 @@ def ov5640():
     figures = "min", "max", "default", "value"
     return [
         Value("link_frequency.menu", links, menu, on_csi2),
-        Value("link_frequency.max", len(links) - 1, menu, on_csi2),
+        Value("link_frequency.max", 5, menu, on_csi2),
         Value("link_frequency.default", 0, menu, on_csi2),
         Value("link_frequency.value", link_index, menu, on_csi2),
         *(Value(f"pixel_rate.{key}", same_as("pixel_rate.value"), rate, on_csi2)
@@ -192,10 +194,33 @@ def ov8856():
 
 def ov9282():
     why = "the driver's exposure limit ignores a new height, and cannot fall below 642"
+    strobe = "the driver's strobe follows the exposure and the line only at times, and is rounded"
+
+    def line_length(moment):
+        return moment["format.size"][0] + moment["horizontal_blanking.value"]
+
+    def exposure_us(moment):
+        line_us = line_length(moment) * 1_000_000 // moment["pixel_rate.value"]
+        return moment.expected["exposure.value"] * line_us
+
+    def has_other_span(moment):
+        """A start writes it afresh, so there the same duration must give the driver's value."""
+        is_same = moment.expected["strobe_duration.value"] == moment["strobe_duration.value"]
+        return moment.streaming and not (is_same and moment.call[0] == "start")
+
+    def span(moment):
+        return moment.expected["strobe_duration.value"] * 192 // line_length(moment)
+
     return [
         *habits.stale_exposure_limit(25, why),
         *habits.wandering_exposure_default(642),
         *habits.register_follows(0x3500, lambda now: now["exposure"] << 4, why, size=3),
+        Value("strobe_duration.max", exposure_us, strobe),
+        Value("strobe_duration.default", lambda moment: min(26, exposure_us(moment)), strobe),
+        *habits.as_last_set("strobe_duration", strobe),
+        Value(0x3925, span, strobe, has_other_span, size=4),
+        Value("call.error", None, "the driver fails an exposure shorter than the default strobe",
+              lambda moment: moment["call.error"] == "ERANGE" and exposure_us(moment) < 26),
     ]
 
 
