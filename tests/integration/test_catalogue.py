@@ -10,8 +10,7 @@ from harness import DATA_DIR, TOP
 
 DESCRIPTIONS = sorted(path.stem for path in DATA_DIR.glob("sensors/*.conf"))
 EXAMPLES = sorted(path.name for path in DATA_DIR.glob("examples/*.conf"))
-READ_ONLY, GRABBED = 0x0004, 0x0002
-BUTTONS = {"strobe", "stop_strobe"}
+READ_ONLY, GRABBED, WRITE_ONLY = 0x0004, 0x0002, 0x0040
 
 
 @pytest.mark.parametrize("path", [f"sensors/{name}.conf" for name in DESCRIPTIONS] +
@@ -36,23 +35,38 @@ def on_a_step(control, end):
     return control[end] - (control[end] - control["min"]) % max(control["step"], 1)
 
 
+def set_unless_skipped(chip, values):
+    """A menu may leave out its first or last item. Returns what was set."""
+    while True:
+        try:
+            chip.set(**values)
+            return values
+        except Refused as refusal:
+            control, skipped, _ = str(refusal).partition(" has no item ")
+            if not skipped:
+                raise
+            del values[control]
+
+
 @pytest.mark.parametrize("name, bus", [(name, None) for name in DESCRIPTIONS] +
                          [("ov5640", "parallel"), ("ov772x", "bt656")])
 def test_every_control_fits_its_register_in_every_mode(chips, name, bus):
     """The engine refuses a value that is too wide, so a wrong limit fails here."""
     chip = chips(name, bus=bus)
-    for mode in chip.state["modes"] or [None]:
+    modes = chip.state["modes"]
+    chip.do("brief")
+    for mode in modes or [None]:
         chip.do("stop")
         if mode:
             chip.do("mode", mode["name"])
         chip.cold_start()
         free = [control for control, state in chip.state["controls"].items()
-                if not state["flags"] & (READ_ONLY | GRABBED) and control not in BUTTONS]
+                if not state["flags"] & (READ_ONLY | GRABBED | WRITE_ONLY)]
         for end in "max", "min":
             for _ in range(2):  # the first round moves the limits
                 wanted = {control: on_a_step(chip[control], end) for control in free}
-                chip.set(**wanted)
-            assert {control: chip[control]["value"] for control in free} == wanted
+                wanted = set_unless_skipped(chip, wanted)
+            assert {control: chip[control]["value"] for control in wanted} == wanted
 
 
 # Where Linux 6.12's drivers are wrong.
@@ -321,13 +335,14 @@ def test_imx477_sync_roles(chips):
 @pytest.mark.parametrize("clock_hz", [12000000, 24000000, 25000000, 54000000])
 def test_ov5640_pll_reaches_each_link_frequency(chips, clock_hz):
     chip = chips("ov5640", bus="dphy", clock_hz=clock_hz)
-    for mode in chip.state["modes"]:
+    modes, menu = chip.state["modes"], chip["link_frequency"]["menu"]
+    chip.do("brief")
+    for mode in modes:
         chip.do("stop")
         chip.do("mode", mode["name"])
         chip.cold_start()
-        link = chip["link_frequency"]
         system_hz = clock_hz / 3 * chip.read(0x3036) / (chip.read(0x3035) >> 4)
-        assert 1 <= system_hz / (2 * link["menu"][link["value"]]) < 1.03
+        assert 1 <= system_hz / (2 * menu[chip["link_frequency"]["value"]]) < 1.03
 
 
 @pytest.mark.parametrize("bus", ["dphy", "parallel"])

@@ -7,6 +7,7 @@ vm/test_rig.py has the same on real wiring.
 
 import os
 import random
+from collections import Counter
 
 import pytest
 
@@ -15,7 +16,7 @@ from harness import DATA_DIR, TOP
 
 SENSORS = sorted(path.stem for path in DATA_DIR.glob("sensors/*.conf")
                  if "\nkind = " not in path.read_text())
-MODES_MAX = 1000 if os.environ.get("CAMSENSOR_LONG") else 16
+MODES_MAX = 1000 if os.environ.get("CAMSENSOR_LONG") else 8  # the pairs grow with its square
 
 
 def recorded_board(name):
@@ -35,10 +36,20 @@ def every_pair(items):
     return sequence
 
 
+def some_modes(name, modes):
+    """Sizes differ most in their registers, so each gets a turn before any gets a second."""
+    turns, order = Counter(), {}
+    for mode in random.Random(name).sample(modes, len(modes)):
+        size = tuple(mode["size"])
+        order[mode["name"]] = turns[size]
+        turns[size] += 1
+    return sorted(order, key=order.get)[:MODES_MAX]
+
+
 class Rig:
     def __init__(self, chips, name, bus, wiring):
         self.chip = chips(name, bus=bus)
-        self.modes = [mode["name"] for mode in self.chip.state["modes"]]
+        self.modes = some_modes(name, self.chip.state["modes"])
         self.chip.do("brief")
         self.chip.do("scramble")
         board = recorded_board(name)
@@ -74,23 +85,21 @@ class Rig:
         return found
 
 
-@pytest.mark.parametrize("wiring, between", [("separate", "stop"), ("shared", "stop"),
-                                             ("shared", "power_off")])
 @pytest.mark.parametrize("name, bus", [(name, None) for name in SENSORS] + [("ov5640", "parallel")])
-def test_every_pair_of_modes(chips, name, bus, wiring, between):
+def test_every_pair_of_modes(chips, name, bus):
     """On shared wiring another camera keeps the chip powered, whatever this one switches."""
-    cold, warm = (Rig(chips, name, bus, kind) for kind in ("separate", wiring))
-    modes = random.Random(name).sample(cold.modes, min(len(cold.modes), MODES_MAX))
-    wanted = cold.cold_starts(modes)
+    cold = Rig(chips, name, bus, "separate")
+    wanted = cold.cold_starts(cold.modes)
 
-    last = None
-    for mode in every_pair(modes):
-        values, registers, stopped = wanted[mode]
-        warm.start(mode, like=values)
-        found = set(warm.chip.do("changed")) - stopped
-        assert sorted(found ^ registers) == [], f"{last} to {mode}"
-        warm.chip.do(between)
-        last = mode
+    for wiring, between in ("separate", "stop"), ("shared", "stop"), ("shared", "power_off"):
+        warm, last = Rig(chips, name, bus, wiring), None
+        for mode in every_pair(cold.modes):
+            values, registers, stopped = wanted[mode]
+            warm.start(mode, like=values)
+            found = set(warm.chip.do("changed")) - stopped
+            assert sorted(found ^ registers) == [], f"{last}, {between}, {mode} ({wiring} power)"
+            warm.chip.do(between)
+            last = mode
 
 
 def test_a_power_cycle_stays_off_for_10_ms(chips):

@@ -11,7 +11,8 @@ STEP_KEYS = {"power_on", "power_off", "identify", "init", "setup", "fields", "st
              "stream_off", "lp11_on", "lp11_off", "hold", "release", "table", "steps"}
 STEP_GROUPS = {"tables", "sync"}
 NOT_WRITES = {"if", "elif", "else", "end", "repeat", "use", "inherit", "enable", "disable",
-              "assert", "release", "expect", "require", "read", "set", "dump", "poll", "model"}
+              "assert", "release", "expect", "require", "read", "set", "dump", "poll", "model",
+              "upload"}
 LIMIT_CHANGES = {"min": ["+ 1"], "max": ["- 1"], "default": ["+ 1", "- 1"], "step": ["* 2"]}
 
 TOKEN = re.compile(r'''\#.* | (?P<key>\w+) \s*=\s* (?P<value>"[^"]*" | -?\w+ | (?=[{(\[]))
