@@ -67,3 +67,11 @@ def test_one_model_in_full(models):
 def test_a_bad_origin_is_refused(models, origin, refusal):
     result = models(f"origin = {{ {origin} }};", "mine", check=False)
     assert result.returncode == 1 and "mine.conf:2: " in result.stderr and refusal in result.stderr
+
+
+def test_a_sensor_that_claims_to_agree_with_its_driver_has_a_recording(models):
+    recorded = {path.stem.split("-")[0] for path in (TOP / "tests/recordings").iterdir()}
+    claiming = {model["name"] for model in json.loads(models("", "--json").stdout)["models"]
+                if model["kind"] == "sensor" and
+                model["origin"]["verified"] in ("recorded", "compared")}
+    assert claiming - recorded == set()
