@@ -113,7 +113,7 @@ def test_a_power_cycle_stays_off_for_10_ms(chips):
 def test_a_chip_that_kept_its_power_only_once_is_not_spoiled(chips):
     """What was read from a chip that another daemon had set up is no reset value."""
     rig = Rig(chips, "imx477", None, "separate")
-    values, registers = rig.cold_starts(["2028x1520"])["2028x1520"]
+    values, registers, _ = rig.cold_starts(["2028x1520"])["2028x1520"]
 
     rig = Rig(chips, "imx477", None, "shared")
     rig.chip.do("poke", 0x420b, 0x55)
@@ -121,4 +121,4 @@ def test_a_chip_that_kept_its_power_only_once_is_not_spoiled(chips):
     rig.chip.do("power_off")
     rig.chip.do("blank")
     rig.start("2028x1520", like=values)
-    assert rig.chip.do("changed") == registers
+    assert set(rig.chip.do("changed")) == registers
