@@ -17,11 +17,12 @@ from harness import DATA_DIR, TOP
 SENSORS = sorted(path.stem for path in DATA_DIR.glob("sensors/*.conf")
                  if "\nkind = " not in path.read_text())
 MODES_MAX = 1000 if os.environ.get("CAMSENSOR_LONG") else 8  # the pairs grow with its square
+UNRECORDED = {"ov2311": {"reset": [0x0103, 1]}}
 
 
 def recorded_board(name):
     path = TOP / f"tests/recordings/{name}.txt"
-    return recording.loads(path.read_text()).board if path.exists() else {}
+    return recording.loads(path.read_text()).board if path.exists() else UNRECORDED.get(name, {})
 
 
 def every_pair(items):

@@ -157,6 +157,15 @@ MODELS = {
                  gain="r16(0x0204) * 1000 // 16", order=f"r8(0x0101) & 3 ^ {GRBG}",
                  link_frequencies=(480_000_000,), supplies=("vcore", "vio", "vana"),
                  gpios=dict(reset=0), chip=dict(soft_reset_reg=0x0103, **_hold(0x0104, 1, 0))),
+    # Its driver does not tell the gain's law. The least value is taken for a factor of 1.
+    "ov2311": _omnivision("ovti,ov2311", 0x60, 24_000_000, "2311",
+                          pixel_rate="100000000 if r8(0x3662) & 2 else 80000000",
+                          exposure="r16(0x3501)", stamp="r16(0x3501)",
+                          gain="r16(0x3508) * 1000 // 256", order=f"{GREY}",
+                          data_type=f"{RAW8} if r8(0x3662) & 2 else {RAW10}",
+                          flips="(r8(0x3821) >> 2 & 1) + (r8(0x3820) >> 1 & 2)",
+                          link_frequencies=(400_000_000,), gpios=dict(reset=1, pwdn=1),
+                          chip=dict(soft_reset_reg=0x0103, settle_us=1000)),
     "ov5640": replace(
         _omnivision("ovti,ov5640", 0x3c, 24_000_000, "5640", pixel_rate=_OV5640_CLOCK,
                     streaming="(r8(0x3008) & 0x40) + (r8(0x4202) & 15)"
