@@ -41,6 +41,12 @@ const struct format *geometry_find_format(const struct sensor *sensor, uint32_t 
 	return format ?: sensor->offers[0].selection.format;
 }
 
+static uint64_t distance_to(const struct selection *selection, uint32_t width, uint32_t height)
+{
+	return llabs((int64_t)selection->width - width) +
+	       llabs((int64_t)selection->height - height);
+}
+
 /* As v4l2_find_nearest_size(): the first that is exact, or else the last that is nearest. */
 const struct offer *geometry_nearest(const struct sensor *sensor, const struct format *format,
 				     uint32_t width, uint32_t height, int hdr)
@@ -50,8 +56,7 @@ const struct offer *geometry_nearest(const struct sensor *sensor, const struct f
 
 	for (size_t i = 0; i < sensor->info.n_modes && least; i++) {
 		const struct selection *selection = &sensor->offers[i].selection;
-		uint64_t distance = llabs((int64_t)selection->width - width) +
-				    llabs((int64_t)selection->height - height);
+		uint64_t distance = distance_to(selection, width, height);
 
 		if (selection->mode->unlisted && distance > 0)
 			distance += UINT64_C(1) << 41;
@@ -237,7 +242,7 @@ static int fit_format(struct sensor *sensor, const struct sensor_format *wanted,
 	struct sensor_rect crop =
 		wanted->crop.width && wanted->crop.height ? wanted->crop : active->crop;
 	bool exact = has_size(&listed, wanted->width, wanted->height);
-	bool chosen = active->moved, same_size;
+	bool chosen = active->moved, same_size, nearer;
 	int r = 0;
 
 	*ret = listed;
@@ -258,9 +263,11 @@ static int fit_format(struct sensor *sensor, const struct sensor_format *wanted,
 	if (r < 0)
 		return r;
 
-	/* The listed mode wins if it is what the fit came to, or if it alone has the size. */
+	/* The listed mode wins if it fits that crop as well or better, or alone has the size. */
 	same_size = has_size(ret, listed.width, listed.height);
-	if ((same_size && rect_equal(&crop, &listed.crop)) || (exact && !same_size))
+	nearer = distance_to(&listed, wanted->width, wanted->height) <
+		 distance_to(ret, wanted->width, wanted->height);
+	if (((same_size || nearer) && rect_equal(&crop, &listed.crop)) || (exact && !same_size))
 		*ret = listed;
 	return 0;
 }
