@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Where the descriptions of Sony's sensors with a shutter register differ from their drivers."""
 
-from lib.v4l2 import MODIFY_LAYOUT
+from lib.v4l2 import MODIFY_LAYOUT, READ_ONLY
 
 from . import habits
-from .kinds import Sequence, Value, during
+from .kinds import Moved, Sequence, Value, during
 from .terms import expected_frame
 
 RANGE = ("min", "max", "default", "value")
@@ -31,6 +31,55 @@ def flip_keeps_the_order():
     key = "vertical_flip.flags"
     return [Value(key, lambda moment: moment[key] & ~MODIFY_LAYOUT,
                   "the driver says that a flip changes the layout, and reports the same order")]
+
+
+def imx274():
+    def cycles(moment):
+        return max(260, moment["format.crop"][2] // 16 + 23)
+
+    def lines(moment, fps):
+        return 72_000_000 // cycles(moment) // fps
+
+    def control(name, low, high, value, flags):
+        figures = dict(min=low, max=high, step=1, default=value, value=value, flags=flags)
+        return [Value(f"{name}.{key}", figure, "the driver has a frame interval, and no blanking")
+                for key, figure in figures.items()]
+
+    def blanking(fps):
+        return lambda moment: lines(moment, fps) - moment["format.size"][1]
+
+    def least_blanking(moment):
+        return blanking(60 if moment["format.size"] == moment["format.crop"][2:] else 120)(moment)
+
+    def line_blanking(moment):
+        return 16 * cycles(moment) - moment["format.size"][0]
+
+    def shutter(moment):
+        earliest = {1: 12, 2: 8, 3: 8, 4: 4}[moment["format.crop"][3] // moment["format.size"][1]]
+        exposure = (72 * moment.expected["exposure.value"] - 112) // cycles(moment)
+        return max(lines(moment, 60) - max(exposure, 4), earliest)
+
+    def streams(moment):
+        return moment.streaming
+
+    rounding = "the driver rounds the exposure and gain in a stream, and again at each start"
+    window = "the window's top follows the flip, in a stream too"
+    array = "the driver tells only the bounds of its array"
+    return [
+        *habits.bayer_not_raw(),
+        Value("array.native_size", [0, 0, 3840, 2160], array),
+        Value("array.crop_default", [0, 0, 3840, 2160], array),
+        *control("vertical_blanking", least_blanking, blanking(5), blanking(60), 0),
+        *control("horizontal_blanking", line_blanking, line_blanking, line_blanking, READ_ONLY),
+        *control("pixel_rate", *[16 * 72_000_000] * 3, READ_ONLY),
+        Value("exposure.max", lambda moment: lines(moment, 60) * cycles(moment) // 72,
+              "the driver's exposure limit is 1/60 s, and the frame a little shorter"),
+        *habits.as_last_set("exposure", rounding),
+        *habits.as_last_set("gain", rounding),
+        Value(0x300c, shutter, rounding, streams, size=2, order="little"),
+        Moved(0x30e0, window),
+        Moved(0x30e1, window),
+    ]
 
 
 def imx283():
@@ -141,4 +190,4 @@ def imx678():
     ]
 
 
-SENSORS = [imx283, imx334, imx335, imx415, imx678]
+SENSORS = [imx274, imx283, imx334, imx335, imx415, imx678]
