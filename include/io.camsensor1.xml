@@ -13,7 +13,8 @@
     org.freedesktop.DBus.Error.AccessDenied    the caller or the camera file does not allow it
     org.freedesktop.DBus.Error.NotSupported    this camera has no such feature
     org.freedesktop.DBus.Error.LimitsExceeded  too many calls are waiting, or one is too large
-    io.camsensor1.Error.Busy                   not while the camera streams
+    io.camsensor1.Error.Busy                   not while the camera streams, or runs a queue
+    io.camsensor1.Error.NotStreaming           only while a receiver streams
     io.camsensor1.Error.Absent                 the sensor has not been found
     io.camsensor1.Error.Hardware               the bus or the power failed
     io.camsensor1.Error.Config                 a file was refused
@@ -82,6 +83,37 @@
     <method name="SetQuantities">
       <arg name="quantities" type="a{s(ds)}" direction="in"/>
       <arg name="achieved" type="a{s(ds)}" direction="out"/>
+    </method>
+
+    <!--
+      Gives each of a row of frames its own set of controls, while a receiver streams. The daemon
+      follows the receiver's V4L2_EVENT_FRAME_SYNC, and writes each control early by its
+      "delay_frames", or by one frame if that is 0. A receiver with no such events is NotSupported.
+
+      There are up to 64 sets, each as for SetQuantities, with up to 16 controls in all. A set keeps
+      what it does not name from the set before it; a button is pressed by each set that names it.
+      Frame first_frame, by the receiver's count, gets the first set; -1 asks for the earliest. The
+      sets are run through `rounds` times; 0 means for ever. Returns what each set achieves, and a
+      stream of reports, one a line:
+
+        FRAME MICROSECONDS SET ok       the frame has this set, counted from 0
+        FRAME MICROSECONDS SET late     a write for it was not sure to be in time
+        FRAME MICROSECONDS SET failed   the bus failed, or a value no longer fits its range
+        end REASON                      "done", or a text for a person
+
+      A frame is reported as it starts. The time is that start in CLOCK_MONOTONIC, or 0 if it was
+      missed. Lines that find the pipe full are lost.
+
+      A camera runs one queue. It ends early when the stream of reports is closed, the receiver or
+      the sensor stops, or another client changes one of its controls. The controls are then left as
+      in the last set, but for those of that other client.
+    -->
+    <method name="QueueControls">
+      <arg name="sets" type="aa{s(ds)}" direction="in"/>
+      <arg name="first_frame" type="x" direction="in"/>
+      <arg name="rounds" type="u" direction="in"/>
+      <arg name="achieved" type="aa{s(ds)}" direction="out"/>
+      <arg name="reports" type="h" direction="out"/>
     </method>
 
     <!--

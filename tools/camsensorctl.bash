@@ -74,6 +74,10 @@ _camsensorctl() {
 		_camsensorctl_files
 		return 0
 		;;
+	--bracket:*)
+		_camsensorctl_camera_arguments set "${words[1]---bracket}"
+		return 0
+		;;
 	--mode:*)
 		_camsensorctl_camera_arguments set-mode "${words[1]---mode}"
 		return 0

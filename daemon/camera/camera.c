@@ -99,19 +99,21 @@ void camera_begin(struct camera *camera)
 
 void camera_take_turn(struct camera *camera, const struct camsensor_event *event)
 {
-	struct job *job;
+	/* Taken first: a client that has closed its queue counts on that to end before its next call. */
+	struct job *job = mailbox_take(camera->mailbox);
 
 	store_set_busy(camera->store, true);
+	queue_serve(camera);
 	if (event)
 		v4l2_handle_event(camera, event);
 
-	job = mailbox_take(camera->mailbox);
 	if (job && camera->timers_us[TIMER_FLUSH])
 		hold_flush(camera);
 	if (job)
 		job->result = job->run(camera, job, &job->error);
 	if (do_background_work(camera) || job)
 		camera_commit(camera);
+	queue_check(camera);
 
 	if (job)
 		mailbox_finish(camera->mailbox, job,
@@ -132,6 +134,7 @@ static void finish(struct camera *camera)
 {
 	enum camera_ending ending = camera->ending;
 
+	queue_end(camera, "the camera or the daemon is going");
 	if (ending == CAMERA_LEAVES_RUNNING) {
 		hold_flush(camera);
 		camera_commit(camera);
@@ -163,10 +166,13 @@ static void *camera_thread(void *userdata)
 	camera_begin(camera);
 	while (!must_end(camera)) {
 		const struct camsensor_event *event;
+		struct pollfd others[MAILBOX_MAX_OTHERS];
+		size_t n_others = queue_wait_fds(camera, others);
 		int r;
 
 		camera->activity++;
-		r = mailbox_wait(camera->mailbox, camera_timeout_ms(camera), &event);
+		r = mailbox_wait(camera->mailbox, camera_timeout_ms(camera), others, n_others,
+				 &event);
 		camera->activity++;
 
 		if (r < 0 && r != -EPROTO)

@@ -6,20 +6,14 @@
 #include "base/text.h"
 #include "camera/private.h"
 
-/* What one call sets on one chip. */
-struct batch {
-	struct control_value values[CAMSENSOR_MAX_CONTROLS], before[CAMSENSOR_MAX_CONTROLS];
-	size_t count, n_before;
-};
-
 static bool is_frame_rate(const struct camera_value *value)
 {
 	return streq(value->name, "frame_rate") && streq(value->quantity.unit, "fps");
 }
 
-static bool is_eeprom(const struct camera *camera, const struct camera_value *value)
+static bool is_eeprom(const struct module *module, const struct camera_value *value)
 {
-	return camera->setup->file.eeprom.size && streq(value->name, "eeprom_data");
+	return module->setup->file.eeprom.size && streq(value->name, "eeprom_data");
 }
 
 static const struct control *find_control(const struct module *module, const char *name,
@@ -44,7 +38,7 @@ static const struct control *find_control(const struct module *module, const cha
 	return NULL;
 }
 
-static void batch_add(struct batch *batch, const struct control *control, int64_t value)
+void controls_add(struct control_batch *batch, const struct control *control, int64_t value)
 {
 	batch->values[batch->count++] = (struct control_value){ control->id, value };
 	if (!(control->flags & V4L2_CTRL_FLAG_WRITE_ONLY))
@@ -53,47 +47,61 @@ static void batch_add(struct batch *batch, const struct control *control, int64_
 }
 
 /* As a blanking, the rate lands in the same frame as the exposure that it makes room for. */
-static int add_frame_rate(struct camera *camera, double fps, struct batch *batch, double *interval,
-			  struct error *error)
+static int add_frame_rate(const struct module *module, double fps, struct control_batch *batch,
+			  double *interval, struct error *error)
 {
 	struct control_value blanking;
 
 	if (!isfinite(fps) || fps <= 0)
 		return error_set(error, -EINVAL, "a frame rate has to be above 0, not %g", fps);
 
-	if (sensor_frame_rate_to_control(camera_sensor(camera), fps, &blanking) < 0)
+	if (sensor_frame_rate_to_control(module_sensor(module), fps, &blanking) < 0)
 		*interval = fps;
 	else
-		batch_add(batch, sensor_control(camera_sensor(camera), blanking.id),
-			  blanking.value);
+		controls_add(batch, sensor_control(module_sensor(module), blanking.id),
+			     blanking.value);
 	return 0;
 }
 
-static int add_value(struct camera *camera, const struct camera_value *value, struct batch *batches,
-		     struct error *error)
+static int add_value(const struct module *module, const struct camera_value *value,
+		     struct control_batch *batches, struct error *error)
 {
 	const struct control *control;
 	int64_t number;
 	size_t entity;
 	int r;
 
-	if (is_eeprom(camera, value))
+	if (is_eeprom(module, value))
 		return error_set(error, -EINVAL, "'%s' is read-only", value->name);
 
-	control = find_control(camera->module, value->name, &entity, error);
+	control = find_control(module, value->name, &entity, error);
 	if (!control)
 		return -ENOENT;
 
-	r = quantity_to_value(&value->quantity, camera->module->chips[entity].engine, control,
-			      &number, error);
+	r = quantity_to_value(&value->quantity, module->chips[entity].engine, control, &number,
+			      error);
 	if (r >= 0)
-		batch_add(&batches[entity], control, number);
+		controls_add(&batches[entity], control, number);
 	return r;
 }
 
-static int set_batches(struct camera *camera, struct batch *batches, struct error *error)
+int controls_resolve(const struct module *module, const struct camera_value *values, size_t count,
+		     struct control_batch *batches, double *interval_fps, struct error *error)
 {
-	struct chip *chips = camera->module->chips;
+	int r = 0;
+
+	for (size_t i = 0; i < count && r >= 0; i++)
+		if (is_frame_rate(&values[i]))
+			r = add_frame_rate(module, values[i].quantity.amount, batches, interval_fps,
+					   error);
+		else
+			r = add_value(module, &values[i], batches, error);
+	return r;
+}
+
+int controls_apply(struct module *module, struct control_batch *batches, struct error *error)
+{
+	struct chip *chips = module->chips;
 
 	for (size_t i = 0; i < CAMSENSOR_ENTITIES; i++) {
 		int r = 0;
@@ -114,34 +122,35 @@ static int set_batches(struct camera *camera, struct batch *batches, struct erro
 	return 0;
 }
 
-static void report(const struct camera *camera, struct camera_value *value)
+static void report(const struct module *module, struct camera_value *value)
 {
 	const struct control *control;
 	size_t entity;
 
 	if (is_frame_rate(value)) {
-		value->quantity.amount = sensor_status(camera_sensor(camera))->fps;
+		value->quantity.amount = sensor_status(module_sensor(module))->fps;
 		return;
 	}
-	control = find_control(camera->module, value->name, &entity, NULL);
+	control = find_control(module, value->name, &entity, NULL);
 	if (control)
-		quantity_from_control(&value->quantity, camera->module->chips[entity].engine,
-				      control);
+		quantity_from_control(&value->quantity, module->chips[entity].engine, control);
+}
+
+void controls_report(const struct module *module, struct camera_value *values, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		report(module, &values[i]);
 }
 
 int camera_set_values(struct camera *camera, struct camera_value *values, size_t count,
 		      struct error *error)
 {
-	struct batch batches[CAMSENSOR_ENTITIES] = {};
+	struct control_batch batches[CAMSENSOR_ENTITIES] = {};
 	double new_fps = 0, old_fps;
 	int r = camera_require_identified(camera, error);
 
-	for (size_t i = 0; i < count && r >= 0; i++)
-		if (is_frame_rate(&values[i]))
-			r = add_frame_rate(camera, values[i].quantity.amount, batches, &new_fps,
-					   error);
-		else
-			r = add_value(camera, &values[i], batches, error);
+	if (r >= 0)
+		r = controls_resolve(camera->module, values, count, batches, &new_fps, error);
 	if (r < 0)
 		return r;
 
@@ -152,11 +161,11 @@ int camera_set_values(struct camera *camera, struct camera_value *values, size_t
 			return r;
 	}
 
-	r = health_note_access(camera, set_batches(camera, batches, error), error);
+	r = health_note_access(camera, controls_apply(camera->module, batches, error), error);
 	if (r < 0 && new_fps > 0)
 		camera_set_interval(camera, old_fps, &(struct error){});
-	for (size_t i = 0; i < count && r >= 0; i++)
-		report(camera, &values[i]);
+	if (r >= 0)
+		controls_report(camera->module, values, count);
 	return r;
 }
 
@@ -171,7 +180,7 @@ int camera_get_value(struct camera *camera, struct camera_value *value, struct e
 	if (r < 0)
 		return r;
 
-	if (is_eeprom(camera, value)) {
+	if (is_eeprom(module, value)) {
 		value->text = text_new_hex(module->eeprom,
 					   module->eeprom ? camera->setup->file.eeprom.size : 0);
 		return value->text ? 0 : error_oom(error);

@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-2.0-only
-#include <poll.h>
 #include <sys/eventfd.h>
 
 #include "base/clock.h"
@@ -201,9 +200,12 @@ void mailbox_wake(struct mailbox *mailbox)
 		eventfd_write(mailbox->camera_fd, 1);
 }
 
-int mailbox_wait(struct mailbox *mailbox, int timeout_ms, const struct camsensor_event **event)
+int mailbox_wait(struct mailbox *mailbox, int timeout_ms, const struct pollfd *others,
+		 size_t n_others, const struct camsensor_event **event)
 {
-	struct pollfd wake = { .fd = mailbox->camera_fd, .events = POLLIN };
+	struct pollfd fds[1 + MAILBOX_MAX_OTHERS] = {
+		{ mailbox->stub ? stub_device_fd(mailbox->stub) : mailbox->camera_fd, POLLIN },
+	};
 	eventfd_t count;
 
 	lock_acquire(&mailbox->lock);
@@ -211,10 +213,14 @@ int mailbox_wait(struct mailbox *mailbox, int timeout_ms, const struct camsensor
 		timeout_ms = 0;
 	lock_release(&mailbox->lock);
 
+	if (!mailbox->stub || timeout_ms >= 0 || n_others) {
+		memcpy(fds + 1, others, n_others * sizeof(*others));
+		if (poll(fds, 1 + n_others, timeout_ms) <= 0 || !fds[0].revents)
+			return 0;
+	}
 	if (mailbox->stub)
-		return stub_device_receive(mailbox->stub, timeout_ms, event);
-	if (poll(&wake, 1, timeout_ms) > 0)
-		eventfd_read(wake.fd, &count);
+		return stub_device_receive(mailbox->stub, event);
+	eventfd_read(mailbox->camera_fd, &count);
 	return 0;
 }
 

@@ -6,11 +6,13 @@
  */
 #pragma once
 
+#include <poll.h>
 #include <systemd/sd-event.h>
 
 #include "camera/view.h"
 
 #define MAILBOX_MAX_JOBS 64
+#define MAILBOX_MAX_OTHERS 2
 
 struct camera;
 struct mailbox;
@@ -53,8 +55,12 @@ void mailbox_wake(struct mailbox *mailbox);
 
 /* From the camera's thread */
 
-/* As stub_device_receive(), but it does not sleep while a job waits. */
-int mailbox_wait(struct mailbox *mailbox, int timeout_ms, const struct camsensor_event **event);
+/*
+ * As stub_device_receive(), but it gives 0 after @timeout_ms unless that is negative, while a job
+ * waits, and when one of @others is ready.
+ */
+int mailbox_wait(struct mailbox *mailbox, int timeout_ms, const struct pollfd *others,
+		 size_t n_others, const struct camsensor_event **event);
 struct job *mailbox_take(struct mailbox *mailbox);
 /* The job is done once the stub has acknowledged @generation. */
 void mailbox_finish(struct mailbox *mailbox, struct job *job, uint64_t generation);

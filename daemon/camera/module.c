@@ -85,12 +85,40 @@ int module_new(const struct setup *setup, const struct setup_candidate *candidat
 	return 0;
 }
 
+int module_copy(const struct module *module, struct module **ret, struct error *error)
+{
+	_cleanup_(module_freep) struct module *copy = calloc(1, sizeof(*copy));
+	uint8_t state[SENSOR_STATE_MAX];
+
+	if (!copy)
+		return error_oom(error);
+
+	copy->setup = module->setup;
+	copy->candidate = module->candidate;
+	module_for_each_chip(chip, module) {
+		const struct sensor_board *board =
+			chip == module->chips ? &module->candidate->board : NULL;
+		struct sensor **engine = &copy->chips[chip - module->chips].engine;
+		int r = sensor_new(sensor_info(chip->engine)->description, board, NULL, NULL,
+				   engine, error);
+
+		if (r >= 0 && sensor_is_ready(chip->engine))
+			r = sensor_restore(*engine, state, sensor_save(chip->engine, state), false,
+					   error);
+		if (r < 0)
+			return r;
+	}
+	*ret = TAKE_PTR(copy);
+	return 0;
+}
+
 void module_free(struct module *module)
 {
 	if (!module)
 		return;
 
-	module_power_off(module, NULL);
+	if (module_device(module))
+		module_power_off(module, NULL);
 	for (size_t i = CAMSENSOR_ENTITIES; i--;) {
 		sensor_free(module->chips[i].engine);
 		hw_device_free(module->chips[i].device);

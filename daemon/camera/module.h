@@ -48,6 +48,8 @@ struct module_state {
 int module_new(const struct setup *setup, const struct setup_candidate *candidate,
 	       struct stub_device *stub, atomic_uint *activity, struct module **ret,
 	       struct error *error);
+/* The same chips and settings with no devices, to try a change on. It is off, and must stay so. */
+int module_copy(const struct module *module, struct module **ret, struct error *error);
 /* Powers off first, unless module_leave() was called. */
 void module_free(struct module *module);
 DEFINE_CLEANUP(struct module *, module_free)

@@ -6,6 +6,7 @@
  *   -EINVAL, -ENOENT, -ERANGE  a bad argument     -EBUSY      not while streaming
  *   -EACCES                    not allowed        -ENOMEDIUM  the sensor has not been found
  *   -EOPNOTSUPP                no such feature    -ENOBUFS    past a limit
+ *   -ENOSTR                    no receiver streams
  *
  * Any other is a fault of the bus or the power.
  */
@@ -13,6 +14,7 @@
 
 #include "board/quantity.h"
 #include "camera/mailbox.h"
+#include "camera/schedule.h"
 #include "doctor/doctor.h"
 #include "sim/chip.h"
 
@@ -49,6 +51,27 @@ struct camera_value {
 int camera_set_values(struct camera *camera, struct camera_value *values, size_t count,
 		      struct error *error);
 int camera_get_value(struct camera *camera, struct camera_value *value, struct error *error);
+
+/* Controls for given frames */
+
+#define NO_RECEIVER_STREAMS "controls follow a receiver's frames, so start the capture first"
+
+struct camera_sets {
+	struct camera_set {
+		struct camera_value values[SCHEDULE_MAX_CONTROLS];
+		size_t count;
+	} items[SCHEDULE_MAX_SETS];
+	size_t count;
+	int64_t first_frame; /* this and .rounds: as in struct schedule */
+	uint32_t rounds;
+};
+
+/*
+ * Gives what each set will achieve, and returns a descriptor to read the reports from. *@receiver is
+ * from frame_sync_open(), and becomes -1 if it is taken over.
+ */
+int camera_queue_controls(struct camera *camera, struct camera_sets *sets, int *receiver,
+			  struct error *error);
 
 /* Bring-up */
 

@@ -11,6 +11,8 @@
  *   reconfigure.c  a change that may need the stream to start over
  *   v4l2.c         requests from V4L2
  *   settings.c, controls.c, bringup.c  requests from D-Bus: see operations.h
+ *   queue-plan.c   sets of controls for given frames: how they become a schedule
+ *   queue.c        and how that runs
  *   lifecycle.c    adoption from an earlier daemon, and new files
  *   camera.c       the thread and its loop
  *
@@ -83,6 +85,7 @@ struct camera {
 	struct group_member member;
 	struct store *store;
 	struct tracer tracer;
+	struct control_queue *queue; /* NULL unless one runs */
 
 	struct camera_counters counters; /* without those of the present module */
 	struct error last_error;
@@ -146,6 +149,8 @@ int subdev_describe(struct camera *camera, struct error *error);
 int subdev_reply(struct camera *camera, const struct camsensor_event *request, int code);
 /* Shows every change to the next daemon, V4L2 and the main thread. */
 void camera_commit(struct camera *camera);
+/* The same for a change of controls alone, which the next daemon gets from the stub. */
+void camera_commit_controls(struct camera *camera);
 
 /* probe.c */
 
@@ -220,6 +225,45 @@ void v4l2_resync(struct camera *camera);
 /* The frame rate of a sensor that has a list of them in place of blanking. */
 int camera_set_interval(struct camera *camera, double fps, struct error *error);
 
+/* controls.c. Each takes a batch for each of the module's chips. */
+
+/* What one call sets on one chip. */
+struct control_batch {
+	struct control_value values[CAMSENSOR_MAX_CONTROLS], before[CAMSENSOR_MAX_CONTROLS];
+	size_t count, n_before;
+};
+
+void controls_add(struct control_batch *batch, const struct control *control, int64_t value);
+/* A frame rate that no blanking can give goes to *@interval_fps. */
+int controls_resolve(const struct module *module, const struct camera_value *values, size_t count,
+		     struct control_batch *batches, double *interval_fps, struct error *error);
+/* Sets all or none. */
+int controls_apply(struct module *module, struct control_batch *batches, struct error *error);
+/* Gives @values what their controls hold, each in its own unit. */
+void controls_report(const struct module *module, struct camera_value *values, size_t count);
+
+/* queue-plan.c */
+
+/* Fills a zeroed @schedule, and gives @sets what they will achieve. It changes no control. */
+int queue_plan(const struct module *module, struct camera_sets *sets, struct schedule *schedule,
+	       struct error *error);
+/* NULL if the module has no such control. */
+const struct control *queue_control(const struct module *module,
+				    const struct schedule_control *control);
+/* Makes the writes of the frame in progress. Returns a bit for each control that lacks its value. */
+uint32_t queue_write(struct module *module, const struct schedule *schedule, int *result,
+		     struct error *error);
+
+/* queue.c. These do nothing unless a queue runs. */
+
+/* Gives what the thread has to wait on for it, and returns how many: see mailbox_wait(). */
+size_t queue_wait_fds(const struct camera *camera, struct pollfd *fds);
+/* Writes for a frame that has started, and notices a client that has gone. */
+void queue_serve(struct camera *camera);
+/* Ends it if the stream has stopped, or another client has changed one of its controls. */
+void queue_check(struct camera *camera);
+void queue_end(struct camera *camera, const char *reason);
+
 /* lifecycle.c */
 
 /* On the main thread, before the camera's own exists. Does no I2C. */
@@ -236,7 +280,7 @@ void lifecycle_read_eeprom(struct camera *camera);
 /* camera.c. The unit tests call these in place of camera_spawn(). */
 
 void camera_begin(struct camera *camera);
-/* Serves @event, which may be NULL, then one job, and then the timers that are due. */
+/* Serves a frame's start, @event, which may be NULL, one job, and then the timers that are due. */
 void camera_take_turn(struct camera *camera, const struct camsensor_event *event);
 /* Until the next turn is due; -1 for never. */
 int camera_timeout_ms(const struct camera *camera);

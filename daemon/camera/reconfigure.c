@@ -3,23 +3,19 @@
 #include "camera/private.h"
 
 /* Tries a change on a copy, so that no stream is stopped for one that would be refused. */
-static int try_on_copy(const struct camera *camera, const uint8_t *state, size_t size,
-		       const struct reconfiguration *change, struct error *error)
+static int try_on_copy(const struct camera *camera, const struct reconfiguration *change,
+		       struct error *error)
 {
 	const struct sensor_status *now = sensor_status(camera_sensor(camera)), *then;
-	const struct setup_candidate *candidate = camera->module->candidate;
-	_cleanup_(sensor_freep) struct sensor *copy = NULL;
-	int r;
+	_cleanup_(module_freep) struct module *copy = NULL;
+	int r = module_copy(camera->module, &copy, error);
 
-	r = sensor_new(candidate->item->description, &candidate->board, NULL, NULL, &copy, error);
 	if (r >= 0)
-		r = sensor_restore(copy, state, size, false, error);
-	if (r >= 0)
-		r = change->apply(copy, change->request, error);
+		r = change->apply(module_sensor(copy), change->request, error);
 	if (r < 0 || !(camera->demands & DEMAND_RECEIVER))
 		return r;
 
-	then = sensor_status(copy);
+	then = sensor_status(module_sensor(copy));
 	if (then->code == now->code && then->mode.width == now->mode.width &&
 	    then->mode.height == now->mode.height &&
 	    then->mode.embedded_lines == now->mode.embedded_lines &&
@@ -56,7 +52,7 @@ int reconfigure(struct camera *camera, const struct reconfiguration *change, str
 
 	size = sensor_save(camera_sensor(camera), before);
 	if (camera_is_streaming(camera) || camera->demands & DEMAND_RECEIVER) {
-		r = try_on_copy(camera, before, size, change, error);
+		r = try_on_copy(camera, change, error);
 		if (r < 0)
 			return r;
 	}

@@ -87,3 +87,10 @@ void camera_commit(struct camera *camera)
 	subdev_update(camera);
 	camera_publish(camera);
 }
+
+void camera_commit_controls(struct camera *camera)
+{
+	camera->new_controls = true;
+	subdev_update(camera);
+	camera_publish(camera);
+}

@@ -19,6 +19,13 @@ void view_mode_name(const struct sensor_mode *mode, char name[VIEW_NAME_SIZE])
 	string_copy(name, MIN(length + 1, VIEW_NAME_SIZE), mode->name);
 }
 
+void view_device_name(const struct view *view, char name[VIEW_NAME_SIZE])
+{
+	*name = '\0';
+	if (view->adapter >= 0 && view->address)
+		snprintf(name, VIEW_NAME_SIZE, "%d-%04x", view->adapter, view->address);
+}
+
 static bool add_modes(struct shape *shape, const struct sensor_info *info)
 {
 	shape->modes = calloc(info->n_modes + 1, sizeof(*shape->modes));

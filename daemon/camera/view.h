@@ -107,3 +107,5 @@ void view_clear(struct view *view);
 
 /* The name of @mode as clients use it: the engine's, without the format that it may end in. */
 void view_mode_name(const struct sensor_mode *mode, char name[VIEW_NAME_SIZE]);
+/* As in "10-0010"; empty while the adapter is missing. */
+void view_device_name(const struct view *view, char name[VIEW_NAME_SIZE]);

@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
+#include <math.h>
+
 #include "dbus/call.h"
 
 static const char *error_name(int code)
@@ -18,6 +20,8 @@ static const char *error_name(int code)
 		return SD_BUS_ERROR_NO_MEMORY;
 	case EBUSY:
 		return DBUS_ERROR("Busy");
+	case ENOSTR:
+		return DBUS_ERROR("NotStreaming");
 	case ENOMEDIUM:
 		return DBUS_ERROR("Absent");
 	default:
@@ -101,4 +105,23 @@ int call_read_string(struct call *call, const char **text, struct error *error)
 	if (r > 0 && strnlen(*text, CALL_MAX_STRING + 1) > CALL_MAX_STRING)
 		return error_set(error, -ENOBUFS, "a name has at most %d bytes", CALL_MAX_STRING);
 	return r;
+}
+
+int call_read_quantity(struct call *call, struct camera_value *value, struct error *error)
+{
+	struct quantity *quantity = &value->quantity;
+	int r = sd_bus_message_enter_container(call->message, 'r', "ds");
+
+	if (r >= 0)
+		r = sd_bus_message_read(call->message, "d", &quantity->amount);
+	if (r >= 0)
+		r = call_read_string(call, &quantity->unit, error);
+	if (r < 0)
+		return r;
+	if (!isfinite(quantity->amount))
+		return error_set(error, -EINVAL, "'%s' cannot be %g", value->name,
+				 quantity->amount);
+
+	quantity->value = llround(CLAMP(quantity->amount, -0x1p62, 0x1p62));
+	return sd_bus_message_exit_container(call->message);
 }

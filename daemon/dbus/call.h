@@ -32,6 +32,8 @@ int call_start(const struct method *method, sd_bus_message *message, struct obje
 
 /* Refuses a long string, so that the calls that wait hold little memory. 0 at an array's end. */
 int call_read_string(struct call *call, const char **text, struct error *error);
+/* Reads the number and the unit of a @value that has its name. */
+int call_read_quantity(struct call *call, struct camera_value *value, struct error *error);
 
 /* Defines the sd-bus handler @name for a method whose struct is @type. */
 #define DEFINE_METHOD(name, type, ...)                                              \

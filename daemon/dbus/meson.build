@@ -4,6 +4,7 @@ layer_sources = files(
         'call.c',
         'object.c',
         'properties.c',
+        'queue.c',
         'service.c',
         'settings.c',
 )

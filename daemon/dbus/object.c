@@ -13,7 +13,8 @@ static void object_unregister(struct object *object)
 int object_new(sd_bus *bus, struct manager *manager, struct camera *camera, const char *stub_node,
 	       struct object **ret)
 {
-	const sd_bus_vtable *vtables[] = { setting_vtable, bringup_vtable, property_vtable };
+	const sd_bus_vtable *vtables[] = { setting_vtable, queue_vtable, bringup_vtable,
+					   property_vtable };
 	struct object *object = calloc(1, sizeof(*object));
 	int r;
 

@@ -21,12 +21,12 @@ struct object {
 	struct camera *camera;
 	char *path;
 	char stub_node[64];
-	sd_bus_slot *slots[3];
+	sd_bus_slot *slots[4];
 	struct view signalled;
 };
 
 /* Each adds its members to the one Camera interface, and takes the object as userdata. */
-extern const sd_bus_vtable property_vtable[], setting_vtable[], bringup_vtable[];
+extern const sd_bus_vtable property_vtable[], setting_vtable[], queue_vtable[], bringup_vtable[];
 
 int object_new(sd_bus *bus, struct manager *manager, struct camera *camera, const char *stub_node,
 	       struct object **ret);

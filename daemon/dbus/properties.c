@@ -142,10 +142,9 @@ static int append_infos(sd_bus_message *reply, const struct view *view)
 
 static int append_device(sd_bus_message *reply, const struct view *view)
 {
-	char device[24] = "";
+	char device[VIEW_NAME_SIZE];
 
-	if (view->adapter >= 0 && view->address)
-		snprintf(device, sizeof(device), "%d-%04x", view->adapter, view->address);
+	view_device_name(view, device);
 	return sd_bus_message_append(reply, "s", device);
 }
 

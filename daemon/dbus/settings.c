@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* The Camera methods that run a camera: modes, controls and streaming. The bus policy guards them. */
-#include <math.h>
-
 #include "dbus/call.h"
 
 struct names_call {
@@ -109,25 +107,6 @@ static int read_name(struct call *call, struct camera_value **value, struct erro
 	return 1;
 }
 
-static int read_quantity(struct call *call, struct camera_value *value, struct error *error)
-{
-	struct quantity *quantity = &value->quantity;
-	int r = sd_bus_message_enter_container(call->message, 'r', "ds");
-
-	if (r >= 0)
-		r = sd_bus_message_read(call->message, "d", &quantity->amount);
-	if (r >= 0)
-		r = call_read_string(call, &quantity->unit, error);
-	if (r < 0)
-		return r;
-	if (!isfinite(quantity->amount))
-		return error_set(error, -EINVAL, "'%s' cannot be %g", value->name,
-				 quantity->amount);
-
-	quantity->value = llround(CLAMP(quantity->amount, -0x1p62, 0x1p62));
-	return sd_bus_message_exit_container(call->message);
-}
-
 static int read_dictionary(struct call *call, struct object *object, struct error *error)
 {
 	bool plain = sd_bus_message_has_signature(call->message, "a{sx}");
@@ -141,7 +120,7 @@ static int read_dictionary(struct call *call, struct object *object, struct erro
 		if (r > 0 && plain)
 			r = sd_bus_message_read(call->message, "x", &value->quantity.value);
 		else if (r > 0)
-			r = read_quantity(call, value, error);
+			r = call_read_quantity(call, value, error);
 		if (r >= 0)
 			r = sd_bus_message_exit_container(call->message);
 	}

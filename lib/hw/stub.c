@@ -4,7 +4,6 @@
  * the daemon can index with what they hold even if the module is of another version.
  */
 #include <fcntl.h>
-#include <poll.h>
 #include <sys/ioctl.h>
 
 #include "hw/stub.h"
@@ -112,19 +111,15 @@ static bool event_is_valid(const struct camsensor_event *event, size_t size)
 	return true;
 }
 
-int stub_device_receive(struct stub_device *device, int timeout_ms,
-			const struct camsensor_event **event)
+int stub_device_fd(const struct stub_device *device)
+{
+	return device->fd;
+}
+
+int stub_device_receive(struct stub_device *device, const struct camsensor_event **event)
 {
 	struct camsensor_event *next = &device->event;
 	ssize_t size;
-
-	if (timeout_ms >= 0) {
-		struct pollfd ready = { .fd = device->fd, .events = POLLIN };
-		int r = poll(&ready, 1, timeout_ms);
-
-		if (r <= 0)
-			return r == 0 || errno == EINTR ? 0 : -errno;
-	}
 
 	/* This cannot block after poll(): a request that is withdrawn leaves a RESYNC behind. */
 	size = read(device->fd, next, sizeof(*next));

@@ -26,13 +26,14 @@ DEFINE_CLEANUP(struct stub_device *, stub_device_free)
 /* Its strings are terminated. */
 const struct camsensor_firmware *stub_device_firmware(const struct stub_device *device);
 
+/* To poll() for an event. */
+int stub_device_fd(const struct stub_device *device);
+
 /*
- * Waits for the next event, which stays valid until the next call. With a negative @timeout_ms it
- * waits for ever, in a single system call. Returns 1, or 0 on a timeout or a signal; -EPROTO for a
- * malformed event. A request of an unknown type is refused here, and gives 0 too.
+ * Waits for the next event, which stays valid until the next call. Returns 1, or 0 on a signal;
+ * -EPROTO for a malformed event. A request of an unknown type is refused here, and gives 0 too.
  */
-int stub_device_receive(struct stub_device *device, int timeout_ms,
-			const struct camsensor_event **event);
+int stub_device_receive(struct stub_device *device, const struct camsensor_event **event);
 
 /* Makes the next or current receive give CAMSENSOR_EVENT_KICK. Kicks that wait are merged. */
 int stub_device_kick(struct stub_device *device);

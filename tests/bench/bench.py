@@ -19,8 +19,8 @@ from lib.daemon import Daemon  # noqa: E402
 from measure import Report  # noqa: E402
 
 PARTS = {part.__name__: part for part in (speed.cycles, speed.starts, speed.controls, speed.load,
-                                          update.update, scale.cameras, scale.idle, scale.growth,
-                                          catalogue.catalogue)}
+                                          update.update, scale.cameras, scale.brackets,
+                                          scale.idle, scale.growth, catalogue.catalogue)}
 ON_REQUEST = {"emulated": speed.emulated}  # it wants a guest with the host's clock
 
 

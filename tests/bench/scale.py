@@ -7,8 +7,9 @@ from concurrent.futures import ThreadPoolExecutor
 from statistics import median
 
 from lib.daemon import DESCRIPTIONS
+from lib.queue import BRACKET, Queue, start_stream
 from measure import percentile, usage
-from speed import BUS_HZ, SIZE, THREE, updates
+from speed import BUS_HZ, REALTIME, SIZE, THREE, updates
 
 SLOW_BUS_HZ = 10_000
 
@@ -56,6 +57,39 @@ def cameras(board, daemon, report):
                        percentile(samples, 99))
         for camera in rig:
             camera.close()
+
+
+def brackets(board, daemon, report):
+    """All that the daemon's threads spend on a frame. The emulated bus spins, so that is in it."""
+    rig = [board.add_camera("imx219", bus=board.add_bus(speed_hz=BUS_HZ)) for _ in range(16)]
+    for camera in rig:
+        daemon.configure(camera, **REALTIME)
+    daemon.start()
+    report.table("Brackets at 60 fps, in microseconds a frame", "Cameras", "Frames", "Not ok",
+                 "Processor time", "Ratio", "Without the bus", "Ratio")
+
+    queues, first = [], None
+    for number in 1, len(rig):
+        queues += [Queue(start_stream(daemon, camera, 60, buffers=0)[0], BRACKET)
+                   for camera in rig[len(queues):number]]
+        time.sleep(0.5)
+        for queue in queues:
+            queue.read()
+            queue.reports.clear()
+
+        before = usage(daemon.pid).cpu_ms, sum(camera.bus.cycles for camera in rig)
+        start_s = time.monotonic()
+        time.sleep(10)
+        frames = (time.monotonic() - start_s) * daemon.proxy(rig[0])["FrameRate"] * number
+        spent_us = (usage(daemon.pid).cpu_ms - before[0]) * 1000 / frames
+        bus_us = (sum(camera.bus.cycles for camera in rig) - before[1]) * 1e6 / BUS_HZ / frames
+        outcomes = Counter(line.outcome for queue in queues if queue.read()
+                           for line in queue.reports)
+        first = first or (spent_us, spent_us - bus_us)
+        report.row(number, outcomes.total(), outcomes.total() - outcomes["ok"], spent_us,
+                   spent_us / first[0], spent_us - bus_us, (spent_us - bus_us) / first[1])
+    for queue in queues:
+        queue.close()
 
 
 def idle(board, daemon, report):

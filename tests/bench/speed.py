@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """Bus cycles and wall time, with the in-tree driver and camsensor taking turns on twin cameras."""
 
-import os
 import subprocess
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from itertools import count
 from statistics import geometric_mean, median
 
 from harness import wait_for
 from lib import v4l2
+from lib.load import busy_processors
 from lib.traffic import byte_writes
 from measure import Calls, echo_times, percentile
 
@@ -176,19 +176,6 @@ def emulated(board, daemon, report):
         print(f"\nA byte through `cat` and back: {median(echo_times(cat, 200, FRAME_US)):.0f}")
 
 
-@contextmanager
-def busy_processors():
-    loops = [subprocess.Popen(["sh", "-c", "while :; do :; done"]) for _ in range(os.cpu_count())]
-    for cpu, loop in enumerate(loops):
-        os.sched_setaffinity(loop.pid, {cpu})
-    try:
-        yield
-    finally:
-        for loop in loops:
-            loop.kill()
-            loop.wait()
-
-
 def load(board, daemon, report):
     """Three controls with every processor busy. The caller has a real-time priority throughout."""
     theirs, plain = add_twins(board, daemon, "imx219")
@@ -200,9 +187,7 @@ def load(board, daemon, report):
         camera.capture(buffers=0).start()
 
     with busy_processors():
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(40))
         samples = take_turns(4, *control_runs((theirs, plain, realtime), THREE, 4000))
-        os.sched_setscheduler(0, os.SCHED_OTHER, os.sched_param(0))
 
     time_table(report, "Three controls beside a busy loop, in microseconds")
     time_row(report, "Ordinary priority", 5 * BYTE_US, samples[0], samples[1])

@@ -136,7 +136,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 		at += length;
 		drain(fds[1]);
 		require(write(fds[1], &event, length) > 0);
-		if (stub_device_receive(device, -1, &received) != 1)
+		if (stub_device_receive(device, &received) != 1)
 			continue;
 		serve(link, sensor, received);
 		require(drain(fds[1]) == stub_event_is_request(received));

@@ -39,6 +39,22 @@ def test_the_manual_names_every_member():
     assert {member[2] for member in documented()} <= words
 
 
+def test_a_queue_needs_a_receiver_and_has_limits(sim0):
+    def queue(sets, first_frame=-1):
+        words = [word for names in sets
+                 for word in (len(names), *(part for name in names for part in (name, 1, "")))]
+        sim0.call("QueueControls", "aa{s(ds)}xu", len(sets), *words, first_frame, 1)
+
+    with pytest.raises(BusError, match="no stub, so no receiver"):
+        queue([[f"c{i}" for i in range(16)]] * 64)
+    with pytest.raises(BusError, match="at most 64 sets"):
+        queue([["exposure"]] * 65)
+    with pytest.raises(BusError, match="at most 16 controls"):
+        queue([[f"c{i}" for i in range(17)]])
+    with pytest.raises(BusError, match="32 bits"):
+        queue([["exposure"]], first_frame=1 << 32)
+
+
 def test_the_object_manager_lists_the_cameras(daemon):
     daemon.start(simulate=["imx219", "ov5647"])
     objects, = daemon.bus.busctl("call", SERVICE, ROOT, "org.freedesktop.DBus.ObjectManager",

@@ -14,6 +14,7 @@ foreach name : [
         'hw-sysfs',
         'number',
         'pll',
+        'schedule',
         'sim',
         'stub-link',
         'text',

@@ -39,7 +39,7 @@ static int deliver(const struct camsensor_event *event, size_t size)
 	const struct camsensor_event *received;
 
 	ck_assert_int_eq(write(stub_fd, event, size), size);
-	return stub_device_receive(device, -1, &received);
+	return stub_device_receive(device, &received);
 }
 
 static void serve(struct camsensor_event *request)

@@ -32,6 +32,8 @@ def guests_of(item):
         guests.update(mark.args)
     if not guests or guests - GUESTS:
         raise pytest.UsageError(f"{item.nodeid}: the guests are {', '.join(sorted(GUESTS))}")
+    if item.get_closest_marker("instruction_clock") and not os.environ.get("CAMSENSOR_LONG"):
+        return set()
     return guests
 
 

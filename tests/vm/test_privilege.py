@@ -12,7 +12,7 @@ from harness import ROOT, SERVICE, TOP, run, wait_for
 
 NOBODY = 65534
 ZEROS = {"s": "", "d": 1.0, "u": 0, "ay": [], "as": [], "a{sx}": {}, "a{s(ds)}": {},
-         "(uu)": (0, 0), "(uuuu)": (0, 0, 0, 0)}
+         "(uu)": (0, 0), "(uuuu)": (0, 0, 0, 0), "aa{s(ds)}": [], "x": 0}
 
 
 def methods():

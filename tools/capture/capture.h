@@ -2,6 +2,7 @@
 /* The parts of the capture command. Those that take a cli or a source return an exit status. */
 #pragma once
 
+#include "capture/bracket.h"
 #include "capture/develop.h"
 #include "frames/grab.h"
 #include "frames/source.h"
@@ -21,6 +22,7 @@ struct capture {
 
 	struct source source;
 	struct grab grab;
+	struct bracket bracket; /* with no sets unless one was asked for */
 	/* Of the first frame that was kept. Its .samples are NULL if its format cannot be read. */
 	struct image image;
 	struct histogram histogram;

@@ -7,13 +7,14 @@
 
 struct options {
 	struct format_options format;
-	const char *type, *count, *skip, *timeout, *black_level;
+	const char *type, *count, *skip, *timeout, *black_level, *bracket;
 	bool dry_run;
 };
 
 static void capture_clear(struct capture *capture)
 {
 	json_object_put(capture->files);
+	bracket_clear(&capture->bracket);
 	image_clear(&capture->image);
 	grab_clear(&capture->grab);
 	source_clear(&capture->source);
@@ -56,11 +57,14 @@ static int parse_options(struct capture *capture, const struct options *options)
 		return EXIT_USAGE;
 	request->timeout_s = (double)timeout_us / US_PER_S;
 
+	if (options->bracket && options->dry_run)
+		return cli_usage(cli, "--dry-run has no commands for a bracket");
 	if (!streq(capture->path, "-"))
 		return EXIT_OK;
 	if (cli->json && !options->dry_run)
 		return cli_usage(cli, "--json and the file cannot both go to standard output");
-	if (capture->type == FILE_DNG || (capture->type == FILE_PNG && request->count > 1))
+	if (capture->type == FILE_DNG ||
+	    (capture->type == FILE_PNG && (request->count > 1 || options->bracket)))
 		return cli_usage(cli, "standard output takes one PNG, or raw frames");
 	return EXIT_OK;
 }
@@ -105,6 +109,7 @@ static int take_frames(struct capture *capture, struct error *error)
 		return r;
 	r = grab_frames(pipeline, &capture->request, &capture->grab, error);
 	video_close(&pipeline->video);
+	bracket_finish(&capture->bracket);
 	if (r < 0 || !pipeline->layout.format)
 		return r;
 
@@ -114,6 +119,9 @@ static int take_frames(struct capture *capture, struct error *error)
 		histogram_make(&capture->image, &capture->histogram);
 		develop_choose(&capture->histogram, capture->black, &capture->development);
 	}
+	/* What suits its darkest frame would clip the others. */
+	if (capture->bracket.n_sets)
+		capture->development.brightening = 1;
 	progress_clear();
 	/* A raw file is the way to look at frames that make no sense. */
 	return capture->type == FILE_RAW ? 0 : r;
@@ -131,6 +139,11 @@ static int capture_sensor(struct capture *capture, const struct options *options
 	status = check_format(capture, options);
 	if (status)
 		return status;
+	if (options->bracket)
+		status = bracket_prepare(&capture->bracket, &source->camera, options->bracket,
+					 &capture->request);
+	if (status)
+		return status;
 	capture->request.min_skip = (uint32_t)json_int(source->camera.properties, "SkipFrames");
 	if (options->dry_run) {
 		capture_print_commands(capture);
@@ -138,6 +151,8 @@ static int capture_sensor(struct capture *capture, const struct options *options
 	}
 
 	r = take_frames(capture, &error);
+	if (capture->bracket.status)
+		return capture->bracket.status;
 	if (r < 0)
 		return source_fail(source, r, &error);
 	capture->files = json_object_new_array();
@@ -152,7 +167,7 @@ static bool asks_for_frames(const struct capture *capture, const struct options 
 	const struct format_options *format = &options->format;
 
 	return capture->type != FILE_PNG || capture->request.count > 1 || options->dry_run ||
-	       format->mode || format->format || format->pixel_format;
+	       options->bracket || format->mode || format->format || format->pixel_format;
 }
 
 static int run(struct cli *cli, int argc, char **argv, const struct options *options)
@@ -190,6 +205,7 @@ static int run_capture(struct cli *cli, int argc, char **argv)
 		{ "pixel-format", &options.format.pixel_format },
 		{ "type", &options.type },
 		{ "count", &options.count },
+		{ "bracket", &options.bracket },
 		{ "skip", &options.skip },
 		{ "timeout", &options.timeout },
 		{ "black-level", &options.black_level },
@@ -218,13 +234,15 @@ const struct command command_capture = {
 		"driver: name it by its model, or as in 10-0010.\n\n" FORMAT_OPTIONS_HELP
 		"  --pixel-format CODE    How the receiver stores it, such as RG10 or pRAA\n"
 		"  --type png|dng|raw     By default, as FILE ends\n"
-		"  --count N              Save N frames in a row\n"
+		"  --count N              Save N frames in a row, or N brackets\n"
+		"  --bracket SET:SET...   Save a frame with each set of controls, written as for set\n"
 		"  --skip N               Let N frames pass first; by default about a second's\n"
 		"  --timeout TIME         How long to wait for a frame\n"
 		"  --black-level N        In place of the description's, or of a guess\n"
 		"  --dry-run              Only print the media-ctl and v4l2-ctl commands\n\n"
 		"  camsensorctl capture first.png\n"
-		"  camsensorctl capture front --mode 640x480 --count 10 frames.raw\n\n"
+		"  camsensorctl capture front --mode 640x480 --count 10 frames.raw\n"
+		"  camsensorctl capture --bracket 1ms,1x:4ms,1x:16ms,2x hdr.dng\n\n"
 		"See camsensorctl-capture(1).\n",
 	.run = run_capture,
 };

@@ -9,12 +9,6 @@
 #define JSON_BINS 64
 #define BAR "########################################"
 
-static void warn(const struct capture *capture, json_object *result, const char *text)
-{
-	cli_print_styled(capture->cli, STYLE_WARNING, "%s\n", text);
-	json_append(json_get(result, "warnings"), json_text(text));
-}
-
 static void report_way(const struct capture *capture, json_object *result)
 {
 	const struct pipeline *pipeline = &capture->source.pipeline;
@@ -102,25 +96,29 @@ static void report_development(const struct capture *capture, json_object *resul
 
 static void report_warnings(const struct capture *capture, json_object *result)
 {
-	struct error text;
-
-	if (cadence_is_off(&capture->grab.cadence, pipeline_period_s(&capture->source.pipeline)))
-		warn(capture, result,
-		     "The frame rate is not the expected one: 'camsensorctl measure' finds the true figures.");
+	bracket_warn(&capture->bracket, result);
+	if (!capture->bracket.n_sets &&
+	    cadence_is_off(&capture->grab.cadence, pipeline_period_s(&capture->source.pipeline)))
+		cli_warn(
+			capture->cli, result,
+			"The frame rate is not the expected one: 'camsensorctl measure' finds the true figures.");
 	if (!capture->image.samples)
 		return;
-	if (capture->image.shift) {
-		error_format(
-			&text,
-			"The receiver seems to shift each sample up by %u bits; that is undone%s.",
-			capture->image.shift, capture->type == FILE_RAW ? " in the histogram" : "");
-		warn(capture, result, text.text);
-	}
+	if (capture->image.shift)
+		cli_warn(capture->cli, result,
+			 "The receiver seems to shift each sample up by %u bits; that is undone%s.",
+			 capture->image.shift,
+			 capture->type == FILE_RAW ? " in the histogram" : "");
+	/* A bracket is meant to have frames that are too dark, and too bright. */
+	if (capture->bracket.n_sets)
+		return;
 	if (histogram_is_black(&capture->histogram))
-		warn(capture, result,
-		     "The picture is black. Uncover the lens, or raise the exposure or the gain.");
+		cli_warn(
+			capture->cli, result,
+			"The picture is black. Uncover the lens, or raise the exposure or the gain.");
 	if (histogram_is_clipped(&capture->histogram))
-		warn(capture, result, "The picture is clipped. Lower the exposure or the gain.");
+		cli_warn(capture->cli, result,
+			 "The picture is clipped. Lower the exposure or the gain.");
 }
 
 void capture_report(const struct capture *capture)
@@ -135,6 +133,9 @@ void capture_report(const struct capture *capture)
 		report_histogram(capture, result);
 	if (capture->type != FILE_RAW && capture->image.format->kind != PIXEL_COLOUR)
 		report_development(capture, result);
+
+	if (capture->bracket.n_sets)
+		bracket_report(&capture->bracket, result);
 
 	if (n_files > 1)
 		format_row(capture->cli, "Saved", "%s to %s", first,

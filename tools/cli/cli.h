@@ -83,6 +83,9 @@ void cli_print_styled(const struct cli *cli, enum style style, const char *forma
 	_printf_(3, 4);
 #define cli_print(cli, ...) cli_print_styled(cli, STYLE_PLAIN, __VA_ARGS__)
 
+/* Prints a line, and adds it to the array "warnings" of @result. */
+void cli_warn(const struct cli *cli, json_object *result, const char *format, ...) _printf_(3, 4);
+
 /* Frees @object. Under --json it is printed first, on one line and with a "version". */
 void cli_print_json(const struct cli *cli, json_object *object);
 

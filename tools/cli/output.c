@@ -41,6 +41,18 @@ void cli_print_styled(const struct cli *cli, enum style style, const char *forma
 		fputs(text, stdout);
 }
 
+void cli_warn(const struct cli *cli, json_object *result, const char *format, ...)
+{
+	char text[1024];
+	va_list args;
+
+	va_start(args, format);
+	vsnprintf(text, sizeof(text), format, args);
+	va_end(args);
+	cli_print_styled(cli, STYLE_WARNING, "%s\n", text);
+	json_append(json_get(result, "warnings"), json_text(text));
+}
+
 void cli_print_json(const struct cli *cli, json_object *object)
 {
 	if (cli->json) {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* get: a camera's controls, with their ranges and what they mean. */
 #include "commands.h"
-#include "control/controls.h"
+#include "cli/controls.h"
 
 static void print_table_row(const struct remote *camera, const char *name, json_object *value)
 {

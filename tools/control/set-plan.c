@@ -10,14 +10,6 @@
 /* Far above any control's range, and safe to convert to a whole number. */
 #define MAX_COUNT 0x1p50
 
-const struct setting *settings_find(const struct settings *settings, const char *name)
-{
-	for (size_t i = 0; i < settings->count; i++)
-		if (streq(settings->items[i].name, name))
-			return &settings->items[i];
-	return NULL;
-}
-
 static int64_t limit(const struct remote *camera, const char *name, const char *which)
 {
 	return json_int(control_info(camera, name), which);

@@ -5,41 +5,13 @@
  */
 #pragma once
 
-#include "board/quantity.h"
-#include "control/controls.h"
-
-#define EXPOSURE "exposure"
-#define HBLANK "horizontal_blanking"
-#define VBLANK "vertical_blanking"
-
-struct setting {
-	char name[DESCRIPTION_NAME_SIZE];
-	const char *text; /* the value as it was typed */
-	struct quantity quantity;
-	bool is_default; /* NAME=default, which has no quantity */
-	bool by_short_name; /* as "gain" */
-};
-
-struct settings {
-	struct setting items[MAX_SETTINGS + 2]; /* a plan may add the two blankings */
-	size_t count;
-};
+#include "cli/settings.h"
 
 struct request {
 	struct settings settings;
 	bool fit;
 	bool names_camera;
 };
-
-static inline struct quantity quantity_whole(int64_t value)
-{
-	return (struct quantity){
-		.unit = "", .amount = (double)value, .value = value, .whole = true
-	};
-}
-
-/* NULL if there is none. */
-const struct setting *settings_find(const struct settings *settings, const char *name);
 
 /* How a camera's frame is made up, and how far it can stretch in the present mode. */
 struct timing {

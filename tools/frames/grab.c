@@ -28,7 +28,10 @@ static int keep(const struct grab_request *request, const struct video_frame *fr
 		struct grab *grab, struct error *error)
 {
 	struct grabbed *copy = &grab->frames[grab->n_frames];
+	int r = request->wants ? request->wants(request->userdata, frame, error) : 1;
 
+	if (r <= 0)
+		return r;
 	if ((uint64_t)frame->size * request->count > GRAB_MAX_BYTES)
 		return error_set(error, -E2BIG, "%u frames of %zu bytes are more than %u MiB",
 				 request->count, frame->size, (unsigned int)(GRAB_MAX_BYTES >> 20));

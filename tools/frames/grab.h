@@ -16,6 +16,9 @@ struct grab_request {
 	uint32_t min_skip; /* with GRAB_SKIP_AUTO */
 	double timeout_s; /* for each frame; 0 for one that suits the frame rate */
 	bool mark; /* see video_start() */
+	/* If set, it decides on each whole frame after the skipped ones: 1 keeps it, and 0 does not. */
+	int (*wants)(void *userdata, const struct video_frame *frame, struct error *error);
+	void *userdata;
 };
 
 struct grabbed {

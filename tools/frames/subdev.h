@@ -5,7 +5,7 @@
 #include <linux/v4l2-subdev.h>
 #include <linux/videodev2.h>
 
-#include "frames/graph.h"
+#include "hw/graph.h"
 
 struct format_name {
 	char text[64];

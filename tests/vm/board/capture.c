@@ -3,11 +3,13 @@
  * The receiver's capture node. A timer completes a buffer at the end of each of
  * the chip's frames; one of another size or depth than the node's is marked as
  * an error. A buffer starts with a struct stamp. The picture is drawn only on
- * request, since that is slow in emulation.
+ * request, since that is slow in emulation. The timer also sends the event that
+ * tells of the next frame's start.
  *
  * The node's format follows the sensor's, so that a test need set only one.
  */
 #include <linux/module.h>
+#include <media/v4l2-event.h>
 #include <media/v4l2-ioctl.h>
 #include <media/videobuf2-vmalloc.h>
 
@@ -206,6 +208,17 @@ static void capture_begin_frame(struct capture *capture)
 	}
 }
 
+static void capture_announce_frame(struct capture *capture)
+{
+	struct v4l2_event event = {
+		.type = V4L2_EVENT_FRAME_SYNC,
+		.u.frame_sync.frame_sequence = capture->sequence,
+	};
+
+	if (capture->receiving)
+		v4l2_event_queue(&capture->video, &event);
+}
+
 static enum hrtimer_restart capture_end_frame(struct hrtimer *timer)
 {
 	struct capture *capture = container_of(timer, struct capture, timer);
@@ -229,6 +242,7 @@ static enum hrtimer_restart capture_end_frame(struct hrtimer *timer)
 	capture->sequence += 1 + missed;
 	capture->dropped += missed;
 	capture->missed += missed;
+	capture_announce_frame(capture);
 	hrtimer_set_expires(timer, capture->frame.end);
 	spin_unlock_irqrestore(&board_lock, flags);
 	return HRTIMER_RESTART;
@@ -438,6 +452,15 @@ static int video_set_format(struct file *file, void *handle, struct v4l2_format 
 	return 0;
 }
 
+static int video_subscribe(struct v4l2_fh *fh, const struct v4l2_event_subscription *subscription)
+{
+	struct capture *capture = video_get_drvdata(fh->vdev);
+
+	if (subscription->type != V4L2_EVENT_FRAME_SYNC || READ_ONCE(capture->mute))
+		return -EINVAL;
+	return v4l2_event_subscribe(fh, subscription, 2, NULL);
+}
+
 static const struct v4l2_ioctl_ops video_ioctl_ops = {
 	.vidioc_querycap = video_querycap,
 	.vidioc_enum_fmt_vid_cap = video_enum_format,
@@ -453,6 +476,8 @@ static const struct v4l2_ioctl_ops video_ioctl_ops = {
 	.vidioc_expbuf = vb2_ioctl_expbuf,
 	.vidioc_streamon = vb2_ioctl_streamon,
 	.vidioc_streamoff = vb2_ioctl_streamoff,
+	.vidioc_subscribe_event = video_subscribe,
+	.vidioc_unsubscribe_event = v4l2_event_unsubscribe,
 };
 
 static const struct v4l2_file_operations video_file_ops = {

@@ -4,7 +4,7 @@
  * v4l2-async and links it to a capture node.
  *
  *   receiver NAME node=NODE chip=CHIP [late=1] [picture=1]
- *   set NAME [picture=1] [deaf=1] [lanes=N]
+ *   set NAME [picture=1] [deaf=1] [mute=1] [lanes=N]
  *
  * The file "source" shows what the sensor tells a receiver alone. Writing 1 or 0
  * to "stream" starts or stops the sensor with no buffers.
@@ -275,6 +275,7 @@ static int receiver_set(struct object *object, struct args *args)
 	spin_lock_irq(&board_lock);
 	capture->picture = args_number(args, "picture", capture->picture);
 	capture->deaf = args_number(args, "deaf", capture->deaf);
+	capture->mute = args_number(args, "mute", capture->mute);
 	capture->lanes = args_number(args, "lanes", capture->lanes);
 	spin_unlock_irq(&board_lock);
 	return 0;

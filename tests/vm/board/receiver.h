@@ -35,6 +35,7 @@ struct capture {
 	struct list_head undrawn;
 	struct work_struct drawing;
 	bool picture; /* frames are drawn */
+	bool mute; /* it has no frame-start events */
 	bool deaf; /* no frame arrives */
 	unsigned int lanes; /* unless 0, no frame arrives on another number of lanes */
 	bool receiving; /* the chip was sending @frame when it began */

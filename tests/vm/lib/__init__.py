@@ -19,5 +19,7 @@ boards.py   a plain register file for each further sensor, from boards.txt
 v4l2.py     a subdev and capture client
 tools.py    v4l2-ctl and v4l2-compliance
 daemon.py   camsensord under systemd
+queue.py    controls for given frames
+load.py     busy processors
 fixtures.py `board` and `daemon`
 """

@@ -75,7 +75,8 @@ class Proxy:
     def __getattr__(self, method):
         signature = {"SetControls": "a{sx}", "SetQuantities": "a{s(ds)}", "GetControls": "as",
                      "SetFrameRate": "d", "SetCrop": "(uuuu)(uu)", "ReadRegisters": "uu",
-                     "WriteRegisters": "uay", "WriteEeprom": "uay"}.get(method)
+                     "WriteRegisters": "uay", "WriteEeprom": "uay",
+                     "QueueControls": "aa{s(ds)}xu"}.get(method)
         return lambda *arguments: self.call(method, signature, *arguments)
 
     def __getitem__(self, name):

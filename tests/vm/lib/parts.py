@@ -308,7 +308,8 @@ class Receiver(Part):
     """
 
     def set(self, **options):
-        """picture: draw the scene. deaf: no frame arrives. lanes: none on another number."""
+        """picture: draw the scene. deaf: no frame arrives. lanes: none on another number.
+        mute: it has no frame-start events."""
         command("set", self, **options)
 
     def stream(self, on):

@@ -18,7 +18,7 @@ from pathlib import Path
 Format = namedtuple("Format", "code width height")  # code as in "SRGGB10_1X10"
 Control = namedtuple("Control", "id type min max step default flags size")
 ControlEvent = namedtuple("ControlEvent", "name changes value min max")
-Frame = namedtuple("Frame", "sequence time_ns error size stamp")
+Frame = namedtuple("Frame", "sequence time_ns error size stamp exposure gain")
 
 INTEGER, BOOLEAN, MENU, BUTTON, INTEGER64, CLASS, STRING, BITMASK, INTEGER_MENU = range(1, 10)
 GRABBED, READ_ONLY, INACTIVE, WRITE_ONLY, VOLATILE, MODIFY_LAYOUT = 2, 4, 0x10, 0x40, 0x80, 0x400
@@ -282,13 +282,14 @@ class Capture(Device):
         QBUF(self.fd, fields[0], CAPTURE, MMAP)
 
     def frame(self, timeout_s=5):
-        """The next frame. `stamp` is the exposure register as that frame ended."""
+        """The next frame. `stamp` is the exposure register as that frame ended. `exposure`, in
+        lines, and `gain`, in thousandths, are what the chip took it with."""
         if not select.select([self.fd], [], [], timeout_s)[0]:
             raise TimeoutError(f"no frame from {self.node} in {timeout_s} s")
         with self._dequeued() as (_, _, size, flags, _, seconds, us, sequence, _, offset, length):
             with mmap.mmap(self.fd, length, prot=mmap.PROT_READ, offset=offset) as pixels:
-                stamp = int.from_bytes(pixels[:8], "little")
-        return Frame(sequence, (seconds * 10**6 + us) * 1000, bool(flags & 0x40), size, stamp)
+                stamps = struct.unpack_from("<Q2I", pixels)
+        return Frame(sequence, (seconds * 10**6 + us) * 1000, bool(flags & 0x40), size, *stamps)
 
     def frames(self, count, timeout_s=5):
         """So many frames from now on, all of the right size."""

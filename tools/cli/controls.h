@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
-/* A camera's controls by name, as get and set see them. The frame rate counts as one. */
+/* A camera's controls by name, as the commands see them. The frame rate counts as one. */
 #pragma once
 
 #include "cli/client.h"

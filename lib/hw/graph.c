@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /* Reads a media device's topology, and switches its links. */
-#include "frames/graph.h"
+#include "hw/graph.h"
 
 #include <fcntl.h>
 #include <sys/ioctl.h>

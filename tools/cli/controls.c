@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
-/* Looks up, reads and prints a camera's controls, for get and set. */
-#include "control/controls.h"
+/* Looks up, reads and prints a camera's controls. */
+#include "cli/controls.h"
 
 #include <math.h>
 
