@@ -1,10 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
  * A camera's thread. Each turn of its loop serves at most one request from V4L2 and one job, so
- * neither side can starve the other, and then whichever timers are due. With no timer set it
- * sleeps in a single read().
+ * neither side can starve the other, and then whichever timers are due. Mostly it sleeps in a
+ * single read().
  */
-#include <limits.h>
 #include <sys/prctl.h>
 
 #include "base/clock.h"
@@ -32,9 +31,9 @@ static bool can_read_eeprom(const struct camera *camera)
 	       !(camera->demands & DEMAND_SUSPEND);
 }
 
-int camera_timeout_ms(const struct camera *camera)
+uint64_t camera_due_us(const struct camera *camera)
 {
-	uint64_t first_us = UINT64_MAX, now_us;
+	uint64_t first_us = MAILBOX_NEVER;
 
 	if (can_read_eeprom(camera))
 		return 0;
@@ -42,13 +41,7 @@ int camera_timeout_ms(const struct camera *camera)
 	for (size_t i = 0; i < TIMER_COUNT; i++)
 		if (camera->timers_us[i])
 			first_us = MIN(first_us, camera->timers_us[i]);
-	if (first_us == UINT64_MAX)
-		return -1;
-
-	now_us = clock_now_us();
-	if (first_us <= now_us)
-		return 0;
-	return (int)MIN(DIV_ROUND_UP(first_us - now_us, US_PER_MS), INT_MAX);
+	return first_us;
 }
 
 /* Does what nobody is waiting for, and tells whether there was any. */
@@ -171,8 +164,7 @@ static void *camera_thread(void *userdata)
 		int r;
 
 		camera->activity++;
-		r = mailbox_wait(camera->mailbox, camera_timeout_ms(camera), others, n_others,
-				 &event);
+		r = mailbox_wait(camera->mailbox, camera_due_us(camera), others, n_others, &event);
 		camera->activity++;
 
 		if (r < 0 && r != -EPROTO)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 #include <sys/eventfd.h>
+#include <sys/timerfd.h>
 
 #include "base/clock.h"
 #include "camera/lock.h"
@@ -11,6 +12,12 @@
  * So a V4L2 client that sets controls for every frame causes ten signals a second, not one each.
  */
 #define QUIET_US (100 * US_PER_MS)
+
+/*
+ * A sleep with a timeout costs a poll() and a kernel timer for each request. So the main thread wakes
+ * the camera for whatever is this far off, and therefore in no hurry.
+ */
+#define ALARM_MIN_US (200 * US_PER_MS)
 
 struct queue {
 	struct job *first, *last;
@@ -25,11 +32,12 @@ struct mailbox {
 	bool main_will_look, ended;
 
 	struct stub_device *stub;
-	int camera_fd, main_fd;
+	int camera_fd, main_fd, alarm_fd;
+	uint64_t alarm_us; /* the camera's thread's own */
 
 	/* The main thread's own. */
 	struct mailbox_hooks hooks;
-	sd_event_source *woken, *quiet;
+	sd_event_source *woken, *quiet, *alarm;
 	struct view copy;
 	uint64_t copied, reported;
 	unsigned int n_jobs;
@@ -99,13 +107,24 @@ static int on_quiet(sd_event_source *source, uint64_t now_us, void *mailbox)
 	return 0;
 }
 
+static int on_alarm(sd_event_source *source, int fd, uint32_t events, void *mailbox)
+{
+	uint64_t count;
+
+	if (read(fd, &count, sizeof(count)) > 0)
+		mailbox_wake(mailbox);
+	return 0;
+}
+
 static int mailbox_init(struct mailbox *mailbox, sd_event *loop)
 {
 	int r;
 
 	mailbox->camera_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
 	mailbox->main_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-	if (mailbox->camera_fd < 0 || mailbox->main_fd < 0)
+	mailbox->alarm_fd = timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
+	mailbox->alarm_us = MAILBOX_NEVER;
+	if (mailbox->camera_fd < 0 || mailbox->main_fd < 0 || mailbox->alarm_fd < 0)
 		return -errno;
 
 	mailbox->view.shape = shape_new(NULL, false);
@@ -114,6 +133,9 @@ static int mailbox_init(struct mailbox *mailbox, sd_event *loop)
 	mailbox->sequence = 1;
 
 	r = sd_event_add_io(loop, &mailbox->woken, mailbox->main_fd, EPOLLIN, on_woken, mailbox);
+	if (r >= 0)
+		r = sd_event_add_io(loop, &mailbox->alarm, mailbox->alarm_fd, EPOLLIN, on_alarm,
+				    mailbox);
 	if (r < 0)
 		return r;
 	return sd_event_add_time_relative(loop, &mailbox->quiet, CLOCK_MONOTONIC, QUIET_US,
@@ -154,6 +176,8 @@ void mailbox_free(struct mailbox *mailbox)
 
 	sd_event_source_disable_unref(mailbox->woken);
 	sd_event_source_disable_unref(mailbox->quiet);
+	sd_event_source_disable_unref(mailbox->alarm);
+	closep(&mailbox->alarm_fd);
 	closep(&mailbox->camera_fd);
 	closep(&mailbox->main_fd);
 	view_clear(&mailbox->view);
@@ -200,12 +224,34 @@ void mailbox_wake(struct mailbox *mailbox)
 		eventfd_write(mailbox->camera_fd, 1);
 }
 
-int mailbox_wait(struct mailbox *mailbox, int timeout_ms, const struct pollfd *others,
+/* Sets the alarm for @due_us, or else gives the timeout of a poll() that ends then. */
+static int set_alarm(struct mailbox *mailbox, uint64_t due_us)
+{
+	struct itimerspec alarm = {};
+	uint64_t now_us;
+
+	if (due_us == mailbox->alarm_us)
+		return -1;
+
+	now_us = clock_now_us();
+	if (due_us < now_us + ALARM_MIN_US)
+		return (int)DIV_ROUND_UP(MAX(due_us, now_us) - now_us, US_PER_MS);
+
+	if (due_us != MAILBOX_NEVER)
+		alarm.it_value = (struct timespec){ .tv_sec = (time_t)(due_us / US_PER_S),
+						    .tv_nsec = (long)(due_us % US_PER_S) * 1000 };
+	timerfd_settime(mailbox->alarm_fd, TFD_TIMER_ABSTIME, &alarm, NULL);
+	mailbox->alarm_us = due_us;
+	return -1;
+}
+
+int mailbox_wait(struct mailbox *mailbox, uint64_t due_us, const struct pollfd *others,
 		 size_t n_others, const struct camsensor_event **event)
 {
 	struct pollfd fds[1 + MAILBOX_MAX_OTHERS] = {
 		{ mailbox->stub ? stub_device_fd(mailbox->stub) : mailbox->camera_fd, POLLIN },
 	};
+	int timeout_ms = set_alarm(mailbox, due_us);
 	eventfd_t count;
 
 	lock_acquire(&mailbox->lock);

@@ -13,6 +13,7 @@
 
 #define MAILBOX_MAX_JOBS 64
 #define MAILBOX_MAX_OTHERS 2
+#define MAILBOX_NEVER UINT64_MAX
 
 struct camera;
 struct mailbox;
@@ -55,11 +56,8 @@ void mailbox_wake(struct mailbox *mailbox);
 
 /* From the camera's thread */
 
-/*
- * As stub_device_receive(), but it gives 0 after @timeout_ms unless that is negative, while a job
- * waits, and when one of @others is ready.
- */
-int mailbox_wait(struct mailbox *mailbox, int timeout_ms, const struct pollfd *others,
+/* As stub_device_receive(), but it also returns at @due_us, for a job, and for one of @others. */
+int mailbox_wait(struct mailbox *mailbox, uint64_t due_us, const struct pollfd *others,
 		 size_t n_others, const struct camsensor_event **event);
 struct job *mailbox_take(struct mailbox *mailbox);
 /* The job is done once the stub has acknowledged @generation. */

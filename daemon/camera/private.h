@@ -282,5 +282,5 @@ void lifecycle_read_eeprom(struct camera *camera);
 void camera_begin(struct camera *camera);
 /* Serves a frame's start, @event, which may be NULL, one job, and then the timers that are due. */
 void camera_take_turn(struct camera *camera, const struct camsensor_event *event);
-/* Until the next turn is due; -1 for never. */
-int camera_timeout_ms(const struct camera *camera);
+/* When the next turn is due, or MAILBOX_NEVER. */
+uint64_t camera_due_us(const struct camera *camera);

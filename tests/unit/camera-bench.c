@@ -196,12 +196,8 @@ void bench_wait_ms(uint64_t duration_ms)
 {
 	const uint64_t end_us = now_us + duration_ms * US_PER_MS;
 
-	for (;;) {
-		int timeout_ms = camera_timeout_ms(bench.camera);
-
-		if (timeout_ms < 0 || now_us + (uint64_t)timeout_ms * US_PER_MS > end_us)
-			break;
-		now_us += (uint64_t)timeout_ms * US_PER_MS;
+	while (camera_due_us(bench.camera) <= end_us) {
+		now_us = MAX(now_us, camera_due_us(bench.camera));
 		camera_take_turn(bench.camera, NULL);
 		deliver_done();
 	}

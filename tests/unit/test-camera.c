@@ -95,7 +95,7 @@ START_TEST(the_check_follows_the_file_and_an_idle_camera_sleeps)
 	bench_request(CAMSENSOR_EVENT_STREAM_OFF);
 	bench_wait_ms(1000);
 	ck_assert(!chip_is_powered());
-	ck_assert_int_eq(camera_timeout_ms(bench.camera), -1);
+	ck_assert_uint_eq(camera_due_us(bench.camera), MAILBOX_NEVER);
 }
 END_TEST
 
@@ -367,7 +367,7 @@ static void assert_settles(void)
 	ck_assert_int_eq(bench.grabbed, receiver);
 	ck_assert_int_eq(mailbox_view(camera_mailbox(bench.camera))->state, bench.camera->state);
 	if (!streams) {
-		ck_assert_int_eq(camera_timeout_ms(bench.camera), -1);
+		ck_assert_uint_eq(camera_due_us(bench.camera), MAILBOX_NEVER);
 		return;
 	}
 	ck_assert_int_eq(bench_register(EXPOSURE, 2), *bench_control(V4L2_CID_EXPOSURE));
