@@ -56,8 +56,9 @@ class Rig:
         board = recorded_board(name)
         if reset := board.get("reset"):
             self.chip.do("soft_reset", *reset)
-        if page := board.get("page"):
-            self.chip.do("page", *page)
+        self.page = board.get("page")
+        if self.page:
+            self.chip.do("page", *self.page)
         if wiring == "separate":
             self.chip.do("switched")
 
@@ -67,6 +68,11 @@ class Rig:
         if like:
             self.chip.set(**like)
         return self.chip.do("power_on") + self.chip.do("start")
+
+    def changed(self):
+        """Which page was selected last is no setting."""
+        return {line for line in self.chip.do("changed")
+                if not self.page or int(line.split()[1], 16) != self.page[0]}
 
     def values(self):
         return {name: control["value"] for name, control in self.chip.state["controls"].items()
@@ -78,9 +84,9 @@ class Rig:
         found = {}
         for mode in modes:
             self.start(mode)
-            values, registers = self.values(), set(self.chip.do("changed"))
+            values, registers = self.values(), self.changed()
             self.chip.do("stop")
-            found[mode] = values, registers, set(self.chip.do("changed")) - registers
+            found[mode] = values, registers, self.changed() - registers
             self.chip.do("power_off")
             self.chip.do("blank")
         return found
@@ -97,7 +103,7 @@ def test_every_pair_of_modes(chips, name, bus):
         for mode in every_pair(cold.modes):
             values, registers, stopped = wanted[mode]
             warm.start(mode, like=values)
-            found = set(warm.chip.do("changed")) - stopped
+            found = warm.changed() - stopped
             assert sorted(found ^ registers) == [], f"{last}, {between}, {mode} ({wiring} power)"
             warm.chip.do(between)
             last = mode
