@@ -150,13 +150,139 @@ def test_a_buffer_for_an_unknown_function_is_not_taken_for_a_register(importer):
     assert "left out: what x_write_block() writes here" in assumptions(result)
 
 
-def test_it_asks_for_the_column_of_a_table_with_one_for_each_mode(importer):
-    rows = "".join(f"{{ 1, 2, {0x3000 + i:#x} }},\n" for i in range(20))
+def test_each_column_of_a_table_is_a_mode(steps, importer):
+    text = importer("driver-columns.c").stdout
+    assert figures(text, "size") == ["[1920, 1080]", "[1280, 720]"]
+    full = steps("driver-columns.c", "Q8_1080P_LINEAR_MODE")
+    assert "0x3003 04|0x3100 10|0x3101 11|" in full and full.endswith("|0x3110 1f")
+    small = steps("driver-columns.c", "Q8_720P_LINEAR_MODE")
+    assert "0x3003 04|0x3100 20|0x3102 00|" in small and small.endswith("|0x3110 2f|0x3200 01")
+    assert steps("driver-columns.c", "q8_init", "--assume", "mode=1") == small
+
+
+def test_it_asks_for_the_column_if_that_of_the_addresses_is_among_the_others(importer):
+    rows = "".join(f"{{ 1, {0x3000 + i:#x}, 2 }},\n" for i in range(20))
     text = (f"static const u16 g_CfgSeq[][3] = {{\n{rows}}};\nvoid x_init(void) {{\n"
-            "for (int i = 0; i < 20; i++) x_write(g_CfgSeq[i][2], g_CfgSeq[i][state->column]); }")
+            "for (int i = 0; i < 20; i++) x_write(g_CfgSeq[i][1], g_CfgSeq[i][state->column]); }")
     result = importer(text, check=False)
     assert result.returncode == 1 and "depend on column (--assume column=VALUE)" in result.stderr
-    assert "0x3013 0x02" in importer(text, "--assume", "column=1").stdout
+    assert "0x3013 0x02" in importer(text, "--assume", "column=2").stdout
+
+
+def test_a_list_of_resolutions_gives_each_function_its_output_size(importer):
+    result = importer("driver-resolutions.c")
+    assert figures(result.stdout, "size") == [
+        "[2056, 1544]", "[1032, 776]", "[1032, 776]", "[1928, 1088]"]
+    assert "--size" not in result.stderr
+
+
+def test_a_function_that_is_listed_with_two_sizes_is_an_assumption(importer):
+    text = (SAMPLES / "driver-resolutions.c").read_text()
+    text = text.replace("= q6_init_fast_2lane", "= q6_init_full")
+    assert "lists for q6_init_full, 1032x776 is taken (--size)" in assumptions(importer(text))
+
+
+def test_named_frame_sizes_are_modes(steps, importer):
+    result = importer("driver-frame-sizes.c")
+    assert figures(result.stdout, "size") == ["[160, 120]", "[640, 480]"]
+    assert "with the pixel format that these leave" in assumptions(result)
+    reset = "0x12 80|0x11 01|0x13 e7|"
+    assert steps("driver-frame-sizes.c", "FRAMESIZE_QQVGA") == reset + "0x29 28|0x2c 1e|0x40 22"
+    assert steps("driver-frame-sizes.c", "FRAMESIZE_VGA") == reset + "0x29 a0|0x2c 78"
+
+
+def test_the_kits_own_header_may_number_the_frame_sizes(steps, tmp_path):
+    (tmp_path / "sensor.h").write_text(
+        "typedef enum { FRAMESIZE_QQVGA, FRAMESIZE_QCIF, FRAMESIZE_VGA, FRAMESIZE_SVGA } "
+        "framesize_t;\nextern const resolution_info_t resolution[];\n")
+    assert steps("driver-frame-sizes.c", "FRAMESIZE_VGA", "-I", tmp_path).endswith(
+        "|0x29 a0|0x2c 78")
+
+
+def test_openmv_names_its_frame_sizes_in_its_own_way(steps):
+    text = (SAMPLES / "driver-frame-sizes.c").read_text().replace("sensor_t", "omv_csi_t")
+    text = text.replace("FRAMESIZE_", "OMV_CSI_FRAMESIZE_").replace("resolution", "csi->resolution")
+    text = text.replace(".width", "[0]").replace(".height", "[1]")
+    assert steps(text, "OMV_CSI_FRAMESIZE_VGA").endswith("|0x29 a0|0x2c 78")
+
+
+def test_the_size_option_picks_the_frame_size_if_the_driver_sets_it(importer):
+    result = importer("driver-frame-sizes.c", "--size", "800x600")
+    assert figures(result.stdout, "size") == ["[800, 600]"] and "0x29 0xc8" in result.stdout
+    for size in "1280x720", "176x144", "100x100":
+        result = importer("driver-frame-sizes.c", "--size", size)
+        assert f"set_framesize() was not seen to set {size}" in assumptions(result)
+        assert "0x29" not in result.stdout
+
+
+CALLS = "".join(f"x_write({0x3000 + i:#x}, {i});\n" for i in range(8))
+
+
+@pytest.mark.parametrize("text, size, evidence", [
+    ("void x_vga120_init(void) { CALLS }", "640x480", "a name"),
+    ("void x_1296p30(void) { CALLS }\nvoid x_init(void) { x_1296p30(); }", "2304x1296", "a name"),
+    ("#define X_WIDTH 2688\n#define X_HEIGHT 1520\nvoid x_init(void) { CALLS }", "2688x1520",
+     "the constants for WIDTH and HEIGHT"),
+    ('void x_init(void) { CALLS puts("960P ready"); }', "1280x960", "a message"),
+    ("void x_init(void) {\n// raw, 1288x728\nCALLS }", "1288x728", "a comment"),
+])
+def test_a_size_on_weak_evidence_is_an_assumption(importer, text, size, evidence):
+    result = importer("#include <x.h>\n" + text.replace("CALLS", CALLS))
+    assert figures(result.stdout, "size") == [f"[{size.replace('x', ', ')}]"]
+    assert f"is taken to give {size}, going by {evidence} (--size)" in assumptions(result)
+
+
+@pytest.mark.parametrize("text", [
+    "#define A_WIDTH 640\n#define B_WIDTH 800\n#define A_HEIGHT 480\nvoid x_init(void) { CALLS }",
+    "void x_init(void) {\n// 1288x728, or 640x480\n// 640x480\nCALLS }",
+])
+def test_evidence_that_disagrees_gives_no_size(importer, text):
+    assert "TODO size:" in importer("#include <x.h>\n" + text.replace("CALLS", CALLS)).stderr
+
+
+def test_registers_win_over_weak_evidence_for_a_size(importer):
+    result = importer("#include <x.h>\nvoid x_vga_init(void) {\n" + CALLS + "x_write(0x3808, 2); "
+                      "x_write(0x3809, 0x88); x_write(0x380a, 1); x_write(0x380b, 0xe8); }")
+    assert figures(result.stdout, "size") == ["[648, 488]"] and "--size" not in result.stderr
+
+
+def test_a_family_that_would_give_an_absurd_size_is_dropped(importer):
+    writes = "".join(f"x_write({0x3208 + i:#x}, 0xff);" for i in range(8))
+    result = importer(f"#include <x.h>\nvoid x_720p_init(void) {{ {writes} }}")
+    assert "not to be of the family smartsens, as x_720p_init would be 65535" in assumptions(result)
+    assert figures(result.stdout, "size") == ["[1280, 720]"]
+
+
+def test_a_mode_whose_table_only_waits_is_left_out(importer):
+    text = (SAMPLES / "driver-alternatives.c").read_text()
+    text = re.sub(r"(sensor_init_regs_slow\[\] = \{).*?\};",
+                  r"\1 { SENSOR_REG_DELAY, 5 }, { SENSOR_REG_END, 0 } };", text, flags=re.DOTALL)
+    result = importer(text)
+    assert "sensor_win_sizes[1] is left out" in assumptions(result)
+    assert len(figures(result.stdout, "size")) == 1
+
+
+@pytest.mark.parametrize("link, is_doubted", [("249MHz", True), ("250MHz", False)])
+def test_a_link_that_is_too_slow_for_its_mode_is_a_todo(importer, link, is_doubted):
+    # Half of each line is 10-bit pixels, at 200 MHz: 1 Gbit/s, over two lanes and both edges.
+    text = ("struct reg_8 a[] = {{0x3000, 1}};\nstruct mode modes[] = {{ .width = 640, "
+            ".height = 480, .hts = 1280, .vts = 500, .pclk = 200000000, .regs = a }};")
+    result = importer(text, "--lanes", "2", "--link-frequency", link)
+    assert ("the link cannot carry modes_0" in result.stderr) == is_doubted
+
+
+def test_a_model_of_which_no_letter_is_left_is_a_todo(importer):
+    assert "TODO model:" in importer("no-size.c", "--model", "\uff51\uff11").stderr
+
+
+def test_each_clock_has_a_link_with_the_lanes_of_its_modes(importer, camsensorctl, tmp_path):
+    importer("struct reg_8 a[] = {{0x3000, 1}}, b[] = {{0x3000, 2}};\nstruct mode modes[] = {\n"
+             "{ .width = 64, .height = 48, .regs = a, .mclk = 24000000, .lanes = 2 },\n"
+             "{ .width = 96, .height = 64, .regs = b, .mclk = 27000000, .lanes = 4 }};",
+             "-o", tmp_path / "x.conf")
+    assert re.findall(r"clock_hz = \[(.*?)\]; lanes = \[(.*?)\]", (tmp_path / "x.conf").read_text()
+                      ) == [("24000000", "2"), ("27000000", "4")]
+    camsensorctl("check", tmp_path / "x.conf")
 
 
 def test_alternative_common_tables_are_not_all_run(importer):
@@ -269,6 +395,7 @@ WRITER = "int wr(u16 reg, u8 val) { return i2c_smbus_write_byte_data(c, reg, val
     ("wr(1, 1); while (!(i2c_smbus_read_byte_data(c, 2) & 1)) ; wr(1, 2);", "0x01 01|0x01 02"),
     ("int v = 1; if (unknown) v = 2; wr(1, v); wr(2, 0);", "0x02 00"),
     ("u8 t[] = { 4, 5, 6 }; for (u8 *p = &t[1]; p < t + 3; p++) wr(1, *p);", "0x01 05|0x01 06"),
+    ("wr(1, 3 / (float)2 * 10); wr(2, 0);", "0x02 00"),
     ("int v = 1; { int v = 2; wr(1, v); } wr(1, v);", "0x01 02|0x01 01"),
 ])
 def test_code_is_followed_as_c_means_it(steps, code, listing):

@@ -303,16 +303,15 @@ static void read_names_in_code(const struct c_source *source)
 			      code->text);
 }
 
-/* The value that all constants with one of these words have, if it is within the range; or 0. */
-static uint64_t agreed_constant(struct c_source *source, const char *const *words, int64_t min,
-				int64_t max)
+uint64_t c_agreed_constant(struct c_source *source, const char *const *words, int64_t min,
+			   int64_t max)
 {
 	int64_t agreed = 0, value;
 
 	for (size_t i = 0; i < source->n_words; i++) {
 		const struct word *word = source->words[i];
 
-		if (!word->macro || !scan_has_word(word->text, words) ||
+		if (!word->macro || word->is_built_in || !scan_has_word(word->text, words) ||
 		    scan_has_word(word->text, WORDS("REG", "MIN", "MAX", "MASK", "SHIFT")) ||
 		    !c_word_value(source, word, &value) || value < min || value > max)
 			continue;
@@ -361,9 +360,10 @@ void c_read_chip_facts(struct c_driver *driver)
 	read_names_in_code(source);
 	read_id(driver);
 
-	facts->clock_hz = agreed_constant(source, WORDS("XVCLK", "MCLK", "INCLK", "XCLK", "EXTCLK"),
-					  CLOCK_MIN_HZ, CLOCK_MAX_HZ);
-	facts->lanes = agreed_constant(source, WORDS("LANES"), 1, 4);
+	facts->clock_hz =
+		c_agreed_constant(source, WORDS("XVCLK", "MCLK", "INCLK", "XCLK", "EXTCLK"),
+				  CLOCK_MIN_HZ, CLOCK_MAX_HZ);
+	facts->lanes = c_agreed_constant(source, WORDS("LANES"), 1, 4);
 	for (size_t i = 0; i < import->driver.compatibles.count && !facts->model; i++)
 		if (strchr(import->driver.compatibles.list[i], ','))
 			facts->model = strchr(import->driver.compatibles.list[i], ',') + 1;

@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include "base/text.h"
+#include "import/c-frame-size.h"
 #include "import/c-macro.h"
 
 #define INCLUDE_DEPTH_MAX 16
@@ -450,6 +451,12 @@ void c_source_open(struct c_source *source, struct import *import, const char *t
 	POOL_APPEND(&import->pool, source->tokens, source->n_tokens, end);
 
 	preprocess(&p, C_FILE_BUILT_IN, built_in);
+	for (size_t i = 0; i < source->n_words; i++)
+		source->words[i]->is_built_in = true;
+	source->frame_size_prefix = c_frame_size_prefix(text);
+	if (source->frame_size_prefix)
+		preprocess(&p, C_FILE_BUILT_IN,
+			   c_frame_size_declarations(import, source->frame_size_prefix));
 	for (size_t i = 0; i < import->options.defines.count; i++)
 		define_option(&p, import->options.defines.list[i]);
 	preprocess(&p, C_FILE_MAIN, text);

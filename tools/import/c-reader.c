@@ -435,6 +435,7 @@ static void read_tables(struct c_reader *r)
 
 	for (size_t i = 0; i < program->n_variables && !import->limit; i++)
 		if (program->variables[i]->type.n_dimensions &&
+		    program->variables[i]->name->file != C_FILE_BUILT_IN &&
 		    token_is(program->variables[i]->initialiser, "{"))
 			add_array(r, program->variables[i]);
 	has_arrays = import->n_tables > first;
@@ -461,7 +462,7 @@ static void read_file(struct import *import, char *text)
 	for (size_t i = 0; i < program->n_variables; i++) {
 		struct c_variable *v = program->variables[i];
 
-		v->is_table = c_looks_like_table(source, v);
+		v->is_table = v->name->file != C_FILE_BUILT_IN && c_looks_like_table(source, v);
 		v->is_long_list =
 			v->type.size && v->type.n_dimensions == 2 &&
 			v->end - v->initialiser >= LONG_LIST_TOKENS &&

@@ -202,12 +202,19 @@ static bool holds_tables(const struct cell *array)
 	       c_activity(variable->initialiser, variable->end).tables;
 }
 
-static struct operand select_element(struct run *run, struct operand array, struct value index,
-				     const struct token *bracket)
+static struct operand select_element(struct run *run, struct operand array,
+				     struct operand subscript, const struct token *bracket)
 {
+	struct value index = subscript.value;
+
 	if (!value_is_pointer(array.value))
 		return dereference(run, array);
 
+	if (index.kind == VALUE_UNKNOWN && subscript.cell &&
+	    run_take_column(run, array.value.cell, &index.number)) {
+		index = value_number(index.number);
+		cell_store(run, subscript.cell, index);
+	}
 	if (index.kind != VALUE_NUMBER) {
 		struct cell *cell = array.value.cell;
 		bool is_mode = run->mode && cell->type->name == run->driver->mode_type;
@@ -278,7 +285,7 @@ static struct operand read_postfix(struct parser *p)
 		const struct token *t = p->token;
 
 		if (token_is(t, "[")) {
-			struct value index = run_expression(p->run, t + 1, token_close(t)).value;
+			struct operand index = run_expression(p->run, t + 1, token_close(t));
 
 			p->token = MIN(token_next(t), p->end);
 			operand = select_element(p->run, operand, index, t);
@@ -388,7 +395,11 @@ static struct operand read_prefixed(struct parser *p)
 		struct c_type type = read_type(t);
 
 		p->token = token_next(t);
-		return plain(value_convert(read_unary(p).value, &type));
+		value = value_convert(read_unary(p).value, &type);
+		/* Dividing it as a whole number would give a wrong value in silence. */
+		if (token_is(t + 1, "float") || token_is(t + 1, "double"))
+			value = value_unknown("floating point", value.number);
+		return plain(value);
 	}
 	if (accept(p, "++") || accept(p, "--"))
 		return count_by_one(p->run, read_unary(p), t);

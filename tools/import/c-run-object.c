@@ -415,6 +415,14 @@ static const struct token *initialiser_end(const struct token *token)
 	return token;
 }
 
+static bool is_built_in(const struct run *run, const struct token *token)
+{
+	const struct c_variable *array =
+		c_variable_at(&run->driver->program, token - run->source->tokens);
+
+	return array && array->name->file == C_FILE_BUILT_IN;
+}
+
 static void open_scalar(struct run *run, struct cell *cell, const struct token *start)
 {
 	struct value value = run_expression(run, start, initialiser_end(start)).value;
@@ -424,6 +432,9 @@ static void open_scalar(struct run *run, struct cell *cell, const struct token *
 			value.origin = start - run->source->tokens;
 		value.is_from_array = c_variable_at(&run->driver->program, value.origin);
 	}
+	/* What is built in has no line to be named by. */
+	if (value.kind == VALUE_NUMBER && is_built_in(run, start))
+		value = (struct value){ .kind = value.kind, .number = value.number };
 	cell->is_aggregate = false;
 	cell->value = value_convert(value, cell->type);
 	if (run->is_a_start && value.is_from_array && value.number > 0 &&

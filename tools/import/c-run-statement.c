@@ -161,6 +161,15 @@ static bool may_fork(const struct run *run, struct value condition)
 	       !strcasestr(value_cause(condition), "init");
 }
 
+/* Then it tells a first start from a later one, and not one mode from another. */
+static bool asks_about_standby(const struct token *open)
+{
+	for (const struct token *t = open; t < token_close(open); t++)
+		if (t->kind == TOKEN_NAME && strcasestr(t->text, "standby"))
+			return true;
+	return false;
+}
+
 static unsigned int take_fork(struct run *run, unsigned int n_ways)
 {
 	struct forks *forks = run->forks;
@@ -173,6 +182,61 @@ static unsigned int take_fork(struct run *run, unsigned int n_ways)
 	run->fork_callee = NULL;
 	way = forks->taken[run->n_forks++];
 	return MIN(way, n_ways - 1);
+}
+
+/* The constant in "table[row][CONSTANT]", in the present function; or NULL. */
+static const struct token *find_fixed_column(struct run *run, const struct c_variable *table,
+					     int64_t *column)
+{
+	for (const struct token *t = run->function->body; t < run->function->end; t++) {
+		const struct token *open = token_next(t + 1);
+
+		if (t->text == table->name->text && token_is(t + 1, "[") && token_is(open, "[") &&
+		    run_spend(run, 1) &&
+		    !c_evaluate(run->source, open + 1, token_close(open), column))
+			return open + 1;
+	}
+	return NULL;
+}
+
+/* The constant with this value that comes before @last in its enum, or NULL. */
+static const char *earlier_constant(const struct c_source *source, const struct token *last,
+				    int64_t value)
+{
+	const struct token *t = source->tokens;
+
+	if (last->kind != TOKEN_NAME)
+		return NULL;
+	while (t->text != last->text)
+		t++;
+	for (; t->kind != TOKEN_END && !token_is(t, "{"); t--)
+		if (t->kind == TOKEN_NAME && !token_is(t - 1, "=") && token_word(t)->is_constant &&
+		    token_word(t)->constant == value)
+			return t->text;
+	return NULL;
+}
+
+bool run_take_column(struct run *run, struct cell *row, int64_t *column)
+{
+	const struct c_variable *table = cell_variable(row);
+	const struct token *fixed;
+	int64_t addresses;
+
+	if (!run->forks || run->n_forks == RUN_FORKS_MAX || run->column_name || !run->function ||
+	    !table || row->dimension != 1 || !(table->is_table || table->is_long_list))
+		return false;
+	cell_open(run, row);
+	fixed = find_fixed_column(run, table, &addresses);
+	if (!fixed || row->n_elements < 2 || (addresses && addresses != row->n_elements - 1))
+		return false;
+
+	*column = take_fork(run, row->n_elements - 1) + !addresses;
+	run->fork_callee = run->function;
+	run->column_name = earlier_constant(run->source, fixed, *column);
+	if (!run->column_name)
+		run->column_name = pool_printf(&run->source->import->pool, "%s_%lld",
+					       run->function->name, (long long)*column);
+	return true;
 }
 
 void run_assume_condition(struct run *run, const struct token *start, const struct token *end,
@@ -221,7 +285,8 @@ static enum flow run_unknown_if(struct run *run, const struct token *open, struc
 			run->doubt = value_cause(condition);
 		}
 		equality.cell = NULL;
-	} else if ((picks_mode(in_yes) || picks_mode(in_no)) && may_fork(run, condition)) {
+	} else if ((picks_mode(in_yes) || picks_mode(in_no)) && may_fork(run, condition) &&
+		   !asks_about_standby(open)) {
 		holds = take_fork(run, 2) == 0;
 	} else {
 		run_assume_condition(run, open + 1, token_close(open), condition);

@@ -143,6 +143,7 @@ struct run {
 	struct facts board; /* the clock and the lanes that it has settled on */
 	const struct token *board_choices[2]; /* the statements that settle them */
 	const struct c_function *fork_callee; /* the sequence that the last fork led to */
+	const char *column_name; /* of the mode, if that is a column of a table */
 	struct cell *timing; /* the first struct from which a line length was taken */
 	struct chip_id ids[4];
 	size_t n_ids;
@@ -246,6 +247,12 @@ void run_block(struct run *run, const struct token *open);
 /* Says that the condition between the tokens was taken to be as it is presumed. */
 void run_assume_condition(struct run *run, const struct token *start, const struct token *end,
 			  struct value condition);
+
+/*
+ * In "table[row][index]" with an unknown index, each column but that of the addresses is a mode.
+ * Takes this run's, if the run may fork and @row is such a one.
+ */
+bool run_take_column(struct run *run, struct cell *row, int64_t *column);
 
 /* Moves on to the next combination of ways. False after the last. */
 bool forks_next(struct forks *forks);

@@ -33,6 +33,7 @@ struct token {
 struct word {
 	unsigned int number; /* from 1, in c_source.words */
 	struct macro *macro;
+	bool is_built_in;
 	bool is_doubted; /* a condition needed it, and nothing defines it */
 
 	/* From the declarations. */
@@ -78,6 +79,7 @@ struct c_source {
 	size_t n_words;
 	struct c_file files[C_FILES_MAX]; /* what is built in, the file itself, then headers */
 	size_t n_files;
+	const char *frame_size_prefix; /* see c-frame-size.h */
 	bool has_open_addresses; /* their type or their function could take wider ones */
 };
 

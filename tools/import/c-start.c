@@ -6,6 +6,8 @@
 #include "import/c-start.h"
 
 #include "import/c-facts.h"
+#include "import/c-frame-size.h"
+#include "import/c-size.h"
 
 #define STAGES_MAX 5
 #define MODES_MAX 256
@@ -263,7 +265,8 @@ static bool has_written(const struct c_driver *driver, const struct table *table
 			const struct c_variable *array)
 {
 	for (size_t i = 0; i < table->n_steps; i++)
-		if (c_variable_at(&driver->program, table->steps[i].origin) == array)
+		if (table->steps[i].kind != STEP_DELAY &&
+		    c_variable_at(&driver->program, table->steps[i].origin) == array)
 			return true;
 	return false;
 }
@@ -312,55 +315,21 @@ static bool is_new(const struct search *s, const struct table *table)
 	return true;
 }
 
-/* The size that the file's strings name, if they all name the same. */
-static struct facts only_size_in_strings(const struct c_source *source)
+/* Takes over the table. */
+static void add_followed(struct search *s, const struct table *table,
+			 const struct c_function *function)
 {
-	struct facts size = {};
+	struct c_start start = { *table };
 
-	for (const struct token *t = source->tokens; t < source->tokens + source->n_tokens; t++) {
-		struct facts named;
-
-		if (t->kind != TOKEN_STRING || t->file != C_FILE_MAIN)
-			continue;
-		named = facts_from_name(t->text);
-		if (named.width && size.width &&
-		    (named.width != size.width || named.height != size.height))
-			return (struct facts){};
-		if (named.width)
-			size = (struct facts){ .width = named.width, .height = named.height };
-	}
-	return size;
-}
-
-/* The size in the name of the function or of a table, or else in a string. */
-static void guess_size(struct run *run, const struct c_function *function, struct facts *facts)
-{
-	struct facts named = facts_from_name(function->name);
-	const struct token *t = function->body;
-
-	for (; !named.width && t < function->end; t++) {
-		const struct c_variable *v = t->kind == TOKEN_NAME ? token_word(t)->variable : NULL;
-
-		if (t->kind == TOKEN_STRING || (v && v->is_table))
-			named = facts_from_name(t->text);
-	}
-	if (!named.width) {
-		struct facts only = only_size_in_strings(run->source);
-
-		facts_complete(&named, &only);
-	}
-	if (!facts->width && named.width)
-		import_assume(run->source->import, c_place(run->source, function->body),
-			      "%s is taken to give %llux%llu, going by a name (--size)",
-			      function->name, (unsigned long long)named.width,
-			      (unsigned long long)named.height);
-	facts_complete(facts, &named);
+	start.table.line = c_place(&s->driver->program.source, function->body);
+	start.table.file = s->import->paths.list[s->import->path];
+	POOL_APPEND(&s->import->pool, s->starts.list, s->starts.count, start);
+	s->starts.are_followed = true;
 }
 
 static void follow_one_way(struct search *s, const struct stages *stages, struct forks *forks)
 {
 	const struct c_function *function;
-	struct c_start start = {};
 	struct run run;
 	size_t n_own;
 	bool is_idle;
@@ -374,8 +343,9 @@ static void follow_one_way(struct search *s, const struct stages *stages, struct
 
 	if (run.timing)
 		run.table.facts = c_mode_facts(&run, run.timing);
+	run.table.name = run.column_name ? run.column_name : function->name;
 	if (!run.table.facts.width)
-		guess_size(&run, function, &run.table.facts);
+		c_find_size(&run, function);
 	c_add_link_facts(&run, NULL, &run.table.facts);
 	run_end(&run);
 
@@ -385,12 +355,7 @@ static void follow_one_way(struct search *s, const struct stages *stages, struct
 		import_drop_steps(s->import, &run.table);
 		return;
 	}
-	start.table = run.table;
-	start.table.name = function->name;
-	start.table.line = c_place(run.source, function->body);
-	start.table.file = s->import->paths.list[s->import->path];
-	POOL_APPEND(&s->import->pool, s->starts.list, s->starts.count, start);
-	s->starts.are_followed = true;
+	add_followed(s, &run.table, function);
 }
 
 static void follow_every_way(struct search *s, const struct stages *stages)
@@ -434,7 +399,7 @@ static bool mark_callers(const struct c_program *program)
 	return found;
 }
 
-/* HiSilicon's and SigmaStar's "init", or the "reset" of the microcontrollers' drivers. */
+/* HiSilicon's and SigmaStar's "init", or a "reset". */
 static void follow_functions(struct search *s)
 {
 	struct c_program *program = &s->driver->program;
@@ -463,6 +428,117 @@ static void follow_functions(struct search *s)
 		read_stop(s, find_named(program, "standby"));
 }
 
+/* Modes that are named frame sizes */
+
+static struct word *frame_size_word(struct search *s, const struct c_frame_size *size)
+{
+	struct c_source *source = &s->driver->program.source;
+
+	return c_word(source,
+		      pool_printf(&s->import->pool, "%s%s", source->frame_size_prefix, size->name));
+}
+
+/* Whether the function has a case for this size, as against a limit at it. */
+static bool singles_out(const struct c_function *function, const struct word *size)
+{
+	for (const struct token *t = function->body; t < function->end; t++)
+		if (t->text == size->text && (token_is(t - 1, "case") || token_is(t - 1, "==")))
+			return true;
+	return false;
+}
+
+static void provide_resolutions(struct run *run)
+{
+	const struct word *name = c_word(run->source, "resolution");
+	const struct c_variable *array = c_word(run->source, C_RESOLUTIONS)->variable;
+
+	if (array && (!name->variable || !name->variable->initialiser))
+		cell_store(run,
+			   name->variable ? run_global(run, name->variable) :
+					    run_unknown_member(run, name->text),
+			   cell_load(run, run_global(run, array)));
+}
+
+/* False if the driver fails, or takes another size in its place. */
+static bool run_set_size(struct run *run, struct c_function *set_size, int64_t size)
+{
+	struct value arguments[] = { value_unknown(set_size->parameters[0].name, 0),
+				     value_number(size) };
+	size_t before = run->n_writes + run->n_left_out;
+	struct value result = run_function(run, set_size, arguments, ARRAY_SIZE(arguments));
+
+	for (const struct local *l = set_size->locals; l; l = l->next)
+		if (l->cell.name == set_size->parameters[1].name && l->cell.value.number != size)
+			return false;
+	return (result.kind != VALUE_NUMBER || result.number >= 0) &&
+	       run->n_writes + run->n_left_out > before;
+}
+
+static void follow_frame_size(struct search *s, struct c_function *reset,
+			      struct c_function *set_size, const struct c_frame_size *size)
+{
+	const struct word *word = frame_size_word(s, size);
+	struct run run;
+	bool is_taken;
+
+	run_begin(&run, s->driver);
+	run.is_a_start = true;
+	provide_resolutions(&run);
+	run_function(&run, reset, NULL, 0);
+	is_taken = run_set_size(&run, set_size, word->constant);
+	import_assume(
+		s->import, c_place(run.source, set_size->body),
+		"a mode is taken to be %s() and %s(), with the pixel format that these leave; for another size, give --size",
+		reset->name, set_size->name);
+	run_end(&run);
+
+	run.table.name = word->text;
+	run.table.facts = (struct facts){ .width = size->width, .height = size->height };
+	if (is_taken && is_new(s, &run.table))
+		add_followed(s, &run.table, set_size);
+	else
+		import_drop_steps(s->import, &run.table);
+}
+
+/* The size that the user gives; or those with a case of their own, and VGA if any can be set. */
+static bool is_wanted(struct search *s, const struct c_function *set_size,
+		      const struct c_frame_size *size)
+{
+	const struct import_options *options = &s->import->options;
+	const struct word *array = c_word(&s->driver->program.source, "resolution");
+
+	if (frame_size_word(s, size)->macro)
+		return false;
+	if (options->width)
+		return options->width == size->width && options->height == size->height;
+	return singles_out(set_size, frame_size_word(s, size)) ||
+	       (streq(size->name, "VGA") && c_mentions(set_size->body, set_size->end, array->text));
+}
+
+/* False if this is no such driver, or none of the sizes could be followed. */
+static bool follow_frame_sizes(struct search *s)
+{
+	struct c_program *program = &s->driver->program;
+	struct c_function *set_size = c_find_operation(program, "set_framesize");
+	struct c_function *reset = c_find_operation(program, "reset");
+	const struct import_options *options = &s->import->options;
+
+	if (!program->source.frame_size_prefix || !reset || !set_size ||
+	    set_size->n_parameters != 2)
+		return false;
+	for (const struct c_frame_size *size = c_frame_sizes; size->name; size++)
+		if (size->ratio && is_wanted(s, set_size, size))
+			follow_frame_size(s, reset, set_size, size);
+
+	if (!s->starts.count && options->width)
+		import_assume(
+			s->import, c_place(&program->source, set_size->body),
+			"%s() was not seen to set %llux%llu, so %s() alone is taken to give that (--size)",
+			set_size->name, (unsigned long long)options->width,
+			(unsigned long long)options->height, reset->name);
+	return s->starts.count;
+}
+
 /* Then the names are a better guide than code that picks its tables in some unknown way. */
 static bool has_table_for_a_size(const struct c_program *program)
 {
@@ -488,7 +564,8 @@ struct c_starts c_find_starts(struct c_driver *driver)
 	} else if (stages.picker) {
 		follow_every_way(&s, &stages);
 	} else if (!stages.count) {
-		follow_functions(&s);
+		if (!follow_frame_sizes(&s))
+			follow_functions(&s);
 	} else if (!has_table_for_a_size(&driver->program)) {
 		stages.picker = stages.list[stages.count - 1];
 		follow_one_way(&s, &stages, NULL);

@@ -254,6 +254,8 @@ int import_parse_arguments(struct cli *cli, int *argc, char **argv, struct impor
 	take_format(t.format, o, &a->draft);
 	o->i2c_address = (unsigned int)given->i2c_address;
 	o->lanes = given->lanes;
+	o->width = given->width;
+	o->height = given->height;
 	o->clock_hz = given->clock_hz;
 	o->link_frequency_hz = given->link_frequency_hz;
 	o->follow_includes = true;

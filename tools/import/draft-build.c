@@ -80,8 +80,12 @@ static const char *find_contradicting_mode(const struct draft *draft)
 		const struct facts *stated = &draft->modes[i].facts;
 		struct registers registers = draft_registers(draft, &draft->modes[i]);
 		uint64_t expected = MAX(stated->frame_length, stated->height);
-		int64_t length;
+		int64_t length, width;
 
+		if (registers_find(&registers, "width", &width) && width > IMPORT_SIDE_MAX)
+			return pool_printf(&draft->import->pool, "%s would be %lld pixels wide",
+					   draft_name(draft->import, draft->modes[i].source.name),
+					   (long long)width);
 		if (!registers_evaluate(&registers, "frame_length", &length))
 			continue;
 		if ((uint64_t)length * FRAME_RATIO_MAX < expected ||

@@ -108,6 +108,21 @@ static void derive_figures(struct draft *draft, struct draft_mode *mode)
 	facts_complete(facts, &stated);
 }
 
+static void take_size_hint(struct draft *draft, struct draft_mode *mode)
+{
+	const struct size_hint *hint = &mode->source.size_hint;
+
+	mode->facts.width = hint->width;
+	mode->facts.height = hint->height;
+	if (hint->evidence)
+		draft_assume(draft,
+			     "%s is taken to give %" PRIu64 "x%" PRIu64 ", going by %s (--size)",
+			     mode->source.name, hint->width, hint->height, hint->evidence);
+	else
+		draft_gap(draft, "size: the width and height of %s (--size)",
+			  mode_label(draft, mode));
+}
+
 static void derive_timing(struct draft *draft, struct draft_mode *mode)
 {
 	double fps = draft->given->frame_rate;
@@ -119,11 +134,8 @@ static void derive_timing(struct draft *draft, struct draft_mode *mode)
 	if (!fps)
 		fps = stated_frame_rate(&mode->table);
 
-	if (!facts->width || !facts->height) {
-		facts->width = facts->height = 0;
-		draft_gap(draft, "size: the width and height of %s (--size)",
-			  mode_label(draft, mode));
-	}
+	if (!facts->width || !facts->height)
+		take_size_hint(draft, mode);
 
 	while (facts->line_length * unit < facts->width && unit <= LINE_UNIT_MAX)
 		unit *= 2;
@@ -158,6 +170,22 @@ static void derive_timing(struct draft *draft, struct draft_mode *mode)
 		draft_gap(
 			draft,
 			"pixel_rate: it is line_length * frame_length * frames a second (--frame-rate)");
+}
+
+/* Some drivers state figures that cannot all be true. `check` would refuse them, so say it now. */
+static void doubt_link(struct draft *draft, const struct draft_mode *mode)
+{
+	const struct facts *facts = &mode->facts;
+	double capacity = 2.0 * (double)facts->link_frequency_hz * (double)facts->lanes;
+	double line_bits =
+		(double)facts->width * (double)(facts->bits ? facts->bits : DEFAULT_BITS);
+
+	if (capacity > 0 && facts->line_length &&
+	    line_bits * (double)facts->pixel_rate_hz > capacity * (double)facts->line_length)
+		draft_gap(
+			draft,
+			"links, pixel_rate: the link cannot carry %s, so one of the figures is wrong (--link-frequency, --frame-rate)",
+			mode_label(draft, mode));
 }
 
 static bool holds_in_all_modes(const struct draft *draft, const char *formula, bool must_be_true)
@@ -390,6 +418,8 @@ static void derive_sensor(struct draft *draft)
 		facts_complete(facts, &draft->modes[i].facts);
 	if (facts->model)
 		facts->model = draft_name(draft->import, facts->model);
+	if (facts->model && streq(facts->model, DRAFT_UNNAMED))
+		facts->model = NULL;
 	if (facts->i2c_address < 0x08 || facts->i2c_address > 0x77)
 		facts->i2c_address = 0;
 
@@ -423,6 +453,7 @@ void draft_derive(struct draft *draft)
 	for (size_t i = 0; i < draft->n_modes; i++) {
 		derive_figures(draft, &draft->modes[i]);
 		derive_timing(draft, &draft->modes[i]);
+		doubt_link(draft, &draft->modes[i]);
 	}
 	name_modes(draft);
 	derive_sensor(draft);

@@ -143,28 +143,40 @@ static void write_sequences(const struct draft *d, FILE *out)
 		fprintf(out, "hold = \"%s\";\nrelease = \"%s\";\n", family->hold, family->release);
 }
 
-static uint64_t mode_fact(const struct draft *d, size_t mode, size_t offset)
+/* The mode's fact, or 0 if the mode is for another clock. A @clock_hz of 0 stands for any. */
+static uint64_t mode_fact(const struct draft *d, size_t mode, size_t offset, uint64_t clock_hz)
 {
+	const struct facts *facts = &d->modes[mode].facts;
 	uint64_t value;
 
-	memcpy(&value, (const char *)&d->modes[mode].facts + offset, sizeof(value));
+	if (clock_hz && facts->clock_hz && facts->clock_hz != clock_hz)
+		return 0;
+	memcpy(&value, (const char *)facts + offset, sizeof(value));
+	return value;
+}
+
+/* Whether the mode knows the fact, and no earlier one has the same value. */
+static bool is_first_with(const struct draft *d, size_t mode, size_t offset, uint64_t clock_hz)
+{
+	uint64_t value = mode_fact(d, mode, offset, clock_hz);
+
+	for (size_t i = 0; i < mode; i++)
+		if (mode_fact(d, i, offset, clock_hz) == value)
+			return false;
 	return value;
 }
 
 /* How many different values the modes know for a fact. With @out, lists them. */
-static size_t list_fact(const struct draft *d, size_t offset, FILE *out)
+static size_t list_fact(const struct draft *d, size_t offset, uint64_t clock_hz, FILE *out)
 {
 	size_t count = 0;
 
 	for (size_t i = 0; i < d->n_modes; i++) {
-		size_t first = 0;
-
-		while (mode_fact(d, first, offset) != mode_fact(d, i, offset))
-			first++;
-		if (first < i || !mode_fact(d, i, offset))
+		if (!is_first_with(d, i, offset, clock_hz))
 			continue;
 		if (out)
-			fprintf(out, "%s%" PRIu64, count ? ", " : "", mode_fact(d, i, offset));
+			fprintf(out, "%s%" PRIu64, count ? ", " : "",
+				mode_fact(d, i, offset, clock_hz));
 		count++;
 	}
 	return count;
@@ -180,20 +192,37 @@ static const struct {
 	{ "link_frequencies_hz", NULL, offsetof(struct facts, link_frequency_hz) },
 };
 
-static void write_link(const struct draft *d, FILE *out)
+static void write_link(const struct draft *d, uint64_t clock_hz, FILE *out)
 {
+	fputs("{", out);
+	for (size_t i = 0; i < ARRAY_SIZE(link_facts); i++) {
+		if (!list_fact(d, link_facts[i].offset, clock_hz, NULL))
+			continue;
+		fprintf(out, " %s = [", link_facts[i].key);
+		list_fact(d, link_facts[i].offset, clock_hz, out);
+		fputs("];", out);
+	}
+	fputs(" }", out);
+}
+
+/* One for each clock: a single one would also offer pairs of clock and lanes that have no mode. */
+static void write_links(const struct draft *d, FILE *out)
+{
+	size_t count = 0;
+
 	if (!d->facts.clock_hz && !d->facts.lanes && !d->facts.link_frequency_hz)
 		return;
 
-	fputs("links = ( {", out);
-	for (size_t i = 0; i < ARRAY_SIZE(link_facts); i++) {
-		if (!list_fact(d, link_facts[i].offset, NULL))
+	fputs("links = ( ", out);
+	for (size_t i = 0; i < d->n_modes; i++) {
+		if (!is_first_with(d, i, offsetof(struct facts, clock_hz), 0))
 			continue;
-		fprintf(out, " %s = [", link_facts[i].key);
-		list_fact(d, link_facts[i].offset, out);
-		fputs("];", out);
+		fputs(count++ ? ",\n\t" : "", out);
+		write_link(d, d->modes[i].facts.clock_hz, out);
 	}
-	fputs(" } );\n", out);
+	if (!count)
+		write_link(d, 0, out);
+	fputs(" );\n", out);
 }
 
 /* Returns how many there are. */
@@ -285,9 +314,9 @@ static void write_condition(const struct draft *d, size_t mode, FILE *out)
 	size_t count = 0;
 
 	for (size_t i = 0; link_facts[i].variable; i++) {
-		uint64_t value = mode_fact(d, mode, link_facts[i].offset);
+		uint64_t value = mode_fact(d, mode, link_facts[i].offset, 0);
 
-		if (value && list_fact(d, link_facts[i].offset, NULL) > 1)
+		if (value && list_fact(d, link_facts[i].offset, 0, NULL) > 1)
 			fprintf(out, "%s%s == %" PRIu64, count++ ? " && " : "\t\twhen = \"",
 				link_facts[i].variable, value);
 	}
@@ -316,7 +345,7 @@ static void write_mode(const struct draft *d, size_t index, size_t n_formats, FI
 	write_figure("line_length", facts->line_length, out);
 	write_figure("frame_length", facts->frame_length, out);
 	write_figure("pixel_rate", facts->pixel_rate_hz, out);
-	if (list_fact(d, offsetof(struct facts, link_frequency_hz), NULL) > 1)
+	if (list_fact(d, offsetof(struct facts, link_frequency_hz), 0, NULL) > 1)
 		write_figure("link_hz", facts->link_frequency_hz, out);
 	write_figure("embedded_lines", facts->embedded_lines, out);
 
@@ -341,7 +370,7 @@ static void write_description(const struct draft *d, FILE *out)
 		write_registers(d->family, out);
 	write_sequences(d, out);
 	fputc('\n', out);
-	write_link(d, out);
+	write_links(d, out);
 	n_formats = write_formats(d, out);
 	if (d->n_controls || d->has_blanking)
 		write_controls(d, out);

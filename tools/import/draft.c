@@ -38,7 +38,7 @@ const char *draft_name(struct import *import, const char *text)
 			name[length++] = '_';
 	if (length && name[length - 1] == '_')
 		length--;
-	return length ? pool_strndup(&import->pool, name, length) : "unnamed";
+	return length ? pool_strndup(&import->pool, name, length) : DRAFT_UNNAMED;
 }
 
 void draft_swap_edits(struct draft *draft)

@@ -10,6 +10,8 @@
 #include "import/family.h"
 
 #define DRAFT_CONTROLS_MAX 8
+/* What draft_name() makes of a text with no letter or digit of ASCII. */
+#define DRAFT_UNNAMED "unnamed"
 
 struct draft_mode {
 	struct table source; /* as it was read */

@@ -17,6 +17,10 @@
 #define IMPORT_TABLES_MAX 4096
 #define IMPORT_WRITE_SIZE_MAX 8192
 
+/* A number outside these is not taken for a width or a height. */
+#define IMPORT_SIDE_MIN 32
+#define IMPORT_SIDE_MAX 20000
+
 enum __attribute__((packed)) step_kind {
 	STEP_WRITE,
 	STEP_UPDATE, /* of the bits in .mask */
@@ -86,6 +90,13 @@ enum table_role {
 	TABLE_SPARE, /* a driver has it, and starts its modes without it */
 };
 
+/* A size on weak evidence, for a mode whose registers and facts give none. */
+struct size_hint {
+	uint64_t width;
+	uint64_t height;
+	const char *evidence; /* "a comment", or NULL if there is no hint */
+};
+
 struct table {
 	const char *name;
 	const char *file;
@@ -94,6 +105,7 @@ struct table {
 	enum table_role role;
 	bool is_capture; /* of a running driver: it may start and stop many times */
 	struct facts facts;
+	struct size_hint size_hint;
 	struct step *steps;
 	size_t n_steps;
 };
@@ -138,6 +150,8 @@ struct import_options {
 	uint64_t lanes;
 	uint64_t clock_hz;
 	uint64_t link_frequency_hz;
+	uint64_t width;
+	uint64_t height;
 
 	/* For C. */
 	bool follow_includes;

@@ -267,7 +267,8 @@ void facts_complete(struct facts *facts, const struct facts *from)
 
 static bool is_size(unsigned long width, unsigned long height)
 {
-	return width >= 32 && width <= 20000 && height >= 32 && height <= 20000;
+	return width >= IMPORT_SIDE_MIN && width <= IMPORT_SIDE_MAX && height >= IMPORT_SIDE_MIN &&
+	       height <= IMPORT_SIDE_MAX;
 }
 
 struct facts facts_from_name(const char *name)
