@@ -14,4 +14,4 @@ extern const struct command command_capture, command_snapshot, command_measure;
 extern const struct command command_models, command_check, command_explain;
 extern const struct command command_cat, command_edit;
 extern const struct command command_registers, command_trace, command_watch;
-extern const struct command command_import, command_export;
+extern const struct command command_import, command_learn, command_export;

@@ -40,6 +40,7 @@ static const struct {
 
 	{ .heading = "Bring-up" },
 	{ &command_adopt },
+	{ &command_learn },
 	{ &command_doctor },
 	{ &command_measure },
 	{ &command_registers },

@@ -24,7 +24,8 @@ static bool entity_has_name(const struct graph_entity *entity, const char *name)
 	const char *space = strrchr(entity->name, ' ');
 	size_t model_length = strcspn(entity->name, " ");
 
-	return !name || streq(entity->name, name) || (space && streq(space + 1, name)) ||
+	return !name || streq(entity->name, name) || streq(entity->node, name) ||
+	       (space && streq(space + 1, name)) ||
 	       (strlen(name) == model_length && !strncmp(entity->name, name, model_length));
 }
 

@@ -15,8 +15,8 @@ struct source {
 };
 
 /*
- * @name is a camera of the daemon, or a sensor's entity: "imx219 10-0010", or either half of that.
- * If it is NULL, the daemon must have one camera, or else the system one sensor.
+ * @name is a camera of the daemon, or a sensor's entity: "imx219 10-0010", either half of that, or
+ * its node. If it is NULL, the daemon must have one camera, or else the system one sensor.
  */
 int source_open(struct cli *cli, const char *name, struct source *source);
 /* For a camera of the daemon. A negative errno; -ENODEV if no media graph has its sensor. */

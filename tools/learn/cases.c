@@ -1,0 +1,162 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* A control such as a test pattern may write other registers for each value. It gets steps. */
+#include <inttypes.h>
+
+#include "learn/lesson-private.h"
+
+#define CASES_MAX DESCRIPTION_MAX_MENU
+
+/* What the driver did for each value of one control, in each mode. */
+struct cases {
+	size_t control;
+	struct seen_value range;
+	size_t count;
+	struct accesses steps[DESCRIPTION_MAX_MODES][CASES_MAX];
+};
+
+static struct accesses writes_and_delays(struct lesson *lesson, const struct record *record)
+{
+	const struct accesses *all = lesson_accesses(lesson, record);
+	struct accesses kept = {};
+
+	for (const struct access *access = all->items; access < all->items + all->count; access++)
+		if ((access->kind == ACCESS_WRITE && !is_hold_register(lesson, access->key)) ||
+		    (access->kind == ACCESS_DELAY && kept.count))
+			accesses_add(lesson, &kept, access, 1);
+	return kept;
+}
+
+static void gather(struct lesson *lesson, struct cases *cases)
+{
+	for (size_t i = 0; i < lesson->n_samples; i++) {
+		const struct record *record = lesson->samples[i].record;
+		int64_t value = record->values[cases->control].value;
+		uint64_t index = (uint64_t)((value - cases->range.min) / cases->range.step);
+
+		if (record->call == CALL_SET && record->control == cases->control &&
+		    index < cases->count)
+			cases->steps[lesson->samples[i].mode][index] =
+				writes_and_delays(lesson, record);
+	}
+}
+
+static bool has_same_registers(const struct accesses *a, const struct accesses *b)
+{
+	for (size_t i = 0; i < a->count && a->count == b->count; i++)
+		if (a->items[i].kind != b->items[i].kind || a->items[i].key != b->items[i].key)
+			return false;
+	return a->count == b->count;
+}
+
+static bool writes_twice(const struct accesses *steps)
+{
+	for (size_t i = 0; i < steps->count; i++)
+		for (size_t j = 0; j < i; j++)
+			if (steps->items[i].kind == ACCESS_WRITE &&
+			    steps->items[i].key == steps->items[j].key)
+				return true;
+	return false;
+}
+
+static bool needs_steps(const struct cases *cases)
+{
+	const struct accesses *first = NULL;
+
+	for (const struct accesses *steps = cases->steps[0]; steps < cases->steps[0] + cases->count;
+	     steps++) {
+		if (!steps->count)
+			continue;
+		if (!first)
+			first = steps;
+		if (!has_same_registers(first, steps) || writes_twice(steps))
+			return true;
+	}
+	return false;
+}
+
+static const char *spell_step(struct lesson *lesson, const struct cases *cases, size_t index,
+			      size_t position)
+{
+	const struct accesses *first = &cases->steps[0][index];
+	const struct access *access = &first->items[position];
+	int64_t values[DESCRIPTION_MAX_MODES];
+	const char *name;
+
+	if (access->kind == ACCESS_DELAY)
+		return delay_step(lesson, access->value);
+	for (size_t mode = 0; mode < lesson->n_modes; mode++) {
+		const struct accesses *steps = &cases->steps[mode][index];
+
+		values[mode] =
+			(has_same_registers(first, steps) ? steps : first)->items[position].value;
+	}
+	name = lesson_printf(lesson, "%s_%zu_%zu", lesson->names[cases->control], index, position);
+	return lesson_printf(lesson, "%s = %s",
+			     bus_register_name(lesson->pool, lesson->bus, access->key),
+			     lesson_per_mode(lesson, name, values, true));
+}
+
+/* Whether a call that set another control has written this register. */
+static bool is_shared(const struct lesson *lesson, size_t control, size_t index)
+{
+	for (const struct sample *sample = lesson->samples;
+	     sample < lesson->samples + lesson->n_samples; sample++)
+		if (sample->record->call == CALL_SET && sample->record->control != control &&
+		    sample->written[index])
+			return true;
+	return false;
+}
+
+static void take_register(struct lesson *lesson, size_t control, uint32_t key, bool is_default)
+{
+	int index = moving_index(lesson, key);
+
+	if (index < 0 || is_shared(lesson, control, index))
+		return;
+	lesson->moving[index].varies = false;
+	lesson->moving[index].is_live = false;
+	lesson->moving[index].is_explained |= is_default;
+}
+
+static void make_steps(struct lesson *lesson, const struct cases *cases)
+{
+	const char *text = "";
+
+	for (size_t index = 0; index < cases->count; index++) {
+		const struct accesses *steps = &cases->steps[0][index];
+		int64_t value = cases->range.min + (int64_t)index * cases->range.step;
+
+		if (!steps->count)
+			continue;
+		text = lesson_printf(lesson, "%s\t\t\t%s %s == %" PRId64 "\n", text,
+				     *text ? "elif" : "if", lesson->names[cases->control], value);
+		for (size_t i = 0; i < steps->count; i++) {
+			text = lesson_printf(lesson, "%s\t\t\t\t%s\n", text,
+					     spell_step(lesson, cases, index, i));
+			if (steps->items[i].kind == ACCESS_WRITE)
+				take_register(lesson, cases->control, steps->items[i].key,
+					      value == cases->range.def);
+		}
+	}
+	lesson->steps[cases->control] = lesson_printf(lesson, "\n%s\t\t\tend\n\t\t", text);
+}
+
+void learn_cases(struct lesson *lesson)
+{
+	struct cases *cases = pool_alloc(lesson->pool, sizeof(*cases));
+
+	for (size_t i = 0; i < lesson->journal->n_controls; i++) {
+		const struct seen_value *range = &lesson->modes[0].start->values[i];
+
+		if (range->min < INT32_MIN || range->max > INT32_MAX ||
+		    seen_value_count(range) > CASES_MAX)
+			continue;
+		memset(cases, 0, sizeof(*cases));
+		cases->control = i;
+		cases->range = *range;
+		cases->count = seen_value_count(range);
+		gather(lesson, cases);
+		if (needs_steps(cases))
+			make_steps(lesson, cases);
+	}
+}

@@ -1,0 +1,351 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Writes the `controls` of a description: ranges, which may follow the frame's length, and menus. */
+#include <ctype.h>
+
+#include "description/v4l2-tables.h"
+#include "learn/lesson-private.h"
+
+enum bound {
+	BOUND_MIN,
+	BOUND_MAX,
+	BOUND_STEP,
+	BOUND_DEFAULT,
+	N_BOUNDS,
+};
+
+static const char *const bound_keys[] = { "min", "max", "step", "default" };
+
+static const struct standard_control *find_standard(uint32_t id)
+{
+	for (const struct standard_control *standard = standard_controls; standard->name;
+	     standard++)
+		if (standard->id == id)
+			return standard;
+	return NULL;
+}
+
+/* As v4l2-ctl makes it: "Black Target" becomes black_target. */
+const char *control_name(struct lesson *lesson, const struct seen_control *control)
+{
+	const struct standard_control *standard = find_standard(control->id);
+	char name[DESCRIPTION_NAME_SIZE] = "";
+	size_t length = 0;
+
+	if (standard)
+		return standard->name;
+	for (const char *c = control->label; *c && length < sizeof(name) - 1; c++) {
+		if (isalnum((unsigned char)*c))
+			name[length++] = (char)tolower((unsigned char)*c);
+		else if (length && name[length - 1] != '_' && c[1])
+			name[length++] = '_';
+	}
+	if (!isalpha((unsigned char)*name))
+		return lesson_printf(lesson, "control_%08x", control->id);
+	return pool_strdup(lesson->pool, name);
+}
+
+static int64_t bound_of(const struct record *record, size_t control, enum bound bound)
+{
+	const struct seen_value *seen = &record->values[control];
+	const int64_t bounds[] = { seen->min, seen->max, seen->step, seen->def };
+
+	return bounds[bound];
+}
+
+/* A driver may work a range out only when the blanking is set, so only such calls count. */
+static size_t gather(struct lesson *lesson, size_t mode, size_t control, enum bound bound,
+		     struct point *points)
+{
+	size_t count = 0;
+
+	for (size_t i = 0; i < lesson->journal->n_records; i++) {
+		const struct record *record = &lesson->journal->records[i];
+
+		if (record->call == CALL_SET && (int)record->control == lesson->vblank &&
+		    lesson_mode(lesson, record) == (int)mode)
+			points[count++] = (struct point){ lesson_frame_length(lesson, record),
+							  bound_of(record, control, bound) };
+	}
+	return count;
+}
+
+/* Leaves out the points at the highest y, and returns that. */
+static int64_t drop_highest(struct point *points, size_t *count)
+{
+	int64_t highest = INT64_MIN;
+	size_t kept = 0;
+
+	for (size_t i = 0; i < *count; i++)
+		highest = MAX(highest, points[i].y);
+	for (size_t i = 0; i < *count; i++)
+		if (points[i].y != highest)
+			points[kept++] = points[i];
+	*count = kept;
+	return highest;
+}
+
+/* A number or a line in the frame's length, which may end at *@ceiling. */
+static bool fit_bound(struct point *points, size_t count, enum bound bound, struct formula *formula,
+		      int64_t *ceiling)
+{
+	struct formula line;
+	int64_t highest;
+
+	if (formula_fits(formula, points, count))
+		return true;
+	if (formula_find_line(points, count, &line)) {
+		*formula = line;
+		return true;
+	}
+
+	highest = drop_highest(points, &count);
+	/* The engine keeps a default within the range by itself. */
+	if (bound == BOUND_DEFAULT || !count) {
+		formula->offset = count ? formula->offset : highest;
+		return true;
+	}
+	if (!formula_find_line(points, count, &line))
+		return false;
+	*formula = line;
+	*ceiling = highest;
+	return true;
+}
+
+static const char *spell_bound(struct lesson *lesson, size_t control, enum bound bound,
+			       struct point *points)
+{
+	const char *name =
+		lesson_printf(lesson, "%s_%s", lesson->names[control], bound_keys[bound]);
+	struct formula formulas[DESCRIPTION_MAX_MODES];
+	int64_t ceilings[DESCRIPTION_MAX_MODES];
+	bool is_constant = true, has_ceiling = false;
+	const char *text;
+
+	for (size_t mode = 0; mode < lesson->n_modes; mode++) {
+		size_t count = gather(lesson, mode, control, bound, points);
+
+		formulas[mode] = (struct formula){
+			.offset = bound_of(lesson->modes[mode].chosen, control, bound),
+			.divisor = 1,
+			.mask = -1,
+		};
+		ceilings[mode] = INT32_MAX;
+		if (lesson->journal->controls[control].type != V4L2_CTRL_TYPE_INTEGER64 &&
+		    !fit_bound(points, count, bound, &formulas[mode], &ceilings[mode]))
+			journal_todo(
+				lesson->journal,
+				"%s: its %s follows the blanking, by no formula that was tried",
+				lesson->names[control], bound_keys[bound]);
+		is_constant &= !formulas[mode].factor;
+		has_ceiling |= ceilings[mode] != INT32_MAX;
+	}
+
+	if (is_constant) {
+		int64_t values[DESCRIPTION_MAX_MODES];
+
+		for (size_t mode = 0; mode < lesson->n_modes; mode++)
+			values[mode] = formulas[mode].offset;
+		return lesson_per_mode(lesson, name, values, false);
+	}
+	text = lesson_formula(lesson, name, "frame_length", formulas);
+	if (!has_ceiling)
+		return text;
+	return lesson_printf(lesson, "min(%s, %s)", text,
+			     lesson_per_mode(lesson, lesson_printf(lesson, "%s_ceiling", name),
+					     ceilings, false));
+}
+
+/* A blanking's bound is often one length of the frame or line, for all modes. */
+static const char *spell_as_length(struct lesson *lesson, size_t control, enum bound bound)
+{
+	bool is_vertical = (int)control == lesson->vblank, differs = false;
+	int64_t length = 0;
+
+	if ((!is_vertical && (int)control != lesson->hblank) || bound == BOUND_STEP)
+		return NULL;
+	for (size_t mode = 0; mode < lesson->n_modes; mode++) {
+		const struct record *chosen = lesson->modes[mode].chosen;
+		int64_t value = bound_of(chosen, control, bound);
+		int64_t sum = value + (is_vertical ? chosen->format.height : chosen->format.width);
+
+		if (mode && sum != length)
+			return NULL;
+		length = sum;
+		differs |= value != bound_of(lesson->modes[0].chosen, control, bound);
+	}
+	if (!differs)
+		return NULL;
+	return lesson_printf(lesson, "%lld - %s", (long long)length,
+			     is_vertical ? "height" : "width");
+}
+
+static bool is_always(const struct lesson *lesson, size_t control, enum bound bound, int64_t value)
+{
+	for (size_t mode = 0; mode < lesson->n_modes; mode++)
+		if (bound_of(lesson->modes[mode].chosen, control, bound) != value)
+			return false;
+	return true;
+}
+
+static bool has_one_value(const struct lesson *lesson, size_t control)
+{
+	for (size_t mode = 0; mode < lesson->n_modes; mode++) {
+		const struct seen_value *seen = &lesson->modes[mode].chosen->values[control];
+
+		if (seen->min != seen->max)
+			return false;
+	}
+	return true;
+}
+
+static bool goes_without_saying(const struct lesson *lesson, size_t control, enum bound bound)
+{
+	const struct seen_control *known = &lesson->journal->controls[control];
+	const struct standard_control *standard = find_standard(known->id);
+	const struct seen_value *first = &lesson->modes[0].chosen->values[control];
+
+	switch (bound) {
+	case BOUND_MIN:
+		return is_always(lesson, control, bound, 0);
+	case BOUND_MAX:
+		if (known->type == V4L2_CTRL_TYPE_MENU ||
+		    known->type == V4L2_CTRL_TYPE_INTEGER_MENU)
+			return !standard || !standard->menu_max;
+		return known->type == V4L2_CTRL_TYPE_BOOLEAN && first->max == 1;
+	case BOUND_STEP:
+		return is_always(lesson, control, bound, 1);
+	default:
+		return (int)control == lesson->hblank || (int)control == lesson->vblank ||
+		       (is_always(lesson, control, BOUND_MIN, first->def) &&
+			is_always(lesson, control, bound, first->def));
+	}
+}
+
+/* Before each change of mode, the sweep leaves every control at a random value. */
+static bool outlasts_mode(const struct lesson *lesson, size_t control, bool usually)
+{
+	const struct journal *journal = lesson->journal;
+
+	for (size_t i = 1; i < journal->n_records; i++) {
+		const struct record *record = &journal->records[i];
+		const struct seen_value *after = &record->values[control];
+		int64_t kept = CLAMP(record[-1].values[control].value, after->min, after->max);
+
+		if (record->call != CALL_FORMAT || kept == after->def ||
+		    record->format.height == record[-1].format.height)
+			continue;
+		if (after->value == (usually ? after->def : kept))
+			return !usually;
+	}
+	return usually;
+}
+
+static void write_menu(struct lesson *lesson, size_t control, FILE *out)
+{
+	const struct seen_control *known = &lesson->journal->controls[control];
+	const struct standard_control *standard = find_standard(known->id);
+	int64_t last = MIN(lesson->modes[0].chosen->values[control].max, DESCRIPTION_MAX_MENU - 1);
+
+	if ((known->type != V4L2_CTRL_TYPE_MENU && known->type != V4L2_CTRL_TYPE_INTEGER_MENU) ||
+	    (standard && standard->menu_max))
+		return;
+	fputs("\t\tmenu = [", out);
+	for (int64_t i = 0; i <= last; i++) {
+		const char *item = known->items[i] ? plain_text(lesson, known->items[i]) : "0";
+
+		if (known->type == V4L2_CTRL_TYPE_MENU)
+			fprintf(out, "%s\n\t\t\t\"%s\"", i ? "," : "", item);
+		else
+			fprintf(out, "%s%lld", i ? ", " : " ", strtoll(item, NULL, 10));
+	}
+	fputs("\n\t\t];\n", out);
+}
+
+static void write_identity(const struct seen_control *known, FILE *out)
+{
+	static const char *const types[] = {
+		[V4L2_CTRL_TYPE_INTEGER] = "integer",
+		[V4L2_CTRL_TYPE_BOOLEAN] = "boolean",
+		[V4L2_CTRL_TYPE_MENU] = "menu",
+		[V4L2_CTRL_TYPE_INTEGER64] = "integer64",
+		[V4L2_CTRL_TYPE_BITMASK] = "bitmask",
+		[V4L2_CTRL_TYPE_INTEGER_MENU] = "integer_menu",
+	};
+
+	if (!find_standard(known->id))
+		fprintf(out, "\t\ttype = \"%s\";\n\t\tid = 0x%08x;\n",
+			types[known->type] ? types[known->type] : "integer", known->id);
+}
+
+static void write_flags(struct lesson *lesson, size_t control, FILE *out)
+{
+	const struct learnt_mode *first = &lesson->modes[0];
+	bool is_flip = (int)control == lesson->hflip || (int)control == lesson->vflip;
+	bool usually_kept = (int)control != lesson->hblank && (int)control != lesson->vblank;
+
+	if (first->chosen->values[control].flags & V4L2_CTRL_FLAG_READ_ONLY) {
+		fputs("\t\tread_only = true;\n", out);
+		return;
+	}
+	if (first->start->values[control].flags & V4L2_CTRL_FLAG_GRABBED &&
+	    !(is_flip && lesson->flips_change_order))
+		fputs("\t\twhile_streaming = false;\n", out);
+	if (outlasts_mode(lesson, control, usually_kept) != usually_kept)
+		fprintf(out, "\t\tkeep = %s;\n", usually_kept ? "false" : "true");
+	if (first->start->values[control].flags & V4L2_CTRL_FLAG_INACTIVE)
+		journal_todo(lesson->journal, "%s: it is inactive by default, and was not watched",
+			     lesson->names[control]);
+}
+
+/* The engine makes these from the mode's figures. */
+static bool is_implied(const struct lesson *lesson, size_t control)
+{
+	uint32_t id = lesson->journal->controls[control].id;
+	bool is_fixed = lesson->modes[0].chosen->values[control].flags & V4L2_CTRL_FLAG_READ_ONLY;
+
+	if (id == V4L2_CID_LINK_FREQ)
+		return true;
+	return (id == V4L2_CID_HBLANK || id == V4L2_CID_PIXEL_RATE) && is_fixed &&
+	       has_one_value(lesson, control);
+}
+
+static void write_control(struct lesson *lesson, size_t control, struct point *points, FILE *out)
+{
+	fprintf(out, "\t%s = {\n", lesson->names[control]);
+	write_identity(&lesson->journal->controls[control], out);
+	for (enum bound bound = 0; bound < N_BOUNDS; bound++) {
+		const char *text, *quote;
+
+		if (goes_without_saying(lesson, control, bound))
+			continue;
+		text = spell_as_length(lesson, control, bound);
+		if (!text)
+			text = spell_bound(lesson, control, bound, points);
+		quote = text[strspn(text, "-0123456789")] ? "\"" : "";
+		fprintf(out, "\t\t%s = %s%s%s;\n", bound_keys[bound], quote, text, quote);
+	}
+	write_menu(lesson, control, out);
+	write_flags(lesson, control, out);
+	if (lesson->steps[control])
+		fprintf(out, "\t\tsteps = \"%s\";\n", lesson->steps[control]);
+	fputs("\t};\n", out);
+}
+
+void write_controls(struct lesson *lesson, FILE *out)
+{
+	const struct journal *journal = lesson->journal;
+	struct point *points = pool_alloc(lesson->pool, journal->n_records * sizeof(*points));
+	int link = journal_find_control(journal, V4L2_CID_LINK_FREQ);
+
+	fputs("\ncontrols = {\n", out);
+	for (size_t i = 0; i < journal->n_controls; i++)
+		if (!is_implied(lesson, i))
+			write_control(lesson, i, points, out);
+	if (link >= 0 &&
+	    !(lesson->modes[0].chosen->values[link].flags & V4L2_CTRL_FLAG_READ_ONLY) &&
+	    !has_one_value(lesson, link))
+		journal_todo(
+			lesson->journal,
+			"link_frequency: clients may choose it, and only the driver's own choice was watched");
+	fputs("};\n", out);
+}

@@ -1,0 +1,112 @@
+/* SPDX-License-Identifier: GPL-2.0-only */
+/* What the stages of the learning share. They run in the order in which they are declared. */
+#pragma once
+
+#include "learn/formula.h"
+#include "learn/lesson.h"
+
+#define MOVING_MAX 256
+
+struct variable {
+	const char *name;
+	int64_t values[DESCRIPTION_MAX_MODES];
+};
+
+struct learnt_mode {
+	size_t number; /* as in the records */
+	const struct record *chosen; /* right after the format was set */
+	const struct record *start; /* with every control at its default */
+	struct accesses table;
+};
+
+/* A call that has written to a streaming chip, and the registers after it. */
+struct sample {
+	const struct record *record;
+	size_t mode; /* an index of lesson.modes */
+	int32_t *values; /* this and the next: one for each of lesson.moving */
+	bool *written;
+};
+
+/* A register that may follow a control. */
+struct moving {
+	uint32_t key;
+	bool varies;
+	bool is_live; /* the driver writes it during a stream */
+	bool is_explained; /* a field or a control's steps give its last value in a start */
+};
+
+struct lesson {
+	struct journal *journal;
+	struct pool *pool;
+	const struct bus *bus;
+	const struct accesses *accesses; /* one for each record */
+	const char *names[DESCRIPTION_MAX_CONTROLS];
+	int hflip, vflip, hblank, vblank, exposure; /* indices of controls, or -1 */
+
+	struct learnt_mode modes[DESCRIPTION_MAX_MODES];
+	size_t n_modes;
+	struct variable *variables;
+	size_t n_variables;
+
+	struct accesses hold, release;
+	struct moving moving[MOVING_MAX]; /* by rising key */
+	size_t n_moving;
+	struct sample *samples;
+	size_t n_samples;
+
+	const char *steps[DESCRIPTION_MAX_CONTROLS]; /* of the controls that no formula serves */
+	const char *fields[MOVING_MAX]; /* by the first register of each */
+	const char **lookups;
+	size_t n_lookups;
+
+	struct accesses power_on, power_off, identify, init, stream_on, stream_off;
+	const char *expectation;
+	bool flips_change_order;
+};
+
+/* lesson.c */
+
+#define lesson_printf(lesson, ...) pool_printf((lesson)->pool, __VA_ARGS__)
+
+const struct accesses *lesson_accesses(const struct lesson *lesson, const struct record *record);
+/* The index in .modes, or -1 for a record that is not to be learnt from. */
+int lesson_mode(const struct lesson *lesson, const struct record *record);
+/* @values has one for each mode. Returns their number if they agree, and else a new variable. */
+const char *lesson_per_mode(struct lesson *lesson, const char *name, const int64_t *values,
+			    bool is_hex);
+/* Spells one formula for each mode as one expression in @x. */
+const char *lesson_formula(struct lesson *lesson, const char *name, const char *x,
+			   const struct formula *formulas);
+int64_t lesson_frame_length(const struct lesson *lesson, const struct record *record);
+void accesses_add(struct lesson *lesson, struct accesses *to, const struct access *items,
+		  size_t count);
+bool access_equal(const struct access *a, const struct access *b);
+
+/* hold.c */
+void learn_hold(struct lesson *lesson);
+bool is_hold_register(const struct lesson *lesson, uint32_t key);
+
+/* samples.c */
+void learn_samples(struct lesson *lesson);
+/* The index in .moving, or -1. */
+int moving_index(const struct lesson *lesson, uint32_t key);
+
+/* cases.c, fields.c, lookups.c, sequences.c and identify.c */
+void learn_cases(struct lesson *lesson);
+void learn_fields(struct lesson *lesson);
+void learn_lookups(struct lesson *lesson);
+void learn_sequences(struct lesson *lesson);
+void learn_identify(struct lesson *lesson);
+
+/* controls.c */
+const char *control_name(struct lesson *lesson, const struct seen_control *control);
+void write_controls(struct lesson *lesson, FILE *out);
+
+/* write.c */
+void write_description(struct lesson *lesson, FILE *out);
+/* A name from the driver or the firmware, fit for a string or a comment. */
+const char *plain_text(struct lesson *lesson, const char *text);
+const char *delay_step(struct lesson *lesson, uint32_t time_us);
+
+/* verify.c */
+void verify_description(struct lesson *lesson, const char *text, struct lesson_result *result);

@@ -1,0 +1,260 @@
+// SPDX-License-Identifier: GPL-2.0-only
+/* Which calls a driver is given, and in which order. */
+#include "learn/sweep.h"
+
+#include "cli/progress.h"
+#include "learn/bus.h"
+
+/* Up to this many values are all tried, so that a lookup can stand where no formula fits. */
+#define WHOLE_RANGE_GAIN 2048
+#define WHOLE_RANGE 256
+#define WHOLE_RANGE_LATER DESCRIPTION_MAX_MENU /* in the modes after the first */
+#define SAMPLES 16
+#define STARTS_MIN 4 /* a delay is the shortest of its repeats */
+#define CHECKS_MIN 4
+#define CHECK_SETS 24
+
+struct tour {
+	struct driver *driver;
+	struct journal *journal;
+	struct v4l2_mbus_framefmt modes[DESCRIPTION_MAX_MODES];
+	size_t n_modes;
+	int hflip, vflip, vblank, exposure; /* indices, or -1 */
+};
+
+static const struct seen_value *present(const struct tour *tour, size_t control)
+{
+	return &driver_state(tour->driver)->values[control];
+}
+
+static bool is_settable(const struct tour *tour, int control)
+{
+	const uint32_t fixed =
+		V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_INACTIVE | V4L2_CTRL_FLAG_GRABBED;
+	const struct seen_control *known = &tour->journal->controls[MAX(control, 0)];
+
+	return control >= 0 && !(present(tour, control)->flags & fixed) &&
+	       known->type != V4L2_CTRL_TYPE_INTEGER64 && known->id != V4L2_CID_LINK_FREQ &&
+	       present(tour, control)->min < present(tour, control)->max;
+}
+
+/* Every other value is near the low end, where a register's low bits show. */
+static int64_t draw(const struct seen_value *range)
+{
+	uint64_t count = seen_value_count(range);
+
+	if (random() % 2)
+		count = MAX(count >> random() % 12, MIN(count, 8));
+	return range->min + (int64_t)((uint64_t)random() % count) * range->step;
+}
+
+/* The blanking comes first, since other ranges follow it. */
+static void set_all(struct tour *tour, bool at_random)
+{
+	for (int i = -1; i < (int)tour->journal->n_controls; i++) {
+		int control = i < 0 ? tour->vblank : i;
+
+		if (i != tour->vblank && is_settable(tour, control))
+			driver_set(tour->driver, control,
+				   at_random ? draw(present(tour, control)) :
+					       present(tour, control)->def);
+	}
+}
+
+static void start_and_stop(struct tour *tour)
+{
+	if (driver_start(tour->driver))
+		driver_stop(tour->driver);
+}
+
+static uint64_t whole_range(const struct tour *tour, size_t control)
+{
+	uint32_t id = tour->journal->controls[control].id;
+
+	if (tour->driver->mode > 0)
+		return WHOLE_RANGE_LATER;
+	return id == V4L2_CID_ANALOGUE_GAIN || id == V4L2_CID_GAIN ? WHOLE_RANGE_GAIN : WHOLE_RANGE;
+}
+
+/* With @restart, each value gets a start of its own. */
+static void sweep_control(struct tour *tour, size_t control, bool restart)
+{
+	struct seen_value range = *present(tour, control);
+	uint64_t count = seen_value_count(&range);
+	bool is_whole = count <= (restart ? SAMPLES : whole_range(tour, control));
+
+	for (uint64_t i = 0; i < (is_whole ? count : SAMPLES); i++) {
+		if (is_whole || i == 0)
+			driver_set(tour->driver, control, range.min + (int64_t)i * range.step);
+		else
+			driver_set(tour->driver, control, i == 1 ? range.max : draw(&range));
+		if (restart)
+			start_and_stop(tour);
+	}
+	driver_set(tour->driver, control, range.value);
+}
+
+/* An exposure register may count from the end of the frame, and needs a long one to fill up. */
+static void sweep_exposure_in_other_frames(struct tour *tour)
+{
+	struct seen_value blanking;
+
+	if (!is_settable(tour, tour->vblank) || !is_settable(tour, tour->exposure))
+		return;
+	blanking = *present(tour, tour->vblank);
+	driver_set(tour->driver, tour->vblank, blanking.max);
+	sweep_control(tour, tour->exposure, false);
+	driver_set(tour->driver, tour->vblank, draw(&blanking));
+	sweep_control(tour, tour->exposure, false);
+}
+
+static void start_with_each_flip(struct tour *tour)
+{
+	const int flips[] = { tour->hflip, tour->vflip };
+
+	for (int combination = 0; combination < STARTS_MIN; combination++) {
+		for (size_t i = 0; i < ARRAY_SIZE(flips); i++)
+			if (is_settable(tour, flips[i]))
+				driver_set(tour->driver, flips[i], combination >> i & 1);
+		start_and_stop(tour);
+	}
+}
+
+/* Where makers keep the id: MIPI's old and new place, and those of three large families. */
+static void peek_at_id(struct tour *tour)
+{
+	static const uint16_t wide[] = { 0x0000, 0x0016, 0x300a, 0x300b, 0x03f0, 0x0f16, 0x0716 };
+	static const uint16_t narrow[] = { 0x00, 0x02, 0x0a, 0xf0 };
+
+	if (bus_guess_address_bytes(tour->journal) == 2)
+		driver_peek(tour->driver, 2, wide, ARRAY_SIZE(wide));
+	else
+		driver_peek(tour->driver, 1, narrow, ARRAY_SIZE(narrow));
+}
+
+static void sweep_mode(struct tour *tour)
+{
+	struct driver *driver = tour->driver;
+	size_t n_controls = tour->journal->n_controls;
+	uint64_t done = 0;
+
+	set_all(tour, false);
+	if (!driver_start(driver))
+		return;
+	if (driver->mode == 0)
+		peek_at_id(tour);
+	for (size_t i = 0; i < n_controls; i++) {
+		if (!is_settable(tour, (int)i))
+			continue;
+		sweep_control(tour, i, false);
+		/* Not every driver grabs a control that it refuses to change during a stream. */
+		if (!driver_state(driver)->refused)
+			done |= UINT64_C(1) << i;
+	}
+	sweep_exposure_in_other_frames(tour);
+	driver_stop(driver);
+
+	set_all(tour, false);
+	for (int i = 0; i < (int)n_controls; i++)
+		if (!(done >> i & 1) && i != tour->hflip && i != tour->vflip &&
+		    is_settable(tour, i))
+			sweep_control(tour, i, true);
+	start_with_each_flip(tour);
+}
+
+static void add_mode(struct tour *tour, const struct v4l2_mbus_framefmt *listed)
+{
+	struct v4l2_mbus_framefmt format = *listed;
+
+	/* What a driver lists is not always what it gives. */
+	if (subdev_set_format(tour->driver->fd, V4L2_SUBDEV_FORMAT_TRY, tour->driver->pad,
+			      &format) < 0)
+		format = *listed;
+	for (size_t i = 0; i < tour->n_modes; i++)
+		if (format_equal(&tour->modes[i], &format))
+			return;
+	if (tour->n_modes < ARRAY_SIZE(tour->modes))
+		tour->modes[tour->n_modes++] = format;
+	else
+		journal_todo(tour->journal, "modes: those after the first %zu are left out",
+			     tour->n_modes);
+}
+
+static void list_modes(struct tour *tour)
+{
+	struct v4l2_mbus_framefmt listed[4 * DESCRIPTION_MAX_MODES];
+	struct v4l2_mbus_framefmt first = driver_state(tour->driver)->format;
+	size_t count = subdev_list_formats(tour->driver->fd, tour->driver->pad, listed,
+					   ARRAY_SIZE(listed));
+
+	for (size_t i = 0; i < count; i++)
+		add_mode(tour, &listed[i]);
+	if (count)
+		return;
+	add_mode(tour, &first);
+	journal_todo(tour->journal, "modes: the driver lists no sizes, so this is its present one");
+}
+
+/* The flips go back first, since the modes were listed with those. */
+static void select_mode(struct tour *tour, size_t mode)
+{
+	const int flips[] = { tour->hflip, tour->vflip };
+
+	for (size_t i = 0; i < ARRAY_SIZE(flips); i++)
+		if (is_settable(tour, flips[i]))
+			driver_set(tour->driver, flips[i], present(tour, flips[i])->def);
+	tour->driver->mode = mode;
+	driver_set_format(tour->driver, &tour->modes[mode]);
+}
+
+static void check_mode(struct tour *tour)
+{
+	size_t n_controls = tour->journal->n_controls;
+
+	set_all(tour, true);
+	if (!driver_start(tour->driver))
+		return;
+	for (int i = 0; i < CHECK_SETS && n_controls; i++) {
+		int control = (int)((size_t)random() % n_controls);
+
+		if (is_settable(tour, control))
+			driver_set(tour->driver, control, draw(present(tour, control)));
+	}
+	driver_stop(tour->driver);
+}
+
+int sweep(struct driver *driver)
+{
+	struct journal *journal = driver->journal;
+	struct tour tour = {
+		.driver = driver,
+		.journal = journal,
+		.hflip = journal_find_control(journal, V4L2_CID_HFLIP),
+		.vflip = journal_find_control(journal, V4L2_CID_VFLIP),
+		.vblank = journal_find_control(journal, V4L2_CID_VBLANK),
+		.exposure = journal_find_control(journal, V4L2_CID_EXPOSURE),
+	};
+	size_t n_checks;
+
+	set_all(&tour, false);
+	list_modes(&tour);
+	for (size_t i = 0; i < tour.n_modes && !driver->failure; i++) {
+		progress_show("Watching mode %zu of %zu, %s", i + 1, tour.n_modes,
+			      format_name(&tour.modes[i]).text);
+		select_mode(&tour, i);
+		sweep_mode(&tour);
+		/* The next change of mode then shows which controls outlast it. */
+		set_all(&tour, true);
+	}
+
+	/* Backwards, as a driver may depend on the mode that it had before. */
+	driver->is_check = true;
+	n_checks = MAX(tour.n_modes, CHECKS_MIN);
+	for (size_t i = 0; i < n_checks && !driver->failure; i++) {
+		progress_show("Trying random values, %zu of %zu", i + 1, n_checks);
+		select_mode(&tour, (n_checks - 1 - i) % tour.n_modes);
+		check_mode(&tour);
+	}
+	progress_clear();
+	return driver->failure;
+}
