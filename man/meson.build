@@ -8,6 +8,7 @@ foreach page : [
         'camsensorctl-capture.1',
         'camsensorctl-export.1',
         'camsensorctl-import.1',
+        'camsensorctl-learn.1',
         'camsensorctl-measure.1',
 ]
         install_man(page)

@@ -31,10 +31,10 @@ def wait_for(condition, timeout_s=10):
     return result
 
 
-def run(*command, check=True, text=True, **options):
+def run(*command, check=True, text=True, timeout=TIMEOUT_S, **options):
     """Run a program to its end. A crash or a sanitizer's report fails even without check."""
     result = subprocess.run([str(word) for word in command], capture_output=True, text=text,
-                            timeout=TIMEOUT_S, **options)
+                            timeout=timeout, **options)
     errors = result.stderr if text else result.stderr.decode(errors="replace")
     crashed = result.returncode < 0 or "Sanitizer" in errors or ": runtime error: " in errors
     assert not crashed and not (check and result.returncode), \

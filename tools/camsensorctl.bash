@@ -70,7 +70,7 @@ _camsensorctl() {
 
 	case $previous:$cur in
 	=:* | *:=) return 0 ;;
-	--data-dir:* | --config-dir:* | --root:* | --vcd:* | --measured:* | --output:* | -o:*)
+	--data-dir:* | --config-dir:* | --root:* | --vcd:* | --measured:* | --journal:* | --output:* | -o:*)
 		_camsensorctl_files
 		return 0
 		;;
@@ -106,7 +106,7 @@ _camsensorctl() {
 	adopt:*)
 		_camsensorctl_offer < <(_camsensorctl_ask adopt --dry-run | sed -n 's/: .*, now with .*//p')
 		;;
-	import:*) _camsensorctl_files ;;
+	import:* | learn:*) _camsensorctl_files ;;
 	registers:*) _camsensorctl_camera_arguments registers "${words[@]:2}" ;;
 	eeprom:* | otp:*) _camsensorctl_camera_arguments "${words[@]:1}" ;;
 	list:* | edit:* | reload:* | watch:* | explain:* | export:* | help:*) ;;
