@@ -31,8 +31,9 @@ def settings(camera):
 
 
 def test_an_interrupt_leaves_the_camera_and_the_tracer_as_they_were(camera, tmp_path):
+    camera.subdev().set(vertical_flip=1)
     camera.subdev().set_format(1640, 1232)
-    camera.subdev().set(vertical_flip=1, vertical_blanking=2000, exposure=3000, analogue_gain=77)
+    camera.subdev().set(vertical_blanking=2000, exposure=3000, analogue_gain=77)
     before = settings(camera)
 
     learn = subprocess.Popen(["camsensorctl", "learn", camera.subdev_node(), "-o", tmp_path / "a"],

@@ -114,14 +114,17 @@ static void find_modes(struct lesson *lesson)
 {
 	struct journal *journal = lesson->journal;
 	const struct record *chosen = NULL;
+	size_t next = 0;
 
 	for (size_t i = 0; i < journal->n_records; i++) {
 		const struct record *record = &journal->records[i];
 
 		if (record->is_check || record->refused)
 			continue;
-		if (record->call == CALL_FORMAT)
+		if (record->call == CALL_FORMAT && record->mode >= next) {
 			chosen = record;
+			next = record->mode + 1;
+		}
 		if (record->call != CALL_START || !chosen ||
 		    lesson->n_modes == DESCRIPTION_MAX_MODES)
 			continue;

@@ -48,13 +48,18 @@ static int64_t draw(const struct seen_value *range)
 	return range->min + (int64_t)((uint64_t)random() % count) * range->step;
 }
 
-/* The blanking comes first, since other ranges follow it. */
+static bool is_flip(const struct tour *tour, int control)
+{
+	return control == tour->hflip || control == tour->vflip;
+}
+
+/* All but the flips. The blanking comes first, since other ranges follow it. */
 static void set_all(struct tour *tour, bool at_random)
 {
 	for (int i = -1; i < (int)tour->journal->n_controls; i++) {
 		int control = i < 0 ? tour->vblank : i;
 
-		if (i != tour->vblank && is_settable(tour, control))
+		if (i != tour->vblank && !is_flip(tour, control) && is_settable(tour, control))
 			driver_set(tour->driver, control,
 				   at_random ? draw(present(tour, control)) :
 					       present(tour, control)->def);
@@ -108,14 +113,23 @@ static void sweep_exposure_in_other_frames(struct tour *tour)
 	sweep_control(tour, tour->exposure, false);
 }
 
-static void start_with_each_flip(struct tour *tour)
+/* Some drivers show a flip's Bayer order only once the format is set again. */
+static void set_flips(struct tour *tour, unsigned int combination)
 {
 	const int flips[] = { tour->hflip, tour->vflip };
 
-	for (int combination = 0; combination < STARTS_MIN; combination++) {
-		for (size_t i = 0; i < ARRAY_SIZE(flips); i++)
-			if (is_settable(tour, flips[i]))
-				driver_set(tour->driver, flips[i], combination >> i & 1);
+	for (size_t i = 0; i < ARRAY_SIZE(flips); i++)
+		if (is_settable(tour, flips[i]))
+			driver_set(tour->driver, flips[i],
+				   present(tour, flips[i])->def ^ (combination >> i & 1));
+	driver_set_format(tour->driver, &tour->modes[tour->driver->mode]);
+}
+
+static void start_with_each_flip(struct tour *tour)
+{
+	for (unsigned int combination = 0; combination < STARTS_MIN; combination++) {
+		set_flips(tour, combination);
+		set_all(tour, false);
 		start_and_stop(tour);
 	}
 }
@@ -156,7 +170,7 @@ static void sweep_mode(struct tour *tour)
 
 	set_all(tour, false);
 	for (int i = 0; i < (int)n_controls; i++)
-		if (!(done >> i & 1) && i != tour->hflip && i != tour->vflip &&
+		if (!(done >> i & 1) && !is_flip(tour, i) &&
 		    is_settable(tour, i))
 			sweep_control(tour, i, true);
 	start_with_each_flip(tour);
@@ -195,18 +209,6 @@ static void list_modes(struct tour *tour)
 	journal_todo(tour->journal, "modes: the driver lists no sizes, so this is its present one");
 }
 
-/* The flips go back first, since the modes were listed with those. */
-static void select_mode(struct tour *tour, size_t mode)
-{
-	const int flips[] = { tour->hflip, tour->vflip };
-
-	for (size_t i = 0; i < ARRAY_SIZE(flips); i++)
-		if (is_settable(tour, flips[i]))
-			driver_set(tour->driver, flips[i], present(tour, flips[i])->def);
-	tour->driver->mode = mode;
-	driver_set_format(tour->driver, &tour->modes[mode]);
-}
-
 static void check_mode(struct tour *tour)
 {
 	size_t n_controls = tour->journal->n_controls;
@@ -241,7 +243,8 @@ int sweep(struct driver *driver)
 	for (size_t i = 0; i < tour.n_modes && !driver->failure; i++) {
 		progress_show("Watching mode %zu of %zu, %s", i + 1, tour.n_modes,
 			      format_name(&tour.modes[i]).text);
-		select_mode(&tour, i);
+		driver->mode = i;
+		set_flips(&tour, 0);
 		sweep_mode(&tour);
 		/* The next change of mode then shows which controls outlast it. */
 		set_all(&tour, true);
@@ -252,7 +255,8 @@ int sweep(struct driver *driver)
 	n_checks = MAX(tour.n_modes, CHECKS_MIN);
 	for (size_t i = 0; i < n_checks && !driver->failure; i++) {
 		progress_show("Trying random values, %zu of %zu", i + 1, n_checks);
-		select_mode(&tour, (n_checks - 1 - i) % tour.n_modes);
+		driver->mode = (n_checks - 1 - i) % tour.n_modes;
+		set_flips(&tour, (unsigned int)random());
 		check_mode(&tour);
 	}
 	progress_clear();
