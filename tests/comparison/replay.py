@@ -54,14 +54,15 @@ class Replay:
         for number, step in enumerate(self.recording.steps):
             if step.call[0] == "format":
                 mode = f" in {' '.join(step.call[1:])}"
-            for subject, message in self._compare(step, self.subject.do(step.call)):
+            for subject, message in self.compare(step, self.subject.do(step.call)):
                 if subject == "call.error" and self.subject.refusal:
                     message += f": {self.subject.refusal}"
                 if subject not in seen:
                     seen.add(subject)
                     yield f"{subject}: {message} (call {number}, '{' '.join(step.call)}'{mode})"
 
-    def _compare(self, their_step, our_step):
+    def compare(self, their_step, our_step):
+        """Yield each (subject, message) of one call. Calls must come in the recording's order."""
         verb = their_step.call[0]
         self.calls.append(their_step.call)
         moment = Moment(self.board, self.calls, their_step.state, self.wanted, self.theirs)
