@@ -14,7 +14,7 @@ from pathlib import Path
 from bare_engine import Chip, Refused
 from harness import TOP
 
-from . import recording
+from . import recording, traffic
 from .engine import BareCamera
 from .replay import Replay
 
@@ -29,6 +29,11 @@ def differences(path, stack):
         return chip
 
     found = recording.loads((RECORDINGS / f"{path.stem}.txt").read_text())
+    # A shipped description may know of a hold that the driver never uses. The bus does not show it.
+    hold = found.board["hold"]
+    if hold and not any(event.what == hold[0] for step in found.steps if step.call[0] == "set"
+                        for event in traffic.writes(traffic.parse(step.traffic))):
+        found.board["hold"] = False
     camera = BareCamera(chips, found.board, description=str(path.resolve()))
     strict, allowed = Replay(found, camera), Replay(found, camera)
     strict.allowances = []

@@ -30,8 +30,10 @@ def learn(board, name, number):
     camera = board.add_camera(name, driver="intree", rotation=0, name=f"cam{number}",
                               bus=board.add_bus(f"bus{number}", number=10 + number))
     lanes = camera.model.lanes
+    # This driver switches its rails off as it leaves, even if they are off, and the kernel warns.
+    rebind = [] if name == "ov8856" else ["--rebind"]
     result = subprocess.run(
-        ["camsensorctl", "learn", camera.subdev_node(), "--rebind", "--seed=1",
+        ["camsensorctl", "learn", camera.subdev_node(), *rebind, "--seed=1",
          f"--lanes={lanes}" if lanes else "--bus-type=parallel",
          "-o", OUT / f"{name}.conf", "--journal", OUT / f"{name}.journal"],
         capture_output=True, text=True, timeout=TIMEOUT_S)

@@ -237,16 +237,22 @@ static int add_buffer(struct video *video, bool mark)
 	return queue_buffer(video, video->n_buffers++);
 }
 
-int video_start(struct video *video, bool mark, struct error *error)
+int video_prepare(struct video *video, bool mark, struct error *error)
 {
 	uint32_t count = WANTED_BUFFERS;
 	int r = request_buffers(video, &count);
 
 	while (r >= 0 && video->n_buffers < count)
 		r = add_buffer(video, mark);
-	if (r < 0)
-		return fail(video, r, "get buffers from", error);
+	return r < 0 ? fail(video, r, "get buffers from", error) : 0;
+}
 
+int video_start(struct video *video, bool mark, struct error *error)
+{
+	int r = video->n_buffers ? 0 : video_prepare(video, mark, error);
+
+	if (r < 0)
+		return r;
 	r = device_call(video->fd, VIDIOC_STREAMON, &video->type);
 	return r < 0 ? fail(video, r, "start", error) : 0;
 }

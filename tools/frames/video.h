@@ -46,7 +46,9 @@ int video_set_format(struct video *video, const struct v4l2_mbus_framefmt *bus, 
 
 /* -EBUSY if another program has the node's buffers. */
 int video_check_free(struct video *video, struct error *error);
-/* With @mark, the buffers are first filled with VIDEO_MARK. */
+/* Gets the buffers and queues them. With @mark, they are first filled with VIDEO_MARK. */
+int video_prepare(struct video *video, bool mark, struct error *error);
+/* Prepares first, unless that has been done. */
 int video_start(struct video *video, bool mark, struct error *error);
 /* -ETIMEDOUT if no frame comes, and -EINTR after interrupt_catch() and a signal. */
 int video_next(struct video *video, double timeout_s, struct video_frame *frame,

@@ -5,9 +5,11 @@
 #define DELAY_MIN_US 10
 /* A gap is a delay if it is this many times the usual gap between two messages. */
 #define DELAY_FACTOR 4
-/* The edges of a call, and the switching of power, have more of the kernel's own work. */
-#define EDGE_FACTOR 10
+/* The edges of a call have more of the kernel's own work, and the end of a power-off is polled. */
+#define EDGE_FACTOR 4
+#define POLLED_FACTOR 25
 #define FIRST_PAGE_REGISTER 0xf0
+#define PAGE_WRITES_MIN 2
 
 static bool is_drivers(const struct record *record)
 {
@@ -70,23 +72,26 @@ static int compare_gaps(const void *a, const void *b)
 	       (*(const uint32_t *)a < *(const uint32_t *)b);
 }
 
-/* A page register is near the end, and most calls to set a control begin with it. */
+/* A page register is near the end, and a start writes it again and again. */
 static int guess_page_register(const struct journal *journal)
 {
-	size_t counts[UINT8_MAX + 1] = {}, total = 0;
+	size_t counts[UINT8_MAX + 1] = {}, n_starts = 0;
+	int best = FIRST_PAGE_REGISTER;
 
 	for (size_t i = 0; i < journal->n_records; i++) {
 		const struct record *record = &journal->records[i];
 
-		if (record->call != CALL_SET || !record->n_events || record->events[0].size < 2)
+		if (record->call != CALL_START)
 			continue;
-		counts[record->events[0].bytes[0]]++;
-		total++;
+		n_starts++;
+		for (size_t j = 0; j < record->n_events; j++)
+			if (record->events[j].kind == EVENT_WRITE && record->events[j].size >= 2)
+				counts[record->events[j].bytes[0]]++;
 	}
 	for (int address = FIRST_PAGE_REGISTER; address <= UINT8_MAX; address++)
-		if (2 * counts[address] > total)
-			return address;
-	return -1;
+		if (counts[address] > counts[best])
+			best = address;
+	return counts[best] > PAGE_WRITES_MIN * n_starts ? best : -1;
 }
 
 void bus_guess(struct journal *journal, struct bus *bus)
@@ -205,26 +210,40 @@ static uint32_t round_delay(uint32_t gap_us)
 	return MIN(DIV_ROUND_UP(gap_us, unit) * unit, UINT32_MAX);
 }
 
-static bool is_delay(const struct bus *bus, const struct record *record, size_t index,
-		     uint32_t gap_us)
+static bool is_supply(const struct journal *journal, const struct event *event)
+{
+	return event->kind == EVENT_ROLE && journal->roles[event->role].kind == SEEN_SUPPLY;
+}
+
+static bool is_delay(const struct journal *journal, const struct bus *bus,
+		     const struct record *record, size_t index, uint32_t gap_us)
 {
 	const struct event *event = &record->events[index];
 
-	/* Before a start, the receiver does its own work. A driver may wait before it switches off. */
-	if (index == 0 && (record->call != CALL_POWER_OFF || event->kind == EVENT_END))
-		return false;
-	if (index == 0 || event->kind == EVENT_END)
+	if (index == 0)
+		return event->kind == EVENT_ROLE && gap_us / EDGE_FACTOR >= bus->shortest_delay_us;
+	if (event->kind == EVENT_END && record->call == CALL_POWER_OFF)
+		return gap_us / POLLED_FACTOR >= bus->shortest_delay_us;
+	if (event->kind == EVENT_END)
 		return gap_us / EDGE_FACTOR >= bus->shortest_delay_us;
+
+	/* A power sequence may need a wait too short to tell, so it keeps each gap. */
+	if (record->call == CALL_START && event[-1].kind == EVENT_ROLE &&
+	    !is_supply(journal, event))
+		return gap_us > 0;
 	return gap_us >= bus->shortest_delay_us;
 }
 
-static void decode_record(struct pool *pool, const struct bus *bus, const struct record *record,
-			  const uint32_t *gaps_us, uint32_t *page, struct accesses *accesses)
+static void decode_record(struct journal *journal, const struct bus *bus,
+			  const struct record *record, const uint32_t *gaps_us, uint32_t *page,
+			  struct accesses *accesses)
 {
+	struct pool *pool = &journal->pool;
+
 	for (size_t i = 0; i < record->n_events; i++) {
 		const struct event *event = &record->events[i];
 
-		if (is_delay(bus, record, i, gaps_us[i]))
+		if (is_delay(journal, bus, record, i, gaps_us[i]))
 			POOL_APPEND(pool, accesses->items, accesses->count,
 				    (struct access){ ACCESS_DELAY, 0, round_delay(gaps_us[i]) });
 
@@ -253,7 +272,7 @@ struct accesses *bus_decode(struct journal *journal, const struct bus *bus)
 	for (size_t i = 0; i < journal->n_records; i++)
 		gaps_us[i] = merge_gaps(pool, &patterns, &journal->records[i]);
 	for (size_t i = 0; i < journal->n_records; i++)
-		decode_record(pool, bus, &journal->records[i], gaps_us[i], &page, &all[i]);
+		decode_record(journal, bus, &journal->records[i], gaps_us[i], &page, &all[i]);
 	return all;
 }
 

@@ -12,6 +12,7 @@ struct cases {
 	struct seen_value range;
 	size_t count;
 	struct accesses steps[DESCRIPTION_MAX_MODES][CASES_MAX];
+	bool reads; /* the driver reads a register before it writes it */
 };
 
 static struct accesses writes_and_delays(struct lesson *lesson, const struct record *record)
@@ -26,18 +27,65 @@ static struct accesses writes_and_delays(struct lesson *lesson, const struct rec
 	return kept;
 }
 
+/* What the call read from this register before it wrote it, or NOT_WRITTEN. */
+static int32_t read_first(const struct accesses *accesses, uint32_t key)
+{
+	for (const struct access *access = accesses->items;
+	     access < accesses->items + accesses->count; access++)
+		if (access->key == key && access->kind == ACCESS_READ)
+			return accesses_write_to(accesses, key) ? (int32_t)access->value :
+								  NOT_WRITTEN;
+		else if (access->key == key && access->kind == ACCESS_WRITE)
+			break;
+	return NOT_WRITTEN;
+}
+
+/* The index of the value that the sample's call has set, or else cases->count. */
+static size_t case_of(const struct cases *cases, const struct sample *sample)
+{
+	const struct record *record = sample->record;
+	int64_t value = record->values[cases->control].value;
+
+	if (record->call != CALL_SET || record->control != cases->control)
+		return cases->count;
+	return MIN((uint64_t)((value - cases->range.min) / cases->range.step), cases->count);
+}
+
 static void gather(struct lesson *lesson, struct cases *cases)
 {
-	for (size_t i = 0; i < lesson->n_samples; i++) {
-		const struct record *record = lesson->samples[i].record;
-		int64_t value = record->values[cases->control].value;
-		uint64_t index = (uint64_t)((value - cases->range.min) / cases->range.step);
+	for (const struct sample *sample = lesson->samples;
+	     sample < lesson->samples + lesson->n_samples; sample++) {
+		struct accesses *steps;
 
-		if (record->call == CALL_SET && record->control == cases->control &&
-		    index < cases->count)
-			cases->steps[lesson->samples[i].mode][index] =
-				writes_and_delays(lesson, record);
+		if (case_of(cases, sample) == cases->count)
+			continue;
+		steps = &cases->steps[sample->mode][case_of(cases, sample)];
+		*steps = writes_and_delays(lesson, sample->record);
+		for (size_t i = 0; i < steps->count; i++)
+			cases->reads |= read_first(lesson_accesses(lesson, sample->record),
+						   steps->items[i].key) != NOT_WRITTEN;
 	}
+}
+
+/* The bits that one value has always left as it found them. None if it does not read them. */
+static uint32_t kept_bits(const struct lesson *lesson, const struct cases *cases, size_t index,
+			  uint32_t key)
+{
+	uint32_t kept = (1U << 8 * lesson->bus->value_bytes) - 1;
+	int moving = moving_index(lesson, key);
+
+	for (const struct sample *sample = lesson->samples;
+	     sample < lesson->samples + lesson->n_samples; sample++) {
+		int32_t before;
+
+		if (case_of(cases, sample) != index)
+			continue;
+		before = read_first(lesson_accesses(lesson, sample->record), key);
+		if (before == NOT_WRITTEN || moving < 0)
+			return 0;
+		kept &= ~(uint32_t)(before ^ sample->values[moving]);
+	}
+	return kept;
 }
 
 static bool has_same_registers(const struct accesses *a, const struct accesses *b)
@@ -62,6 +110,10 @@ static bool needs_steps(const struct cases *cases)
 {
 	const struct accesses *first = NULL;
 
+	/* A switch sets its bits whatever they were, so a field serves it. */
+	if (cases->reads && cases->count > 2)
+		return true;
+
 	for (const struct accesses *steps = cases->steps[0]; steps < cases->steps[0] + cases->count;
 	     steps++) {
 		if (!steps->count)
@@ -80,20 +132,28 @@ static const char *spell_step(struct lesson *lesson, const struct cases *cases, 
 	const struct accesses *first = &cases->steps[0][index];
 	const struct access *access = &first->items[position];
 	int64_t values[DESCRIPTION_MAX_MODES];
-	const char *name;
+	const char *name = bus_register_name(lesson->pool, lesson->bus, access->key);
+	const char *variable;
+	uint32_t kept;
 
 	if (access->kind == ACCESS_DELAY)
 		return delay_step(lesson, access->value);
+
+	kept = writes_twice(first) ? 0 : kept_bits(lesson, cases, index, access->key);
+	if (kept)
+		return lesson_printf(lesson, "%s = reg(%s) & 0x%02x | 0x%02x", name, name, kept,
+				     access->value & ~kept);
+
 	for (size_t mode = 0; mode < lesson->n_modes; mode++) {
 		const struct accesses *steps = &cases->steps[mode][index];
 
 		values[mode] =
 			(has_same_registers(first, steps) ? steps : first)->items[position].value;
 	}
-	name = lesson_printf(lesson, "%s_%zu_%zu", lesson->names[cases->control], index, position);
-	return lesson_printf(lesson, "%s = %s",
-			     bus_register_name(lesson->pool, lesson->bus, access->key),
-			     lesson_per_mode(lesson, name, values, true));
+	variable =
+		lesson_printf(lesson, "%s_%zu_%zu", lesson->names[cases->control], index, position);
+	return lesson_printf(lesson, "%s = %s", name,
+			     lesson_per_mode(lesson, variable, values, true));
 }
 
 /* Whether a call that set another control has written this register. */

@@ -116,6 +116,7 @@ static const char *spell_bound(struct lesson *lesson, size_t control, enum bound
 {
 	const char *name =
 		lesson_printf(lesson, "%s_%s", lesson->names[control], bound_keys[bound]);
+	const struct seen_value *found = &lesson_first_record(lesson)->values[control];
 	struct formula formulas[DESCRIPTION_MAX_MODES];
 	int64_t ceilings[DESCRIPTION_MAX_MODES];
 	bool is_constant = true, has_ceiling = false;
@@ -140,6 +141,9 @@ static const char *spell_bound(struct lesson *lesson, size_t control, enum bound
 		has_ceiling |= ceilings[mode] != INT32_MAX;
 	}
 
+	/* Drivers often move a default with the frame only because V4L2 asks for one. */
+	if (bound == BOUND_DEFAULT && !is_constant && found->def != found->max)
+		return lesson_printf(lesson, "%lld", (long long)found->def);
 	if (is_constant) {
 		int64_t values[DESCRIPTION_MAX_MODES];
 

@@ -232,12 +232,9 @@ void driver_probe(struct driver *driver)
 	size_t n_links = source->graph->n_links;
 	int r;
 
-	/* Some drivers switch off as they leave, whether or not the chip is on. */
-	sysfs_write(driver->wiring.path, "power/control", "on");
 	close(TAKE_FD(driver->fd));
 	graph_free(TAKE_PTR(source->graph));
 	r = sysfs_write(directory, "unbind", driver->wiring.device);
-	sysfs_write(driver->wiring.path, "power/control", "auto");
 
 	tracer_begin(&driver->tracer);
 	if (r >= 0)
@@ -313,8 +310,13 @@ bool driver_start(struct driver *driver)
 	if (driver->failure)
 		return false;
 	r = prepare_stream(driver, &why);
+	if (r >= 0)
+		r = video_prepare(&pipeline->video, false, &why);
 	if (!begin(driver))
 		return false;
+	/* Held on from here to driver_stop(), so that the receiver's work is no part of the switching. */
+	sysfs_write(driver->wiring.path, "power/control", "on");
+
 	if (r >= 0)
 		r = video_start(&pipeline->video, false, &why);
 	end(driver, (struct record){ CALL_START, .refused = r < 0 });
@@ -332,8 +334,6 @@ void driver_stop(struct driver *driver)
 {
 	struct pipeline *pipeline = &driver->source.pipeline;
 
-	/* Held on, so that the stop and the power-off are two calls. */
-	sysfs_write(driver->wiring.path, "power/control", "on");
 	if (begin(driver)) {
 		device_call(pipeline->video.fd, VIDIOC_STREAMOFF, &pipeline->video.type);
 		end(driver, (struct record){ CALL_STOP });

@@ -17,6 +17,7 @@ struct field {
 struct search {
 	struct lesson *lesson;
 	struct point *points; /* room for every sample */
+	bool is_lenient; /* it passes over what a change of another control has written */
 };
 
 static size_t register_at(const struct field *field, size_t significance)
@@ -61,6 +62,10 @@ static size_t gather(const struct search *search, const struct field *field, siz
 	     sample < lesson->samples + lesson->n_samples; sample++) {
 		bool is_whole = sample->mode == mode && sample->record->call == call;
 		int64_t y = 0;
+
+		if (search->is_lenient && call == CALL_SET &&
+		    sample->record->control != field->control)
+			continue;
 
 		for (size_t i = field->count; is_whole && i--;) {
 			is_whole = sample->written[register_at(field, i)];
@@ -190,14 +195,20 @@ static void add_field(struct lesson *lesson, const struct field *field)
 	}
 }
 
-static void try_field(const struct search *search, size_t first, size_t count)
+/* The widest first, and among those the high byte first, as neighbours often repeat one value. */
+static void search_fields(const struct search *search)
 {
-	struct field field = { first, count };
+	struct lesson *lesson = search->lesson;
 
-	for (int order = 0; order < (count > 1 ? 2 : 1); order++) {
-		field.is_little_endian = order;
-		if (is_candidate(search->lesson, &field) && fit_controls(search, &field))
-			add_field(search->lesson, &field);
+	for (size_t count = FIELD_MAX_BYTES / lesson->bus->value_bytes; count > 0; count--) {
+		for (int is_little = 0; is_little < (count > 1 ? 2 : 1); is_little++) {
+			for (size_t first = 0; first + count <= lesson->n_moving; first++) {
+				struct field field = { first, count, is_little };
+
+				if (is_candidate(lesson, &field) && fit_controls(search, &field))
+					add_field(lesson, &field);
+			}
+		}
 	}
 }
 
@@ -206,7 +217,7 @@ void learn_fields(struct lesson *lesson)
 	struct search search = { lesson, pool_alloc(lesson->pool,
 						    lesson->n_samples * sizeof(struct point)) };
 
-	for (size_t count = FIELD_MAX_BYTES / lesson->bus->value_bytes; count > 0; count--)
-		for (size_t first = 0; first + count <= lesson->n_moving; first++)
-			try_field(&search, first, count);
+	search_fields(&search);
+	search.is_lenient = true;
+	search_fields(&search);
 }

@@ -6,8 +6,8 @@
 #define FACTOR_MAX 256
 #define SHIFT_MAX 24
 
-static const int64_t divisors[] = { 1,	2,   4,	  8,   16,   32,   64,	 3,    5,
-				    10, 100, 128, 256, 1000, 1024, 4096, 65536 };
+static const int64_t divisors[] = { 1,	2,  4,	 8,   16,  32,	 64,   3,    5,	   6,
+				    10, 12, 100, 128, 256, 1000, 1024, 4096, 65536 };
 
 bool formula_fits(const struct formula *formula, const struct point *points, size_t count)
 {

@@ -4,10 +4,7 @@
 
 bool is_hold_register(const struct lesson *lesson, uint32_t key)
 {
-	for (size_t i = 0; i < lesson->release.count; i++)
-		if (lesson->release.items[i].key == key)
-			return true;
-	return false;
+	return accesses_write_to(&lesson->release, key);
 }
 
 /* The writes of the next call from *@index on that has set @control on the chip. */

@@ -79,6 +79,14 @@ static bool is_in_name(const char *model, uint32_t value)
 	return strlen(digits) >= NUMBER_DIGITS_MIN && strcasestr(model, digits);
 }
 
+static bool is_ever_written(const struct lesson *lesson, uint32_t key)
+{
+	for (size_t i = 0; i < lesson->journal->n_records; i++)
+		if (accesses_write_to(&lesson->accesses[i], key))
+			return true;
+	return false;
+}
+
 static bool take_from_peek(struct lesson *lesson, const struct accesses *peek)
 {
 	struct id best = {};
@@ -90,6 +98,8 @@ static bool take_from_peek(struct lesson *lesson, const struct accesses *peek)
 		       peek->items[i].continues)
 			continue;
 		i += !id.bytes;
+		if (is_ever_written(lesson, id.key) || is_ever_written(lesson, id.key + 1))
+			continue;
 		if (is_in_name(lesson->journal->model, id.value)) {
 			expect(lesson, &id);
 			return true;

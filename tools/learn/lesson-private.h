@@ -77,9 +77,12 @@ const char *lesson_per_mode(struct lesson *lesson, const char *name, const int64
 /* Spells one formula for each mode as one expression in @x. */
 const char *lesson_formula(struct lesson *lesson, const char *name, const char *x,
 			   const struct formula *formulas);
+/* The driver as it was found, or as it came from its probe. */
+const struct record *lesson_first_record(const struct lesson *lesson);
 int64_t lesson_frame_length(const struct lesson *lesson, const struct record *record);
 void accesses_add(struct lesson *lesson, struct accesses *to, const struct access *items,
 		  size_t count);
+bool accesses_write_to(const struct accesses *accesses, uint32_t key);
 bool access_equal(const struct access *a, const struct access *b);
 
 /* hold.c */

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 
 #include "description/v4l2-tables.h"
+#include "frames/subdev.h"
 #include "learn/lesson-private.h"
 
 const struct accesses *lesson_accesses(const struct lesson *lesson, const struct record *record)
@@ -13,9 +14,16 @@ const struct accesses *lesson_accesses(const struct lesson *lesson, const struct
 int lesson_mode(const struct lesson *lesson, const struct record *record)
 {
 	for (size_t i = 0; i < lesson->n_modes && !record->is_check && !record->refused; i++)
-		if (lesson->modes[i].number == record->mode && record >= lesson->modes[i].chosen)
+		if (lesson->modes[i].number == record->mode && record >= lesson->modes[i].start)
 			return (int)i;
 	return -1;
+}
+
+const struct record *lesson_first_record(const struct lesson *lesson)
+{
+	const struct record *records = lesson->journal->records;
+
+	return records[1].call == CALL_PROBE ? &records[1] : &records[0];
 }
 
 int64_t lesson_frame_length(const struct lesson *lesson, const struct record *record)
@@ -29,6 +37,14 @@ void accesses_add(struct lesson *lesson, struct accesses *to, const struct acces
 {
 	for (size_t i = 0; i < count; i++)
 		POOL_APPEND(lesson->pool, to->items, to->count, items[i]);
+}
+
+bool accesses_write_to(const struct accesses *accesses, uint32_t key)
+{
+	for (size_t i = 0; i < accesses->count; i++)
+		if (accesses->items[i].kind == ACCESS_WRITE && accesses->items[i].key == key)
+			return true;
+	return false;
 }
 
 /* No two measures of a delay are the same. */
@@ -109,24 +125,32 @@ static bool is_known_code(uint32_t code)
 	return false;
 }
 
-/* A mode counts if it has started. Its first start has the defaults. */
+static bool has_mode(const struct lesson *lesson, const struct record *start)
+{
+	for (size_t i = 0; i < lesson->n_modes; i++)
+		if (format_equal(&lesson->modes[i].start->format, &start->format))
+			return true;
+	return false;
+}
+
+/* A mode is learnt from its second start, as a driver may do more at its very first. */
 static void find_modes(struct lesson *lesson)
 {
 	struct journal *journal = lesson->journal;
 	const struct record *chosen = NULL;
-	size_t next = 0;
+	size_t n_starts = 0;
 
 	for (size_t i = 0; i < journal->n_records; i++) {
 		const struct record *record = &journal->records[i];
 
 		if (record->is_check || record->refused)
 			continue;
-		if (record->call == CALL_FORMAT && record->mode >= next) {
+		if (record->call == CALL_FORMAT && (!chosen || record->mode > chosen->mode)) {
 			chosen = record;
-			next = record->mode + 1;
+			n_starts = 0;
 		}
-		if (record->call != CALL_START || !chosen ||
-		    lesson->n_modes == DESCRIPTION_MAX_MODES)
+		if (record->call != CALL_START || !chosen || record->mode != chosen->mode ||
+		    ++n_starts != 2 || has_mode(lesson, record))
 			continue;
 
 		if (is_known_code(record->format.code))
@@ -136,7 +160,6 @@ static void find_modes(struct lesson *lesson)
 			journal_todo(journal,
 				     "formats: the bus code 0x%04x is unknown, and left out",
 				     record->format.code);
-		chosen = NULL;
 	}
 }
 

@@ -23,7 +23,8 @@ static bool is_step_of(const struct lesson *lesson, const struct sample *before,
 		return false;
 	for (size_t i = 0; i < lesson->journal->n_controls; i++)
 		if ((before->record->values[i].value != after->record->values[i].value) !=
-		    (i == control))
+			    (i == control) &&
+		    (i == control || (int)i != lesson->exposure))
 			return false;
 	return true;
 }
@@ -94,18 +95,17 @@ static void find_effect(const struct lesson *lesson, size_t mode, size_t index, 
 static const char *switch_term(struct lesson *lesson, size_t index, size_t control,
 			       struct effect *effect)
 {
-	const char *name = lesson->names[control];
+	const char *name = lesson->names[control], *mask;
 	int64_t bits[DESCRIPTION_MAX_MODES], first_value = effect->range.value;
 
 	for (size_t mode = 0; mode < lesson->n_modes; mode++) {
 		find_effect(lesson, mode, index, control, effect);
 		bits[mode] = MAX(effect->bits[!first_value], 0);
 	}
-	return lesson_printf(
-		lesson, "%s%s * %s", first_value ? "!" : "", name,
-		lesson_per_mode(lesson,
-				lesson_printf(lesson, "r%04x_%s", lesson->moving[index].key, name),
-				bits, true));
+	mask = lesson_per_mode(lesson, lesson_printf(lesson, "r%04x_%s", lesson->moving[index].key, name), bits, true);
+	if (first_value)
+		name = lesson_printf(lesson, "!%s", name);
+	return streq(mask, "1") ? name : lesson_printf(lesson, "%s * %s", name, mask);
 }
 
 /* NULL if a value was not seen. A menu's skipped items never are. */

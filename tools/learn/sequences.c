@@ -109,28 +109,20 @@ static void learn_stop(struct lesson *lesson)
 	add_steps(lesson, &lesson->power_off, *lesson_accesses(lesson, off));
 }
 
-static bool is_written_in(struct accesses accesses, uint32_t key)
-{
-	for (size_t i = 0; i < accesses.count; i++)
-		if (accesses.items[i].kind == ACCESS_WRITE && accesses.items[i].key == key)
-			return true;
-	return false;
-}
-
 static bool is_replaced_by_field(const struct lesson *lesson, const struct accesses *start,
 				 size_t position)
 {
 	const struct access *access = &start->items[position];
+	struct accesses later = part(start, position + 1, start->count);
 	int index = moving_index(lesson, access->key);
 
 	if (access->kind != ACCESS_WRITE)
 		return false;
-	/* Of the holds around the controls, the last write alone leaves a mark. */
+	/* A chip that does not stream needs no hold. One with only a latch may need that. */
 	if (is_hold_register(lesson, access->key))
-		return lesson->hold.count &&
-		       is_written_in(part(start, position + 1, start->count), access->key);
+		return lesson->hold.count > 0;
 	return index >= 0 && lesson->moving[index].is_explained &&
-	       !is_written_in(part(start, position + 1, start->count), access->key);
+	       !accesses_write_to(&later, access->key);
 }
 
 /* Fills the mode's table, and returns how many of its accesses come after the last control. */
@@ -193,7 +185,7 @@ static size_t count_stream_on(struct lesson *lesson, size_t after_fields)
 			continue;
 		if (i < after_fields && after_fields <= MIN(most, STREAM_ON_MAX))
 			return after_fields;
-		if (is_written_in(lesson->stream_off, access->key))
+		if (accesses_write_to(&lesson->stream_off, access->key))
 			return i + 1;
 		if (!last_write)
 			last_write = i + 1;

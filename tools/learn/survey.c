@@ -79,6 +79,12 @@ static struct seen_value get_value(int fd, uint32_t id)
 	struct seen_value seen;
 
 	device_call(fd, VIDIOC_QUERY_EXT_CTRL, &query);
+	/* Some drivers work a negative blanking out in unsigned numbers. */
+	if (query.type == V4L2_CTRL_TYPE_INTEGER) {
+		query.minimum = (int32_t)query.minimum;
+		query.maximum = (int32_t)query.maximum;
+		query.default_value = (int32_t)query.default_value;
+	}
 	seen = (struct seen_value){ query.minimum,
 				    MAX(query.minimum, query.maximum),
 				    (int64_t)MAX(1, query.step),

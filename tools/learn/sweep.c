@@ -99,6 +99,23 @@ static void sweep_control(struct tour *tour, size_t control, bool restart)
 	driver_set(tour->driver, control, range.value);
 }
 
+/* A menu's item may change only some bits, and leave the others as the last item had them. */
+static void sweep_pairs(struct tour *tour, size_t control)
+{
+	struct seen_value range = *present(tour, control);
+
+	if (tour->driver->mode > 0 || seen_value_count(&range) > DESCRIPTION_MAX_MENU)
+		return;
+	for (int64_t from = range.min; from <= range.max; from += range.step) {
+		for (int64_t to = range.min; to < from; to += range.step) {
+			driver_set(tour->driver, control, from);
+			driver_set(tour->driver, control, to);
+			driver_set(tour->driver, control, from);
+		}
+	}
+	driver_set(tour->driver, control, range.value);
+}
+
 /* An exposure register may count from the end of the frame, and needs a long one to fill up. */
 static void sweep_exposure_in_other_frames(struct tour *tour)
 {
@@ -153,6 +170,7 @@ static void sweep_mode(struct tour *tour)
 	uint64_t done = 0;
 
 	set_all(tour, false);
+	start_and_stop(tour);
 	if (!driver_start(driver))
 		return;
 	if (driver->mode == 0)
@@ -161,6 +179,8 @@ static void sweep_mode(struct tour *tour)
 		if (!is_settable(tour, (int)i))
 			continue;
 		sweep_control(tour, i, false);
+		sweep_pairs(tour, i);
+
 		/* Not every driver grabs a control that it refuses to change during a stream. */
 		if (!driver_state(driver)->refused)
 			done |= UINT64_C(1) << i;
@@ -170,8 +190,7 @@ static void sweep_mode(struct tour *tour)
 
 	set_all(tour, false);
 	for (int i = 0; i < (int)n_controls; i++)
-		if (!(done >> i & 1) && !is_flip(tour, i) &&
-		    is_settable(tour, i))
+		if (!(done >> i & 1) && !is_flip(tour, i) && is_settable(tour, i))
 			sweep_control(tour, i, true);
 	start_with_each_flip(tour);
 }
@@ -203,10 +222,10 @@ static void list_modes(struct tour *tour)
 
 	for (size_t i = 0; i < count; i++)
 		add_mode(tour, &listed[i]);
-	if (count)
-		return;
 	add_mode(tour, &first);
-	journal_todo(tour->journal, "modes: the driver lists no sizes, so this is its present one");
+	if (!count)
+		journal_todo(tour->journal,
+			     "modes: the driver lists no sizes, so this is its present one");
 }
 
 static void check_mode(struct tour *tour)
@@ -219,7 +238,8 @@ static void check_mode(struct tour *tour)
 	for (int i = 0; i < CHECK_SETS && n_controls; i++) {
 		int control = (int)((size_t)random() % n_controls);
 
-		if (is_settable(tour, control))
+		/* Even where a driver lets it, a flip in a stream would change the format. */
+		if (!is_flip(tour, control) && is_settable(tour, control))
 			driver_set(tour->driver, control, draw(present(tour, control)));
 	}
 	driver_stop(tour->driver);

@@ -209,10 +209,8 @@ static bool flips_change_order(const struct lesson *lesson)
 /* The mode that the driver had when it was first seen. */
 static size_t first_mode(const struct lesson *lesson)
 {
-	const struct record *first = lesson->journal->records;
+	const struct record *first = lesson_first_record(lesson);
 
-	if (first[1].call == CALL_PROBE)
-		first++;
 	for (size_t i = 0; i < lesson->n_modes; i++) {
 		const struct record *start = lesson->modes[i].start;
 
@@ -243,12 +241,28 @@ static void write_formats(const struct lesson *lesson, FILE *out)
 		fputs("flips_change_order = false;\n", out);
 }
 
-static void write_fields(const struct lesson *lesson, FILE *out)
+/* A variable that tells in which modes the driver writes the register, or "1" for all. */
+static const char *modes_that_write(struct lesson *lesson, size_t index)
+{
+	int64_t is_written[DESCRIPTION_MAX_MODES] = {};
+
+	for (size_t i = 0; i < lesson->n_samples; i++)
+		is_written[lesson->samples[i].mode] |= lesson->samples[i].written[index];
+	return lesson_per_mode(lesson, lesson_printf(lesson, "uses_r%04x", lesson->moving[index].key),
+			       is_written, false);
+}
+
+static void write_fields(struct lesson *lesson, FILE *out)
 {
 	fputs("\nfields = \"\n", out);
-	for (size_t i = 0; i < lesson->n_moving; i++)
-		if (lesson->fields[i])
+	for (size_t i = 0; i < lesson->n_moving; i++) {
+		const char *condition = lesson->fields[i] ? modes_that_write(lesson, i) : NULL;
+
+		if (condition && streq(condition, "1"))
 			fprintf(out, "\t%s\n", lesson->fields[i]);
+		else if (condition)
+			fprintf(out, "\tif %s; %s; end\n", condition, lesson->fields[i]);
+	}
 	fputs("\";\n", out);
 
 	if (!lesson->n_lookups)
