@@ -88,22 +88,27 @@ static void remember_settings(struct driver *driver)
 		   sizeof(driver->autosuspend_ms));
 }
 
-/* Each start is to be a cold one. A driver that keeps the power on is noticed by the learning. */
-static void power_off(const struct driver *driver)
+/* Each start is to be a cold one. A driver that keeps the power on is not waited for again. */
+static void power_off(struct driver *driver)
 {
-	uint64_t deadline_us = clock_now_us() + POWER_OFF_TIMEOUT_US;
 	const char *path = driver->wiring.path;
+	uint64_t began_us = clock_now_us();
 	char status[16] = "";
 
 	sysfs_write(path, "power/control", "auto");
-	while (sysfs_read(path, "power/runtime_status", status, sizeof(status)) >= 0 &&
-	       !streq(status, "suspended") && !streq(status, "unsupported") &&
-	       clock_now_us() < deadline_us)
-		clock_sleep_us(POWER_OFF_POLL_US);
+	while (!driver->stays_on &&
+	       sysfs_read(path, "power/runtime_status", status, sizeof(status)) >= 0 &&
+	       !streq(status, "suspended") && !streq(status, "unsupported")) {
+		uint64_t waited_us = clock_now_us() - began_us;
+
+		driver->stays_on = waited_us > POWER_OFF_TIMEOUT_US;
+		clock_sleep_us(POWER_OFF_POLL_US + waited_us / 16);
+	}
 }
 
-static void take_power(const struct driver *driver)
+static void take_power(struct driver *driver)
 {
+	driver->stays_on = false;
 	sysfs_write(driver->wiring.path, "power/autosuspend_delay_ms", "0");
 	power_off(driver);
 }

@@ -18,6 +18,7 @@ struct driver {
 	struct tracer tracer;
 	int fd;
 	uint32_t pad;
+	bool stays_on;
 
 	size_t mode; /* this and the next: for the records to come */
 	bool is_check;
