@@ -143,7 +143,7 @@ static void decode_values(struct pool *pool, const struct bus *bus, enum access_
 			  struct accesses *accesses)
 {
 	for (size_t at = 0; at + bus->value_bytes <= size; at += bus->value_bytes) {
-		struct access access = { kind, (*page << 8 | address) % KEY_COUNT,
+		struct access access = { kind, bus_key(*page, address),
 					 big_endian(bytes + at, bus->value_bytes), at > 0 };
 
 		if (kind == ACCESS_WRITE && (int)address == bus->page_register) {

@@ -8,6 +8,11 @@
 #define KEY_COUNT 0x10000
 #define NOT_WRITTEN (-1)
 
+static inline uint32_t bus_key(uint32_t page, uint32_t address)
+{
+	return (page << 8 | address) % KEY_COUNT;
+}
+
 /* A member that is 0, or -1 for the page, is left to bus_guess(). */
 struct bus {
 	size_t address_bytes;

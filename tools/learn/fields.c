@@ -17,7 +17,8 @@ struct field {
 struct search {
 	struct lesson *lesson;
 	struct point *points; /* room for every sample */
-	bool is_lenient; /* it passes over what a change of another control has written */
+	/* Some drivers write a wrong exposure with a new blanking. This passes over those writes. */
+	bool is_lenient;
 };
 
 static size_t register_at(const struct field *field, size_t significance)
@@ -63,8 +64,7 @@ static size_t gather(const struct search *search, const struct field *field, siz
 		bool is_whole = sample->mode == mode && sample->record->call == call;
 		int64_t y = 0;
 
-		if (search->is_lenient && call == CALL_SET &&
-		    sample->record->control != field->control)
+		if (search->is_lenient && (int)field->control == lesson->exposure && call == CALL_SET && sample->record->control != field->control)
 			continue;
 
 		for (size_t i = field->count; is_whole && i--;) {

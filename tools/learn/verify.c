@@ -12,33 +12,57 @@ struct check {
 	struct lesson *lesson;
 	struct sensor *sensor;
 	int32_t theirs[KEY_COUNT], ours[KEY_COUNT];
+	uint16_t defaults[KEY_COUNT]; /* what the driver has read before it wrote */
 	uint32_t page;
 	const char **subjects; /* each is listed once */
 	size_t n_subjects;
 	bool differs; /* after the present call */
 };
 
-static void store(const struct accesses *accesses, int32_t *image)
+static void store_theirs(struct check *check, const struct accesses *accesses)
 {
-	for (size_t i = 0; i < accesses->count; i++)
-		if (accesses->items[i].kind == ACCESS_WRITE)
-			image[accesses->items[i].key] = (int32_t)accesses->items[i].value;
+	for (const struct access *access = accesses->items;
+	     access < accesses->items + accesses->count; access++) {
+		if (access->kind == ACCESS_WRITE)
+			check->theirs[access->key] = (int32_t)access->value;
+		else if (access->kind == ACCESS_READ && check->theirs[access->key] == NOT_WRITTEN)
+			check->defaults[access->key] = access->value;
+	}
+}
+
+static void store_ours(struct check *check, const struct plan *plan, size_t index)
+{
+	uint8_t message[PLAN_ADDRESS_MAX + PLAN_VALUE_MAX];
+	struct accesses accesses = {};
+
+	bus_decode_write(check->lesson->pool, check->lesson->bus, message,
+			 plan_encode(plan, index, 1, message), &check->page, &accesses);
+	for (size_t i = 0; i < accesses.count; i++)
+		if (accesses.items[i].kind == ACCESS_WRITE)
+			check->ours[accesses.items[i].key] = (int32_t)accesses.items[i].value;
+	pool_free(check->lesson->pool, accesses.items);
+}
+
+/* A learnt description reads one register at a time. */
+static void answer_read(const struct check *check, const struct plan_op *op)
+{
+	uint32_t key = bus_key(check->page, op->address);
+	uint32_t value = check->defaults[key];
+
+	if (check->ours[key] != NOT_WRITTEN)
+		value = check->ours[key];
+	for (size_t i = op->length; i--; value >>= 8)
+		op->buffer[i] = value & UINT8_MAX;
 }
 
 static int run_plan(void *userdata, const struct plan *plan, struct error *error)
 {
-	struct check *check = userdata;
-	struct accesses accesses = {};
-
 	for (size_t i = 0; i < plan->n_ops; i++) {
-		uint8_t message[PLAN_ADDRESS_MAX + PLAN_VALUE_MAX];
-
 		if (plan->ops[i].kind == PLAN_WRITE)
-			bus_decode_write(check->lesson->pool, check->lesson->bus, message,
-					 plan_encode(plan, i, 1, message), &check->page, &accesses);
+			store_ours(userdata, plan, i);
+		else if (plan->ops[i].kind == PLAN_READ)
+			answer_read(userdata, &plan->ops[i]);
 	}
-	store(&accesses, check->ours);
-	pool_free(check->lesson->pool, accesses.items);
 	return 0;
 }
 
@@ -128,7 +152,6 @@ static int start(struct check *check, const struct record *record, struct error 
 	int r;
 
 	sensor_power_off(check->sensor, NULL);
-	memset(check->theirs, NOT_WRITTEN, sizeof(check->theirs));
 	memset(check->ours, NOT_WRITTEN, sizeof(check->ours));
 	check->page = 0;
 
@@ -156,10 +179,12 @@ static void replay(struct check *check, struct lesson_result *result)
 			continue;
 
 		if (record->call == CALL_START)
+			memset(check->theirs, NOT_WRITTEN, sizeof(check->theirs));
+		store_theirs(check, lesson_accesses(check->lesson, record));
+		if (record->call == CALL_START)
 			r = start(check, record, &error);
 		else
 			r = set_controls(check, record, &error);
-		store(lesson_accesses(check->lesson, record), check->theirs);
 
 		check->differs = false;
 		if (r < 0) {
