@@ -64,7 +64,8 @@ static size_t gather(const struct search *search, const struct field *field, siz
 		bool is_whole = sample->mode == mode && sample->record->call == call;
 		int64_t y = 0;
 
-		if (search->is_lenient && (int)field->control == lesson->exposure && call == CALL_SET && sample->record->control != field->control)
+		if (search->is_lenient && (int)field->control == lesson->exposure &&
+		    call == CALL_SET && sample->record->control != field->control)
 			continue;
 
 		for (size_t i = field->count; is_whole && i--;) {

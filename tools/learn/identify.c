@@ -94,10 +94,9 @@ static bool take_from_peek(struct lesson *lesson, const struct accesses *peek)
 	for (size_t i = 0; i < peek->count;) {
 		struct id id = {};
 
-		while (extend(lesson->bus, &id, &peek->items[i]) && ++i < peek->count &&
-		       peek->items[i].continues)
-			continue;
-		i += !id.bytes;
+		do
+			extend(lesson->bus, &id, &peek->items[i++]);
+		while (i < peek->count && peek->items[i].continues);
 		if (is_ever_written(lesson, id.key) || is_ever_written(lesson, id.key + 1))
 			continue;
 		if (is_in_name(lesson->journal->model, id.value)) {

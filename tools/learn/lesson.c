@@ -72,7 +72,7 @@ const char *lesson_per_mode(struct lesson *lesson, const char *name, const int64
 static const char *formula_part(struct lesson *lesson, const char *name, const char *part,
 				const struct formula *formulas, size_t offset, bool is_hex)
 {
-	int64_t values[DESCRIPTION_MAX_MODES];
+	int64_t values[DESCRIPTION_MAX_MODES] = {};
 
 	for (size_t i = 0; i < lesson->n_modes; i++)
 		memcpy(&values[i], (const char *)&formulas[i] + offset, sizeof(*values));

@@ -102,7 +102,9 @@ static const char *switch_term(struct lesson *lesson, size_t index, size_t contr
 		find_effect(lesson, mode, index, control, effect);
 		bits[mode] = MAX(effect->bits[!first_value], 0);
 	}
-	mask = lesson_per_mode(lesson, lesson_printf(lesson, "r%04x_%s", lesson->moving[index].key, name), bits, true);
+	mask = lesson_per_mode(lesson,
+			       lesson_printf(lesson, "r%04x_%s", lesson->moving[index].key, name),
+			       bits, true);
 	if (first_value)
 		name = lesson_printf(lesson, "!%s", name);
 	return streq(mask, "1") ? name : lesson_printf(lesson, "%s * %s", name, mask);
@@ -154,7 +156,7 @@ static bool follows(const struct lesson *lesson, size_t index, size_t control,
 static void explain(struct lesson *lesson, size_t index, struct effect *effect)
 {
 	const char *name = bus_register_name(lesson->pool, lesson->bus, lesson->moving[index].key);
-	int64_t bases[DESCRIPTION_MAX_MODES];
+	int64_t bases[DESCRIPTION_MAX_MODES] = {};
 	const char *base, *terms = "";
 
 	for (size_t mode = 0; mode < lesson->n_modes; mode++)

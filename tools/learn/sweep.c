@@ -260,6 +260,7 @@ int sweep(struct driver *driver)
 
 	set_all(&tour, false);
 	list_modes(&tour);
+	assert(tour.n_modes > 0);
 	for (size_t i = 0; i < tour.n_modes && !driver->failure; i++) {
 		progress_show("Watching mode %zu of %zu, %s", i + 1, tour.n_modes,
 			      format_name(&tour.modes[i]).text);

@@ -248,7 +248,8 @@ static const char *modes_that_write(struct lesson *lesson, size_t index)
 
 	for (size_t i = 0; i < lesson->n_samples; i++)
 		is_written[lesson->samples[i].mode] |= lesson->samples[i].written[index];
-	return lesson_per_mode(lesson, lesson_printf(lesson, "uses_r%04x", lesson->moving[index].key),
+	return lesson_per_mode(lesson,
+			       lesson_printf(lesson, "uses_r%04x", lesson->moving[index].key),
 			       is_written, false);
 }
 
