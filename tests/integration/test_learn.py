@@ -142,7 +142,7 @@ def test_formulas_lookups_pages_and_the_hold(learn, chips, tmp_path):
     chip.do("page", 0xfd, 0xff)
     chip.do("mode", "640x240")
     assert chip.cold_start()[:4] == ["P avdd 1", "D 1500", "P reset 0", "D 8000"]
-    assert chip["test_pattern"]["menu"] == ["Off", "Bars_; init = _0x10 1", "Noise_"]
+    assert chip["test_pattern"]["menu"] == [*PATTERNS[:2], "Noise_"]
     assert byte_writes(chip.set(vertical_blanking=760, exposure=994, analogue_gain=5)) == [
         (0x17f, 1), (0x105, 0x03), (0x106, 0xe8), (0x110, 6), (0x111, 0), (0x124, 0x37), (0x17f, 0)]
     assert chip["exposure"]["max"] == 994

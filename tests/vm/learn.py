@@ -16,12 +16,15 @@ from lib.boards import BOARDS
 
 OUT = Path("/out/learn")
 TIMEOUT_S = 300
+# With these drivers the kernel fails: one divides by zero in its 10-bit mode, and one warns.
+UNFIT = ("imx283", "mt9v111")
 
 
 def first_boards():
     first = {}
     for name, model in BOARDS.items():
-        first.setdefault(model.intree, name)
+        if model.intree not in UNFIT:
+            first.setdefault(model.intree, name)
     return list(first.values())
 
 
@@ -30,26 +33,23 @@ def learn(board, name, number):
     camera = board.add_camera(name, driver="intree", rotation=0, name=f"cam{number}",
                               bus=board.add_bus(f"bus{number}", number=10 + number))
     lanes = camera.model.lanes
-    # This driver switches its rails off as it leaves, even if they are off, and the kernel warns.
-    rebind = [] if name == "ov8856" else ["--rebind"]
+    # A driver that never switches off shows its power sequence only as it probes.
+    rebind = ["--rebind"] if camera.model.keeps else []
     result = subprocess.run(
         ["camsensorctl", "learn", camera.subdev_node(), *rebind, "--seed=1",
          f"--lanes={lanes}" if lanes else "--bus-type=parallel",
          "-o", OUT / f"{name}.conf", "--journal", OUT / f"{name}.journal"],
         capture_output=True, text=True, timeout=TIMEOUT_S)
     print(f"{name}:", *result.stdout.splitlines()[1:2], result.stderr.strip())
-    return result.returncode >= 0
 
 
 def main(names):
     OUT.mkdir(exist_ok=True)
     run("mount", "-t", "tracefs", "tracefs", "/sys/kernel/tracing")
-    board, may_clear = Board(), True
+    board = Board()
     for number, name in enumerate(names):
-        # After an oops a driver holds its locks for good, and its board has to stay.
-        may_clear &= learn(board, name, number)
-        if may_clear:
-            board.clear()
+        learn(board, name, number)
+        board.clear()
 
 
 if __name__ == "__main__":

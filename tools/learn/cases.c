@@ -60,32 +60,39 @@ static void gather(struct lesson *lesson, struct cases *cases)
 		if (case_of(cases, sample) == cases->count)
 			continue;
 		steps = &cases->steps[sample->mode][case_of(cases, sample)];
-		*steps = writes_and_delays(lesson, sample->record);
+		if (!steps->count)
+			*steps = writes_and_delays(lesson, sample->record);
 		for (size_t i = 0; i < steps->count; i++)
 			cases->reads |= read_first(lesson_accesses(lesson, sample->record),
 						   steps->items[i].key) != NOT_WRITTEN;
 	}
 }
 
-/* The bits that one value has always left as it found them. None if it does not read them. */
+/*
+ * The bits that one value has always left as it found them. None if it does not read them. A bit
+ * that another value changes has to have been found both ways.
+ */
 static uint32_t kept_bits(const struct lesson *lesson, const struct cases *cases, size_t index,
 			  uint32_t key)
 {
-	uint32_t kept = (1U << 8 * lesson->bus->value_bytes) - 1;
+	uint32_t all = (1U << 8 * lesson->bus->value_bytes) - 1;
+	uint32_t changed = 0, changed_by_any = 0, ones = 0, zeros = 0;
 	int moving = moving_index(lesson, key);
 
 	for (const struct sample *sample = lesson->samples;
-	     sample < lesson->samples + lesson->n_samples; sample++) {
-		int32_t before;
+	     sample < lesson->samples + lesson->n_samples && moving >= 0; sample++) {
+		int32_t before = read_first(lesson_accesses(lesson, sample->record), key);
 
+		if (case_of(cases, sample) == cases->count || before == NOT_WRITTEN)
+			continue;
+		changed_by_any |= before ^ sample->values[moving];
 		if (case_of(cases, sample) != index)
 			continue;
-		before = read_first(lesson_accesses(lesson, sample->record), key);
-		if (before == NOT_WRITTEN || moving < 0)
-			return 0;
-		kept &= ~(uint32_t)(before ^ sample->values[moving]);
+		changed |= before ^ sample->values[moving];
+		ones |= before;
+		zeros |= ~before & all;
 	}
-	return kept;
+	return (ones | zeros) & ~changed & (~changed_by_any | (ones & zeros));
 }
 
 static bool has_same_registers(const struct accesses *a, const struct accesses *b)

@@ -5,6 +5,9 @@
 #include "description/v4l2-tables.h"
 #include "learn/lesson-private.h"
 
+/* Any line goes through two. */
+#define POINTS_MIN 3
+
 enum bound {
 	BOUND_MIN,
 	BOUND_MAX,
@@ -52,19 +55,24 @@ static int64_t bound_of(const struct record *record, size_t control, enum bound 
 	return bounds[bound];
 }
 
-/* A driver may work a range out only when the blanking is set, so only such calls count. */
+/*
+ * A driver may work a range out only when the blanking is set, and not even always then. So only
+ * those calls count that have set the blanking and moved the bound.
+ */
 static size_t gather(struct lesson *lesson, size_t mode, size_t control, enum bound bound,
 		     struct point *points)
 {
 	size_t count = 0;
 
-	for (size_t i = 0; i < lesson->journal->n_records; i++) {
+	for (size_t i = 1; i < lesson->journal->n_records; i++) {
 		const struct record *record = &lesson->journal->records[i];
+		int64_t value = bound_of(record, control, bound);
 
 		if (record->call == CALL_SET && (int)record->control == lesson->vblank &&
-		    lesson_mode(lesson, record) == (int)mode)
-			points[count++] = (struct point){ lesson_frame_length(lesson, record),
-							  bound_of(record, control, bound) };
+		    lesson_mode(lesson, record) == (int)mode &&
+		    value != bound_of(record - 1, control, bound))
+			points[count++] =
+				(struct point){ lesson_frame_length(lesson, record), value };
 	}
 	return count;
 }
@@ -88,20 +96,23 @@ static int64_t drop_highest(struct point *points, size_t *count)
 static bool fit_bound(struct point *points, size_t count, enum bound bound, struct formula *formula,
 		      int64_t *ceiling)
 {
+	size_t all = count;
 	struct formula line;
 	int64_t highest;
 
 	if (formula_fits(formula, points, count))
 		return true;
-	if (formula_find_line(points, count, &line)) {
+	if (count >= POINTS_MIN && formula_find_line(points, count, &line)) {
 		*formula = line;
 		return true;
 	}
 
 	highest = drop_highest(points, &count);
 	/* The engine keeps a default within the range by itself. */
+	if (bound == BOUND_DEFAULT && count + 1 == all)
+		return true;
 	if (bound == BOUND_DEFAULT || !count) {
-		formula->offset = count ? formula->offset : highest;
+		formula->offset = highest;
 		return true;
 	}
 	if (!formula_find_line(points, count, &line))
@@ -225,6 +236,16 @@ static bool goes_without_saying(const struct lesson *lesson, size_t control, enu
 	}
 }
 
+/* Whether a new format has left the exposure's limit as the mode's default blanking gives it. */
+static bool has_default_limit(const struct lesson *lesson, const struct record *record)
+{
+	for (size_t i = 0; i < lesson->n_modes && lesson->exposure >= 0; i++)
+		if (lesson->modes[i].number == record->mode)
+			return record->values[lesson->exposure].max ==
+			       lesson->modes[i].start->values[lesson->exposure].max;
+	return false;
+}
+
 /* Before each change of mode, the sweep leaves every control at a random value. */
 static bool outlasts_mode(const struct lesson *lesson, size_t control, bool usually)
 {
@@ -238,6 +259,8 @@ static bool outlasts_mode(const struct lesson *lesson, size_t control, bool usua
 		if (record->call != CALL_FORMAT || kept == after->def ||
 		    record->format.height == record[-1].format.height)
 			continue;
+		if ((int)control == lesson->vblank && has_default_limit(lesson, record))
+			return false;
 		if (after->value == (usually ? after->def : kept))
 			return !usually;
 	}
@@ -294,6 +317,8 @@ static void write_flags(struct lesson *lesson, size_t control, FILE *out)
 	if (first->start->values[control].flags & V4L2_CTRL_FLAG_GRABBED &&
 	    !(is_flip && lesson->flips_change_order))
 		fputs("\t\twhile_streaming = false;\n", out);
+	else if (lesson->journal->controls[control].id == V4L2_CID_WIDE_DYNAMIC_RANGE)
+		fputs("\t\twhile_streaming = true;\n", out);
 	if (outlasts_mode(lesson, control, usually_kept) != usually_kept)
 		fprintf(out, "\t\tkeep = %s;\n", usually_kept ? "false" : "true");
 	if (first->start->values[control].flags & V4L2_CTRL_FLAG_INACTIVE)

@@ -319,9 +319,6 @@ bool driver_start(struct driver *driver)
 		r = video_prepare(&pipeline->video, false, &why);
 	if (!begin(driver))
 		return false;
-	/* Held on from here to driver_stop(), so that the receiver's work is no part of the switching. */
-	sysfs_write(driver->wiring.path, "power/control", "on");
-
 	if (r >= 0)
 		r = video_start(&pipeline->video, false, &why);
 	end(driver, (struct record){ CALL_START, .refused = r < 0 });
@@ -339,6 +336,8 @@ void driver_stop(struct driver *driver)
 {
 	struct pipeline *pipeline = &driver->source.pipeline;
 
+	/* Held on, so that the stop and the power-off are two calls. */
+	sysfs_write(driver->wiring.path, "power/control", "on");
 	if (begin(driver)) {
 		device_call(pipeline->video.fd, VIDIOC_STREAMOFF, &pipeline->video.type);
 		end(driver, (struct record){ CALL_STOP });

@@ -98,7 +98,7 @@ static void add_sample(struct lesson *lesson, const struct record *record, size_
 void learn_samples(struct lesson *lesson)
 {
 	uint8_t *marks = pool_alloc(lesson->pool, KEY_COUNT);
-	bool is_streaming = false;
+	bool is_streaming = false, is_in_doubt = false;
 
 	mark_registers(lesson, marks);
 	for (uint32_t key = 0; key < KEY_COUNT; key++) {
@@ -113,9 +113,13 @@ void learn_samples(struct lesson *lesson)
 	}
 
 	for (size_t i = 0; i < lesson->journal->n_records; i++) {
-		int mode = sample_mode(lesson, &lesson->journal->records[i], &is_streaming);
+		const struct record *record = &lesson->journal->records[i];
+		int mode = sample_mode(lesson, record, &is_streaming);
 
-		if (mode >= 0)
-			add_sample(lesson, &lesson->journal->records[i], mode);
+		/* A driver may go on with a value that it has refused, until it is given another. */
+		if (record->call == CALL_SET && (int)record->control == lesson->vblank)
+			is_in_doubt = record->refused;
+		if (mode >= 0 && (!is_in_doubt || record->call == CALL_START))
+			add_sample(lesson, record, mode);
 	}
 }

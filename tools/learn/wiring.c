@@ -9,7 +9,7 @@
 #include <sys/sysmacros.h>
 #include <sys/utsname.h>
 
-#include "frames/graph.h"
+#include "hw/graph.h"
 #include "hw/sysfs.h"
 
 #define CLOCK_SUMMARY "/sys/kernel/debug/clk/clk_summary"

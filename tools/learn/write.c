@@ -10,11 +10,14 @@
 
 const char *plain_text(struct lesson *lesson, const char *text)
 {
-	char *plain = pool_strndup(lesson->pool, text, DESCRIPTION_COMPATIBLE_SIZE - 1);
+	size_t length = strnlen(text, DESCRIPTION_COMPATIBLE_SIZE - 1);
+	char *plain = pool_bytes(lesson->pool, 2 * length + 1), *end = plain;
 
-	for (char *c = plain; *c; c++)
-		if (!isprint((unsigned char)*c) || strchr("\"\\", *c))
-			*c = '_';
+	for (size_t i = 0; i < length; i++) {
+		if (text[i] == '"' || text[i] == '\\')
+			*end++ = '\\';
+		*end++ = isprint((unsigned char)text[i]) ? text[i] : '_';
+	}
 	return plain;
 }
 
@@ -334,6 +337,25 @@ static void write_timing(struct lesson *lesson, const struct learnt_mode *mode, 
 		journal_todo(lesson->journal, "frame_rates: the tables are those of one rate");
 }
 
+/* A driver may move the crop by a pixel, to keep the Bayer order under a flip. */
+static const char *spell_crop_edge(struct lesson *lesson, size_t mode, bool is_top)
+{
+	const struct record *start = lesson->modes[mode].start;
+	int flip = is_top ? lesson->vflip : lesson->hflip;
+	int32_t edges[2];
+
+	edges[0] = edges[1] = is_top ? start->crop.top : start->crop.left;
+	for (size_t i = 0; i < lesson->n_samples; i++) {
+		const struct record *record = lesson->samples[i].record;
+
+		if (lesson->samples[i].mode == mode && record->call == CALL_START)
+			edges[is_on(record, flip)] = is_top ? record->crop.top : record->crop.left;
+	}
+	if (flip < 0 || edges[0] == edges[1])
+		return lesson_printf(lesson, "%d", edges[0]);
+	return lesson_printf(lesson, "\"%s ? %d : %d\"", lesson->names[flip], edges[1], edges[0]);
+}
+
 static void write_mode(struct lesson *lesson, size_t index, FILE *out)
 {
 	const struct learnt_mode *mode = &lesson->modes[index];
@@ -342,10 +364,10 @@ static void write_mode(struct lesson *lesson, size_t index, FILE *out)
 	fprintf(out, "%s\n\t{\n\t\tname = \"%s\";\n", index ? "," : "", mode_name(lesson, index));
 	fprintf(out, "\t\tsize = [%u, %u];\n", start->format.width, start->format.height);
 	fprintf(out, "\t\tformats = \"%s\";\n", format_of(lesson, start));
-	if (has_pixel_array(lesson->journal) && start->crop.width) {
-		write_rect("\t\tcrop", &start->crop, out);
-		fputc('\n', out);
-	}
+	if (has_pixel_array(lesson->journal) && start->crop.width)
+		fprintf(out, "\t\tcrop = (%s, %s, %u, %u);\n",
+			spell_crop_edge(lesson, index, false), spell_crop_edge(lesson, index, true),
+			start->crop.width, start->crop.height);
 	write_timing(lesson, mode, out);
 	if (index)
 		write_variables(lesson, index, "\t\t", out);
