@@ -6,7 +6,6 @@ it needs no allowance. It *agrees* if each value is either the driver's, or the 
 description is allowed to have, or one of those that passes() names.
 """
 
-import os
 import sys
 from contextlib import ExitStack, closing
 from pathlib import Path
@@ -17,8 +16,6 @@ from harness import TOP
 from . import recording, traffic
 from .engine import BareCamera
 from .replay import Replay
-
-RECORDINGS = Path(os.environ.get("CAMSENSOR_RECORDINGS", TOP / "tests/recordings"))
 
 
 def passes(subject, theirs, ours, allowances):
@@ -38,7 +35,7 @@ def differences(path, stack):
         chip.do("state")
         return chip
 
-    found = recording.loads((RECORDINGS / f"{path.stem}.txt").read_text())
+    found = recording.loads((TOP / f"tests/recordings/{path.stem}.txt").read_text())
     # A shipped description may know of a hold that the driver never uses. The bus does not show it.
     hold = found.board["hold"]
     if hold and not any(event.what == hold[0] for step in found.steps if step.call[0] == "set"

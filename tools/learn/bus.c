@@ -229,8 +229,8 @@ static bool is_delay(const struct journal *journal, const struct bus *bus,
 		return gap_us / END_FACTOR >= bus->shortest_delay_us;
 
 	/* A power sequence may need a wait too short to tell, so it keeps each gap. */
-	if (record->call == CALL_START && event[-1].kind == EVENT_ROLE &&
-	    !is_supply(journal, event))
+	if ((record->call == CALL_START || record->call == CALL_POWER_OFF) &&
+	    event[-1].kind == EVENT_ROLE && !is_supply(journal, event))
 		return gap_us > 0;
 	return gap_us >= bus->shortest_delay_us;
 }

@@ -27,26 +27,30 @@ static struct accesses writes_and_delays(struct lesson *lesson, const struct rec
 	return kept;
 }
 
-/* What the call read from this register before it wrote it, or NOT_WRITTEN. */
-static int32_t read_first(const struct accesses *accesses, uint32_t key)
+/* What the call read from this register before it last wrote it, or NOT_WRITTEN. */
+static int32_t read_before(const struct accesses *accesses, uint32_t key)
 {
+	int32_t read = NOT_WRITTEN, before = NOT_WRITTEN;
+
 	for (const struct access *access = accesses->items;
-	     access < accesses->items + accesses->count; access++)
-		if (access->key == key && access->kind == ACCESS_READ)
-			return accesses_write_to(accesses, key) ? (int32_t)access->value :
-								  NOT_WRITTEN;
-		else if (access->key == key && access->kind == ACCESS_WRITE)
-			break;
-	return NOT_WRITTEN;
+	     access < accesses->items + accesses->count; access++) {
+		if (access->key == key && access->kind == ACCESS_READ) {
+			read = (int32_t)access->value;
+		} else if (access->key == key && access->kind == ACCESS_WRITE) {
+			before = read;
+			read = NOT_WRITTEN;
+		}
+	}
+	return before;
 }
 
-/* The index of the value that the sample's call has set, or else cases->count. */
+/* The index of the value that the sample's call has set or started with, or else cases->count. */
 static size_t case_of(const struct cases *cases, const struct sample *sample)
 {
 	const struct record *record = sample->record;
 	int64_t value = record->values[cases->control].value;
 
-	if (record->call != CALL_SET || record->control != cases->control)
+	if (record->call == CALL_SET && record->control != cases->control)
 		return cases->count;
 	return MIN((uint64_t)((value - cases->range.min) / cases->range.step), cases->count);
 }
@@ -57,14 +61,14 @@ static void gather(struct lesson *lesson, struct cases *cases)
 	     sample < lesson->samples + lesson->n_samples; sample++) {
 		struct accesses *steps;
 
-		if (case_of(cases, sample) == cases->count)
+		if (sample->record->call != CALL_SET || case_of(cases, sample) == cases->count)
 			continue;
 		steps = &cases->steps[sample->mode][case_of(cases, sample)];
 		if (!steps->count)
 			*steps = writes_and_delays(lesson, sample->record);
 		for (size_t i = 0; i < steps->count; i++)
-			cases->reads |= read_first(lesson_accesses(lesson, sample->record),
-						   steps->items[i].key) != NOT_WRITTEN;
+			cases->reads |= read_before(lesson_accesses(lesson, sample->record),
+						    steps->items[i].key) != NOT_WRITTEN;
 	}
 }
 
@@ -81,9 +85,11 @@ static uint32_t kept_bits(const struct lesson *lesson, const struct cases *cases
 
 	for (const struct sample *sample = lesson->samples;
 	     sample < lesson->samples + lesson->n_samples && moving >= 0; sample++) {
-		int32_t before = read_first(lesson_accesses(lesson, sample->record), key);
+		int32_t before = NOT_WRITTEN;
 
-		if (case_of(cases, sample) == cases->count || before == NOT_WRITTEN)
+		if (case_of(cases, sample) < cases->count)
+			before = read_before(lesson_accesses(lesson, sample->record), key);
+		if (before == NOT_WRITTEN)
 			continue;
 		changed_by_any |= before ^ sample->values[moving];
 		if (case_of(cases, sample) != index)
