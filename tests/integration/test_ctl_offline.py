@@ -167,9 +167,9 @@ def test_explain_takes_the_board_from_a_camera_file(ctl, tmp_path):
     (["se"], ["set-mode", "set"]),
     (["registers", "d"], ["dump", "diff"]),
     (["capture", "--dr"], ["--dry-run"]),
-    (["--data-dir", DATA_DIR, "edit", "imx21"], ["imx219"]),
+    (["--data-dir", DATA_DIR, "edit", "imx21"], ["imx214", "imx219"]),
     (["explain", "--la"], ["--lanes"]),
-    (["--data-dir", DATA_DIR, "explain", "imx21"], ["imx219"]),
+    (["--data-dir", DATA_DIR, "explain", "imx21"], ["imx214", "imx219"]),
 ])
 def test_completion(words, offered):
     script = ('. "$0"; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); '
