@@ -61,7 +61,8 @@ def mutations(name, text):
             for change in LIMIT_CHANGES[key]:
                 yield Mutation(name, "limit", f"{key} {change}", start, end,
                                f'"({value}) {change}"')
-        elif text[start] == '"' and (key in STEP_KEYS or group in STEP_GROUPS):
+        elif text[start] == '"' and group != "registers" and (key in STEP_KEYS or
+                                                              group in STEP_GROUPS):
             for statement in STATEMENT.finditer(text, start + 1, end - 1):
                 if statement["step"]:
                     for kind, how, new in damage_step(key, statement["step"]):
