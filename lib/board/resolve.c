@@ -146,6 +146,15 @@ static int add_usual_lens(struct resolver *resolver, const struct description *s
 	return add_accessory(resolver, &file->lens, DESCRIPTION_LENS, &resolver->setup->lens);
 }
 
+/* An id of 0 is what most chips have in most registers. */
+static bool has_telling_id(const struct description *description)
+{
+	for (size_t i = 0; i < description->n_ids; i++)
+		if (description->ids[i].value)
+			return true;
+	return false;
+}
+
 static int add_candidate(struct resolver *resolver, const char *name,
 			 const struct camera_candidate *listed)
 {
@@ -161,7 +170,7 @@ static int add_candidate(struct resolver *resolver, const char *name,
 		return r;
 
 	/* A chip with no id cannot be detected: it would pass for whatever is there. */
-	if (setup->file.detect && !listed && !item->description->n_ids)
+	if (setup->file.detect && !listed && !has_telling_id(item->description))
 		return -ENOTUNIQ;
 
 	candidate.item = item;

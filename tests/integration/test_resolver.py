@@ -70,3 +70,15 @@ def test_a_place_is_not_read_back_out_of_the_message(daemon):
     path = daemon.write("conf.d/at:12:30.conf", 'name = "a";' + SIMULATED + "lanes = 3;")
     finding, = ask(daemon, "check", path)["findings"]
     assert (finding["file"], finding["line"]) == (str(path), 3)
+
+
+def test_an_id_of_zero_detects_nothing(camsensorctl, tmp_path):
+    """Such a description would pass for nearly any chip on the connector."""
+    (tmp_path / "sensors").mkdir()
+    (tmp_path / "a.conf").write_text(GOOD["auto"])
+    for chip_id, refused in (0, True), (1, False):
+        (tmp_path / "sensors/x.conf").write_text(f'''version = 1; model = "x"; formats = "Y8_1X8";
+            i2c = {{ address = 0x10; }}; modes = {{ size = [8, 8]; }};
+            identify = "expect 0x3000 == {chip_id}";''')
+        result = camsensorctl("--data-dir", tmp_path, "check", tmp_path / "a.conf", check=False)
+        assert ("no description with a chip id" in result.stdout + result.stderr) == refused
