@@ -28,10 +28,10 @@ def fill(folder):
                                                                             f"copy{number}"))
 
 
-def first_subdev(board, daemon, program, data_dir):
+def first_subdev(board, program, data_dir):
     """Without systemd, whose sandbox would take most of the time and hide the daemon's share.
     The stub is new each time, as it keeps its subdev when a daemon ends."""
-    camera = board.add_camera("imx219")
+    board.add_camera("imx219")
     run("udevadm", "settle")
     with socket.socket(socket.AF_NETLINK, socket.SOCK_DGRAM, NETLINK_KOBJECT_UEVENT) as events:
         events.bind((0, 1))
@@ -42,7 +42,7 @@ def first_subdev(board, daemon, program, data_dir):
             while b"/v4l-subdev" not in events.recv(8192):
                 pass
             elapsed_ms = (time.monotonic() - start) * 1000
-            daemon.proxy(camera).wait("off")
+            time.sleep(3)  # until the sensor is off again
             used = usage(process.pid)
         finally:
             process.terminate()
@@ -63,7 +63,7 @@ def catalogue(board, daemon, report):
 
         samples = {one: [], whole: []}
         for folder in [one, whole] * ROUNDS:
-            samples[folder].append(first_subdev(board, daemon, program, folder.parent))
+            samples[folder].append(first_subdev(board, program, folder.parent))
 
         report.table("The catalogue", "Descriptions", "Their size, kB", "To the first subdev, ms",
                      "Resident when idle, kB", "Of that not shared with files, kB")
