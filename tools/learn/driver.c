@@ -131,7 +131,7 @@ int driver_open(struct cli *cli, const char *name, struct journal *journal, stru
 
 	r = check_free(driver);
 	if (r >= 0)
-		r = wiring_find(source->sensor->node, &driver->wiring, journal, error);
+		r = wiring_find(source->sensor, &driver->wiring, journal, error);
 	if (r >= 0)
 		r = tracer_open(&driver->tracer, &driver->wiring, journal, error);
 	if (r >= 0)

@@ -12,13 +12,10 @@ static const int64_t divisors[] = { 1,	2,  4,	 8,   16,  32,	 64,   3,    5,	   
 bool formula_fits(const struct formula *formula, const struct point *points, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
-		int64_t y = (formula->factor * points[i].x + formula->offset) / formula->divisor;
+		int64_t line = (formula->factor * points[i].x + formula->offset) / formula->divisor;
+		uint64_t bits = (uint64_t)(line & formula->mask) << formula->shift;
 
-		if (formula->shift)
-			y = (int64_t)((uint64_t)(y & formula->mask) << formula->shift);
-		else
-			y &= formula->mask;
-		if ((y | formula->base) != points[i].y)
+		if (((int64_t)bits | formula->base) != points[i].y)
 			return false;
 	}
 	return true;

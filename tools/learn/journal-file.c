@@ -304,8 +304,7 @@ static void read_event(struct reader *reader, json_object *array, struct event *
 
 static void read_values(struct reader *reader, json_object *changes, struct seen_value *values)
 {
-	/* Far above any pixel rate, and low enough for the fitting not to overflow. */
-	const int64_t most = INT64_C(1) << 40;
+	const int64_t most = JOURNAL_MAX_VALUE;
 	int64_t last_control = (int64_t)reader->journal->n_controls - 1;
 
 	for (size_t i = 0; i < json_count(changes); i++) {
@@ -313,8 +312,8 @@ static void read_values(struct reader *reader, json_object *changes, struct seen
 		size_t index = read_number(reader, item_at(change, 0), 0, last_control, "values");
 		struct seen_value seen;
 
-		seen.min = read_number(reader, item_at(change, 1), INT64_MIN, INT64_MAX, "values");
-		seen.max = read_number(reader, item_at(change, 2), seen.min, INT64_MAX, "values");
+		seen.min = read_number(reader, item_at(change, 1), -most, most, "values");
+		seen.max = read_number(reader, item_at(change, 2), seen.min, most, "values");
 		seen.step = read_number(reader, item_at(change, 3), 1, most, "values");
 		seen.def = read_number(reader, item_at(change, 4), -most, most, "values");
 		seen.value = read_number(reader, item_at(change, 5), -most, most, "values");

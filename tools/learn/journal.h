@@ -13,6 +13,8 @@
 
 #define JOURNAL_MAX_RECORDS 200000
 #define JOURNAL_MAX_BYTES ((size_t)64 << 20)
+/* Of a control: far above any pixel rate, and low enough for the fitting not to overflow. */
+#define JOURNAL_MAX_VALUE (INT64_C(1) << 40)
 #define MESSAGE_MAX_BYTES 64 /* the tracer shows no more */
 
 enum event_kind {

@@ -85,6 +85,8 @@ static struct seen_value get_value(int fd, uint32_t id)
 		query.maximum = (int32_t)query.maximum;
 		query.default_value = (int32_t)query.default_value;
 	}
+	query.minimum = CLAMP(query.minimum, -JOURNAL_MAX_VALUE, JOURNAL_MAX_VALUE);
+	query.maximum = CLAMP(query.maximum, -JOURNAL_MAX_VALUE, JOURNAL_MAX_VALUE);
 	seen = (struct seen_value){ query.minimum,
 				    MAX(query.minimum, query.maximum),
 				    (int64_t)MAX(1, query.step),

@@ -162,9 +162,6 @@ static void read_message(struct reading *reading, const char *name, const char *
 
 	if (sscanf(fields, "i2c-%*u #%u a=%x", &index, &address) != 2)
 		return;
-	/* A device from ACPI does not tell its address. */
-	if (!journal->address)
-		journal->address = address;
 	if (address != journal->address) {
 		journal_todo(journal, "messages to 0x%02x, on the same bus, are left out", address);
 		return;

@@ -9,7 +9,6 @@
 #include <sys/sysmacros.h>
 #include <sys/utsname.h>
 
-#include "hw/graph.h"
 #include "hw/sysfs.h"
 
 #define CLOCK_SUMMARY "/sys/kernel/debug/clk/clk_summary"
@@ -84,9 +83,10 @@ static void find_firmware(const struct wiring *wiring, struct journal *journal)
 	globfree(&found);
 }
 
-int wiring_find(const char *node, struct wiring *wiring, struct journal *journal,
+int wiring_find(const struct graph_entity *sensor, struct wiring *wiring, struct journal *journal,
 		struct error *error)
 {
+	const char *node = sensor->node;
 	struct utsname system;
 	struct stat status;
 	char driver[64] = "";
@@ -100,21 +100,15 @@ int wiring_find(const char *node, struct wiring *wiring, struct journal *journal
 		return error_set(error, -errno, "cannot find the device of %s: %m", node);
 	string_copy(wiring->device, sizeof(wiring->device), strrchr(wiring->path, '/') + 1);
 
-	/* A device from ACPI is not named after its address, so ask its adapter. */
-	if (sscanf(wiring->device, "%u-%x", &wiring->adapter, &wiring->address) != 2) {
-		char parent[PATH_MAX];
-
-		string_copy(parent, sizeof(parent), wiring->path);
-		*strrchr(parent, '/') = '\0';
-		if (sscanf(strrchr(parent, '/'), "/i2c-%u", &wiring->adapter) != 1)
-			return error_set(error, -ENOTSUP, "%s is not on an I2C bus", node);
-	}
+	/* A device from ACPI is not named after its address, but its entity is. */
+	if (sscanf(wiring->device, "%u-%x", &wiring->adapter, &journal->address) != 2 &&
+	    sscanf(sensor->name, "%*s %u-%x", &wiring->adapter, &journal->address) != 2)
+		return error_set(error, -ENOTSUP, "'%s' is not on an I2C bus", sensor->name);
 
 	uname(&system);
 	sysfs_link_name(wiring->path, "driver", driver, sizeof(driver));
 	journal->kernel = pool_strdup(&journal->pool, system.release);
 	journal->driver = pool_strdup(&journal->pool, driver);
-	journal->address = wiring->address;
 	find_firmware(wiring, journal);
 	find_supplies(wiring, journal);
 	if (!find_clock(wiring, journal))

@@ -4,6 +4,7 @@
 
 #include <limits.h>
 
+#include "hw/graph.h"
 #include "learn/journal.h"
 
 /* How the tracer names a role. */
@@ -16,12 +17,12 @@ struct traced_role {
 struct wiring {
 	char path[PATH_MAX]; /* the device in sysfs */
 	char device[32]; /* "10-0010" */
-	unsigned int adapter, address;
+	unsigned int adapter;
 	struct traced_role roles[DESCRIPTION_MAX_ROLES]; /* as the journal's */
 };
 
-/* @node is the sub-device's. Fills in the journal's board, where that is still 0, and its roles. */
-int wiring_find(const char *node, struct wiring *wiring, struct journal *journal,
+/* Fills in the journal's board, where that is still 0, and its roles. */
+int wiring_find(const struct graph_entity *sensor, struct wiring *wiring, struct journal *journal,
 		struct error *error);
 
 /*
