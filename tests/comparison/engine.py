@@ -48,6 +48,8 @@ class BareCamera:
 
     def do(self, call):
         traffic, error, self.refusal = [], None, None
+        if call[0] == "set" and self._is_grabbed(settings(call)):
+            return Step(call, self._state("EBUSY"), [])
         try:
             for command in self._commands(*call):
                 traffic += self.chip.do(*command.split())
@@ -55,8 +57,15 @@ class BareCamera:
             error, self.refusal = self.chip.state["errno"], str(refusal)
         if call[0] == "probe":
             self._survey()
-        state = self.fixed | self._format() | self._controls() | {"call.error": error}
-        return Step(call, state, list(self._on_the_board(traffic)))
+        return Step(call, self._state(error), list(self._on_the_board(traffic)))
+
+    def _is_grabbed(self, names):
+        """The kernel refuses such a control even its present value, before the daemon is asked."""
+        controls = self._controls()
+        return any(controls.get(f"{name}.flags", 0) & GRABBED for name in names)
+
+    def _state(self, error):
+        return self.fixed | self._format() | self._controls() | {"call.error": error}
 
     def _commands(self, verb, *words):
         if verb == "probe":

@@ -185,7 +185,8 @@ class Replay:
         if isinstance(key, int):
             return self.warm and wanted is None and self._is_spare(key)
         if moment.call[0] == "crop":  # it is half of a mode, and the format comes next
-            return key not in ("format.crop", "call.error")
+            # Some drivers take any crop and ignore it. The stub says that it has no such call.
+            return key not in ("format.crop", "call.error") or found == "ENOTTY"
         if key.endswith(".menu"):  # the kernel names the items of a standard menu
             return found is None
         # Not every driver tells these.

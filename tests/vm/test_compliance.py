@@ -8,21 +8,11 @@ from harness import run
 from lib.board import Board
 from lib.daemon import Daemon
 from lib.models import MODELS
-from lib.tools import complaints, compliance_report
+from lib.tools import FIXED_CROP, INTERVALS, complaints, compliance_report, sensor_faults
 
 pytestmark = pytest.mark.guests("stable", "latest")
 
 SENSORS = [name for name, model in MODELS.items() if not model.sensor or not model.lanes]
-
-# The tool's own faults, which no driver with frame intervals can pass. It enumerates them for the
-# smallest and the largest size, and takes the first call for one on another pad. It gets and sets
-# only the active interval, and then misses the one to try.
-INTERVALS = {"node->enum_frame_interval_pad >= 0", "ret && ret != ENOTTY",
-             "VIDIOC_SUBDEV_G/S_FRAME_INTERVAL: try/active mismatch",
-             "VIDIOC_SUBDEV_G/S_FRAME_INTERVAL: fmt/frame_interval mismatch"}
-# A warning, for each driver whose crop follows from its mode.
-FIXED_CROP = {"VIDIOC_SUBDEV_G_SELECTION is supported for target 0 but not "
-              "VIDIOC_SUBDEV_S_SELECTION"}
 
 
 def kernel_warnings():
@@ -50,10 +40,7 @@ class TestEverySensor:
     @pytest.mark.parametrize("model", SENSORS)
     def test_compliance(self, cameras, model):
         report = compliance_report(cameras[0][model])
-        allowed = set(FIXED_CROP)
-        if "G/S_FRAME_INTERVAL: OK\n" in report:
-            allowed |= INTERVALS
-        assert complaints(report) <= allowed, report
+        assert not sensor_faults(report), report
 
     def test_the_kernels_log_is_silent(self, cameras):
         cameras, daemon, earlier = cameras

@@ -1,46 +1,129 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""A live in-tree driver is recorded, and camsensor gets the same calls through the stub.
+"""Each board of boards.txt, with the live in-tree driver and with the stub and the daemon.
 
+The driver is recorded, and camsensor gets the same calls. On a sensor's main board, the one with
+no "-" in its name, real clients then use it. `-k "Main and imx258"` picks one board.
 CAMSENSOR_SEED picks other values. Each recording is left in /out/differential.
 """
 
 import os
 import random
+import re
+from collections import namedtuple
 from pathlib import Path
 
 import pytest
 from comparison import recording
 from comparison.replay import Replay
 from harness import TOP, wait_for
+from lib.board import Board
 from lib.boards import BOARDS
+from lib.daemon import Daemon
 from lib.differential import LiveCamera, record
+from lib.tools import cam, compliance_report, sensor_faults
+
+pytestmark = [pytest.mark.differential, pytest.mark.guests("latest")]
 
 SEED = os.environ.get("CAMSENSOR_SEED", "1")
 LONG = bool(os.environ.get("CAMSENSOR_LONG"))
+OUT = Path("/out/differential")
+
+RECORDED = [name for name in BOARDS if (TOP / f"tests/recordings/{name}.txt").exists()]
+WARNING = [name for name in RECORDED if BOARDS[name].warns]
+MAIN = [name for name in RECORDED if "-" not in name and name not in WARNING]
+FURTHER = [name for name in RECORDED if name not in MAIN + WARNING]
+
+# What v4l2-compliance may say of camsensor, if it says the same of the driver in the same test.
+# A range's maximum lies between two steps:
+UNEVEN = "{}: (max - min) % step != 0".format
+# The tool switches HDR, and holds the new horizontal blanking to the range from before:
+MOVED_BLANKING = {"returned control value out of range", "invalid control 009e0902"}
+DRIVERS_FAULTS = {
+    "imx214": {UNEVEN("Vertical Blanking")},
+    "imx678": {UNEVEN("Vertical Blanking")},
+    "ov4689": {UNEVEN("Horizontal Blanking")},
+    "ov5648": {UNEVEN("Exposure"), UNEVEN("Gain")},
+    "vd55g1": MOVED_BLANKING,
+    "vd65g4": MOVED_BLANKING,
+}
+
+Pair = namedtuple("Pair", "recording theirs ours live")
 
 
-def recorded_boards():
-    """Each board that has a recording, on the guest whose driver that is of."""
-    for name, model in BOARDS.items():
-        path = TOP / f"tests/recordings/{name}.txt"
-        if path.exists() and not model.warns:
-            with path.open() as file:
-                guest = "6.12" if '"driver":"Linux 6.12' in file.readline() else "latest"
-            yield pytest.param(name, marks=pytest.mark.guests(guest))
+@pytest.fixture(scope="class")
+def pair(request):
+    """Two cameras of one model, which a board's tests share: the driver's and camsensor's."""
+    name, board, daemon = request.param, Board(), Daemon()
+    request.addfinalizer(board.clear)
+    request.addfinalizer(daemon.close)
+    if name in WARNING:
+        path, theirs = TOP / f"tests/recordings/{name}.txt", None
+    else:
+        path = OUT / f"{name}.txt"
+        OUT.mkdir(exist_ok=True)
+        path.write_text(recording.dumps(
+            record(board, name, random.Random(f"{SEED} {name}"), thorough=LONG)))
+        theirs, = board.cameras
+
+    ours = board.add_camera(name, rotation=0)
+    request.addfinalizer(ours.close)
+    daemon.configure(ours, model=None, autosuspend_ms=0)
+    proxy = daemon.start().proxy(ours).wait()
+    live = LiveCamera(board, ours, lambda: wait_for(lambda: proxy["State"] == "off"))
+    return Pair(recording.loads(path.read_text()), theirs, ours, live)
 
 
-@pytest.mark.differential
-@pytest.mark.parametrize("model", list(recorded_boards()))
-def test_agreement(board, daemon, model):
-    theirs = record(board, model, random.Random(f"{SEED} {model}"), thorough=LONG)
-    path = Path(f"/out/differential/{model}.txt")
-    path.parent.mkdir(exist_ok=True)
-    path.write_text(recording.dumps(theirs))
+def on_boards(names):
+    return pytest.mark.parametrize("pair", names, indirect=True, scope="class")
 
-    camera = board.add_camera(model, rotation=0)
-    daemon.configure(camera, model=None, autosuspend_ms=0)
-    proxy = daemon.start().proxy(camera).wait()
-    ours = LiveCamera(board, camera, lambda: wait_for(lambda: proxy["State"] == "off"))
-    differences = list(Replay(recording.loads(path.read_text()), ours).differences())
-    if differences:
-        pytest.fail("\n".join(differences), pytrace=False)
+
+class Agrees:
+    def test_agreement(self, pair):
+        if differences := list(Replay(pair.recording, pair.live).differences()):
+            pytest.fail("\n".join(differences), pytrace=False)
+
+
+class Works(Agrees):
+    def test_capture(self, pair):
+        """In the smallest size, as buffers are slow to allocate."""
+        subdev = pair.live.subdev
+        subdev.set_format(1, 1, subdev.codes()[0])
+        if blanking := subdev.controls().get("vertical_blanking"):
+            if blanking.min < blanking.max:  # the tour may have left frames of many seconds
+                subdev.set(vertical_blanking=blanking.default)
+        with pair.ours.capture(buffers=2) as capture:
+            assert capture.size() == subdev.format()[1:]
+            assert all(frame.size for frame in capture.frames(3))
+        pair.live.wait_idle()
+        assert pair.ours.is_off()
+
+    def test_compliance(self, pair):
+        report = compliance_report(pair.ours)
+        faults = sensor_faults(report)
+        assert faults <= DRIVERS_FAULTS.get(pair.ours.model_name, set()), report
+        if faults:
+            assert faults <= sensor_faults(compliance_report(pair.theirs)), report
+
+
+@on_boards(MAIN)
+class TestMainBoard(Works):
+    def test_libcamera(self, pair):
+        """It lists ours, by the same model name, if it lists the driver's."""
+        result = cam("--list")
+        output = result.stdout + result.stderr
+        (OUT / f"{pair.ours.model_name}.cam").write_text(output)
+        lines = re.findall(r"(?m)^\d+: .*", result.stdout)
+        theirs, ours = ([re.search("'(.*)'", line)[1] for line in lines if camera.device in line]
+                        for camera in (pair.theirs, pair.ours))
+        assert len(theirs + ours) == len(lines), output
+        assert ours == theirs or not theirs, output
+
+
+@on_boards(FURTHER)
+class TestFurtherBoard(Agrees):
+    pass
+
+
+@on_boards(WARNING)
+class TestWithoutTheDriver(Works):
+    """The driver makes the kernel warn, so its stored recording stands in for it."""

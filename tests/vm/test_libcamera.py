@@ -1,15 +1,9 @@
 # SPDX-License-Identifier: GPL-2.0-only
 """libcamera cannot tell camsensor from the in-tree driver."""
 
-import os
 import re
 
-from harness import run
-
-
-def cam(*arguments):
-    return run("cam", *arguments, env=dict(os.environ, LIBCAMERA_LOG_LEVELS="*:WARN",
-                                           LIBCAMERA_LOG_NO_COLOR="1"))
+from lib.tools import cam
 
 
 def use(board, driver):

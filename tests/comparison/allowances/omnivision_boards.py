@@ -46,14 +46,20 @@ def added(name, why, **figures):
 def ov2680():
     interval = "the driver claims 30 frames a second whatever the blanking, and ignores an interval"
 
+    def is_free(moment):
+        return (moment["format.crop"] != [8, 8, 1600, 1200] or
+                moment["format.size"] not in ([1600, 1200], [800, 600]))
+
     def blanking(moment):
+        if not is_free(moment):
+            return moment["vertical_blanking.default"]
         return round(moment["pixel_rate.value"] / 30 / 1704) - moment["format.size"][1]
 
     return [
         Sequence("W 0100 00; W 0100 00", "W 0100 00", "the driver may stop the chip twice"),
         Value(0x5080, 0, "the driver leaves the last test pattern's number when it turns that off",
               lambda moment: moment.streaming and not moment["test_pattern.value"]),
-        Value("format.intervals", None, interval),
+        Value("format.intervals", None, interval, is_free),
         Sequence("", "W 0103 01", "the driver resets by register only where it has no line",
                  during("start")),
         *habits.same_format_resets(),

@@ -48,12 +48,6 @@ def imx214():
         width, height = moment["format.size"]
         return [8 + (4208 - width) // 2, 8 + (3120 - height) // 2, width, height]
 
-    def blanking(moment):
-        """The shortest even blanking that makes a frame last 1/30 s."""
-        lines = -(-moment["pixel_rate.value"] // (30 * 5008)) - moment["format.size"][1]
-        return lines + lines % 2
-
-    interval = "the driver has a frame interval that has no effect"
     return [
         *habits.late_flipped_code(),
         *habits.bayer_not_raw(),
@@ -61,9 +55,6 @@ def imx214():
         *habits.range_of_all_modes(),
         Value("format.crop", crop, "the driver reports every crop at the array's corner"),
         *habits.new_mode_keeps(),
-        Value("vertical_blanking.value", blanking, interval, during("interval")),
-        *habits.stale_exposure_limit(10),
-        Value("format.intervals", None, interval),
         *(Value(f"unit_cell_size.{key}", None, "camsensor has no area controls")
           for key in ("min", "max", "step", "default", "flags")),
         Value(0x0137, 0x33, "the driver tells the chip of 19 MHz for a clock of 19.2 MHz",

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0-only
-"""Real clients: v4l2-ctl, v4l2-compliance and gpioset."""
+"""Real clients: v4l2-ctl, v4l2-compliance, libcamera's cam and gpioset."""
 
+import os
 import re
 import subprocess
 
@@ -8,10 +9,25 @@ from harness import run
 
 PAD_TESTS = ("ENUM_MBUS_CODE/FRAME_SIZE/FRAME_INTERVAL", "G/S_FMT", "G/S_SELECTION/CROP")
 
+# v4l2-compliance's own faults, which no driver with frame intervals can pass. It enumerates them
+# for the smallest and the largest size, and takes the first call for one on another pad. It gets
+# and sets only the active interval, and then misses the one to try.
+INTERVALS = {"node->enum_frame_interval_pad >= 0", "ret && ret != ENOTTY",
+             "VIDIOC_SUBDEV_G/S_FRAME_INTERVAL: try/active mismatch",
+             "VIDIOC_SUBDEV_G/S_FRAME_INTERVAL: fmt/frame_interval mismatch"}
+# A warning, for each driver whose crop follows from its mode.
+FIXED_CROP = {"VIDIOC_SUBDEV_G_SELECTION is supported for target 0 but not "
+              "VIDIOC_SUBDEV_S_SELECTION"}
+
 
 def v4l2_ctl(node, *arguments):
     result = run("v4l2-ctl", "-d", node, *arguments)
     return result.stdout + result.stderr
+
+
+def cam(*arguments):
+    return run("cam", *arguments, env=dict(os.environ, LIBCAMERA_LOG_LEVELS="*:WARN",
+                                           LIBCAMERA_LOG_NO_COLOR="1"))
 
 
 def hold_high(chip, line):
@@ -25,6 +41,12 @@ def hold_high(chip, line):
 def complaints(report):
     """The checks that failed or warned, without their line numbers, which change by version."""
     return set(re.findall(r"\b(?:fail|warn): (?:\S+\(\d+\): )?(.*)", report))
+
+
+def sensor_faults(report):
+    """The complaints that the tool does not make of every such driver."""
+    has_intervals = "G/S_FRAME_INTERVAL: OK\n" in report
+    return complaints(report) - FIXED_CROP - (INTERVALS if has_intervals else set())
 
 
 def compliance_report(camera):
