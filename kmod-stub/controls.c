@@ -188,6 +188,9 @@ static int stub_ctrl_call(struct v4l2_ctrl *master, enum camsensor_event_type ty
 	if (ctrl_is_alone(master)) {
 		stub_controls_sync(stub);
 		ctrl_take_answer(stub, master, entity);
+		/* VIDIOC_S_CTRL answers with the current value, which the framework leaves stale. */
+		if (master->flags & V4L2_CTRL_FLAG_VOLATILE)
+			memcpy(master->p_cur.p, master->p_new.p, master->elem_size);
 		return 0;
 	}
 
