@@ -3,7 +3,7 @@
 
 The driver is recorded, and camsensor gets the same calls. On a sensor's main board, the one with
 no "-" in its name, real clients then use it. `-k "Main and imx258"` picks one board.
-CAMSENSOR_SEED picks other values. Each recording is left in /out/differential.
+CAMSENSOR_SEED picks other values. The recordings and cam's output are left in /out/differential.
 """
 
 import os
@@ -33,21 +33,11 @@ WARNING = [name for name in RECORDED if BOARDS[name].warns]
 MAIN = [name for name in RECORDED if "-" not in name and name not in WARNING]
 FURTHER = [name for name in RECORDED if name not in MAIN + WARNING]
 
-# What v4l2-compliance may say of camsensor, if it says the same of the driver in the same test.
-# A range's maximum lies between two steps:
-UNEVEN = "{}: (max - min) % step != 0".format
-# The tool switches HDR, and holds the new horizontal blanking to the range from before:
-MOVED_BLANKING = {"returned control value out of range", "invalid control 009e0902"}
-DRIVERS_FAULTS = {
-    "imx214": {UNEVEN("Vertical Blanking")},
-    "imx678": {UNEVEN("Vertical Blanking")},
-    "ov4689": {UNEVEN("Horizontal Blanking")},
-    "ov5648": {UNEVEN("Exposure"), UNEVEN("Gain")},
-    "vd55g1": MOVED_BLANKING,
-    "vd65g4": MOVED_BLANKING,
-}
+# The maximum of these lies between two steps. v4l2-compliance may warn, if it does of the driver.
+UNEVEN_RANGES = {"imx214": ["Vertical Blanking"], "imx678": ["Vertical Blanking"],
+                 "ov4689": ["Horizontal Blanking"], "ov5648": ["Exposure", "Gain"]}
 
-Pair = namedtuple("Pair", "recording theirs ours live")
+Pair = namedtuple("Pair", "recording stored theirs ours live")
 
 
 @pytest.fixture(scope="class")
@@ -56,13 +46,12 @@ def pair(request):
     name, board, daemon = request.param, Board(), Daemon()
     request.addfinalizer(board.clear)
     request.addfinalizer(daemon.close)
-    if name in WARNING:
-        path, theirs = TOP / f"tests/recordings/{name}.txt", None
-    else:
-        path = OUT / f"{name}.txt"
+    text = stored = (TOP / f"tests/recordings/{name}.txt").read_text()
+    theirs = None
+    if name not in WARNING:
+        text = recording.dumps(record(board, name, random.Random(f"{SEED} {name}"), thorough=LONG))
         OUT.mkdir(exist_ok=True)
-        path.write_text(recording.dumps(
-            record(board, name, random.Random(f"{SEED} {name}"), thorough=LONG)))
+        (OUT / f"{name}.txt").write_text(text)
         theirs, = board.cameras
 
     ours = board.add_camera(name, rotation=0)
@@ -70,7 +59,7 @@ def pair(request):
     daemon.configure(ours, model=None, autosuspend_ms=0)
     proxy = daemon.start().proxy(ours).wait()
     live = LiveCamera(board, ours, lambda: wait_for(lambda: proxy["State"] == "off"))
-    return Pair(recording.loads(path.read_text()), theirs, ours, live)
+    return Pair(recording.loads(text), recording.loads(stored), theirs, ours, live)
 
 
 def on_boards(names):
@@ -79,7 +68,10 @@ def on_boards(names):
 
 class Agrees:
     def test_agreement(self, pair):
-        if differences := list(Replay(pair.recording, pair.live).differences()):
+        replay = Replay(pair.recording, pair.live)
+        # A short tour does not show every register that the driver's controls write.
+        replay.controlled |= Replay(pair.stored, None).controlled
+        if differences := list(replay.differences()):
             pytest.fail("\n".join(differences), pytrace=False)
 
 
@@ -98,9 +90,14 @@ class Works(Agrees):
         assert pair.ours.is_off()
 
     def test_compliance(self, pair):
+        # The tool leaves a menu at its last item, and then holds the other controls to the ranges
+        # that it read before. So HDR, which lengthens the line, has to start there.
+        if hdr := pair.live.subdev.controls().get("hdr_sensor_mode"):
+            pair.live.subdev.set(hdr_sensor_mode=hdr.max)
         report = compliance_report(pair.ours)
         faults = sensor_faults(report)
-        assert faults <= DRIVERS_FAULTS.get(pair.ours.model_name, set()), report
+        assert faults <= {f"{control}: (max - min) % step != 0"
+                          for control in UNEVEN_RANGES.get(pair.ours.model_name, [])}, report
         if faults:
             assert faults <= sensor_faults(compliance_report(pair.theirs)), report
 
@@ -112,7 +109,7 @@ class TestMainBoard(Works):
         result = cam("--list")
         output = result.stdout + result.stderr
         (OUT / f"{pair.ours.model_name}.cam").write_text(output)
-        lines = re.findall(r"(?m)^\d+: .*", result.stdout)
+        lines = re.findall(r"(?m)^\d+: .*", result.stdout.lower())  # a driver says "OV9650"
         theirs, ours = ([re.search("'(.*)'", line)[1] for line in lines if camera.device in line]
                         for camera in (pair.theirs, pair.ours))
         assert len(theirs + ours) == len(lines), output

@@ -2,7 +2,7 @@
 """Where the descriptions of Sony's sensors with a CCS-like register map differ from drivers."""
 
 from . import habits
-from .kinds import Value, during
+from .kinds import Value
 from .terms import has_first_mode, same_as
 
 STALE_LIMIT = "the driver's exposure limit does not always follow the frame"

@@ -59,12 +59,12 @@ class LiveCamera:
         self.streaming = False
 
     def do(self, call):
-        error = None
+        error, called_ns = None, time.monotonic_ns()
         try:
             self._call(*call)
         except OSError as refusal:
             error = errno.errorcode[refusal.errno]
-        traffic = self._traffic()
+        traffic = self._traffic(called_ns)
         state = self.fixed | self._format() | self._controls() | {"call.error": error}
         self.mark = self.board.mark()
         return Step(call, state, traffic)
@@ -136,9 +136,9 @@ class LiveCamera:
         with suppress(OSError):
             return self.subdev.get(name)
 
-    def _traffic(self):
+    def _traffic(self, called_ns):
         """A driver's delays are those that it asked for; camsensor's are the gaps in the log."""
-        camera, lines, last_ns = self.camera, [], None
+        camera, lines, last_ns = self.camera, [], called_ns
         chip, receiver, stub = camera.chip.name, camera.receiver.name, camera.driver == "stub"
         for time_ns, kind, name, *rest in map(str.split, parts.log_text(self.mark).splitlines()):
             if name == chip and kind == "write":
@@ -154,8 +154,7 @@ class LiveCamera:
             else:
                 continue
             if stub:
-                if last_ns:
-                    lines.append(f"D {(int(time_ns) - last_ns) // 1000}")
+                lines.append(f"D {max(int(time_ns) - last_ns, 0) // 1000}")
                 last_ns = int(time_ns)
             lines += found
         return lines
