@@ -48,8 +48,8 @@ class BareCamera:
 
     def do(self, call):
         traffic, error, self.refusal = [], None, None
-        if call[0] == "set" and self._is_grabbed(settings(call)):
-            return Step(call, self._state("EBUSY"), [])
+        if refused := self._kernels_refusal(call):
+            return Step(call, self._state(refused), [])
         try:
             for command in self._commands(*call):
                 traffic += self.chip.do(*command.split())
@@ -59,10 +59,14 @@ class BareCamera:
             self._survey()
         return Step(call, self._state(error), list(self._on_the_board(traffic)))
 
-    def _is_grabbed(self, names):
-        """The kernel refuses such a control even its present value, before the daemon is asked."""
-        controls = self._controls()
-        return any(controls.get(f"{name}.flags", 0) & GRABBED for name in names)
+    def _kernels_refusal(self, call):
+        """These calls never reach the daemon. A grabbed control is refused even its own value."""
+        if call[0] == "interval" and not any(mode["intervals"] for mode in self.modes):
+            return "ENOTTY"
+        if call[0] == "set" and any(self._controls().get(f"{name}.flags", 0) & GRABBED
+                                    for name in settings(call)):
+            return "EBUSY"
+        return None
 
     def _state(self, error):
         return self.fixed | self._format() | self._controls() | {"call.error": error}

@@ -21,6 +21,7 @@ from lib.boards import BOARDS
 from lib.daemon import Daemon
 from lib.differential import LiveCamera, record
 from lib.tools import cam, compliance_report, sensor_faults
+from lib.v4l2 import READ_ONLY
 
 pytestmark = [pytest.mark.differential, pytest.mark.guests("latest")]
 
@@ -66,6 +67,13 @@ def on_boards(names):
     return pytest.mark.parametrize("pair", names, indirect=True, scope="class")
 
 
+def restore_timing(subdev):
+    for name in "horizontal_blanking", "vertical_blanking", "exposure":
+        control = subdev.controls().get(name)
+        if control and not control.flags & READ_ONLY:
+            subdev.set(**{name: control.default})
+
+
 class Agrees:
     def test_agreement(self, pair):
         replay = Replay(pair.recording, pair.live)
@@ -80,9 +88,7 @@ class Works(Agrees):
         """In the smallest size, as buffers are slow to allocate."""
         subdev = pair.live.subdev
         subdev.set_format(1, 1, subdev.codes()[0])
-        if blanking := subdev.controls().get("vertical_blanking"):
-            if blanking.min < blanking.max:  # the tour may have left frames of many seconds
-                subdev.set(vertical_blanking=blanking.default)
+        restore_timing(subdev)  # the tour may have left frames of many seconds
         with pair.ours.capture(buffers=2) as capture:
             assert capture.size() == subdev.format()[1:]
             assert all(frame.size for frame in capture.frames(3))
@@ -90,10 +96,12 @@ class Works(Agrees):
         assert pair.ours.is_off()
 
     def test_compliance(self, pair):
-        # The tool leaves a menu at its last item, and then holds the other controls to the ranges
-        # that it read before. So HDR, which lengthens the line, has to start there.
-        if hdr := pair.live.subdev.controls().get("hdr_sensor_mode"):
-            pair.live.subdev.set(hdr_sensor_mode=hdr.max)
+        # The tool holds each control to the range that it read at its start, though others move
+        # that. So those have to start where it leaves them: at the default, or a menu's last item.
+        subdev = pair.live.subdev
+        restore_timing(subdev)
+        if hdr := subdev.controls().get("hdr_sensor_mode"):
+            subdev.set(hdr_sensor_mode=hdr.max)
         report = compliance_report(pair.ours)
         faults = sensor_faults(report)
         assert faults <= {f"{control}: (max - min) % step != 0"

@@ -9,7 +9,7 @@ from lib.v4l2 import GRABBED, INACTIVE, MODIFY_LAYOUT
 
 from ..recording import settings
 from . import habits
-from .kinds import Value
+from .kinds import Value, during
 
 BY_CROP = "the driver counts a blanking from the crop's size, not the output's"
 APPLIED = "the driver takes over the chip's exposure and gains unchecked, and at each stop too"
@@ -186,6 +186,7 @@ def mt9m114():
     found = [Value("sizes.SGRBG10_1X10", [[1296, 976]],
                    "the driver lists the present format's size for every code"),
              Value("format.intervals", None, fixed_rate),
+             Value("call.error", "ENOTTY", fixed_rate, during("interval")),
              *habits.bayer_not_raw(),
              *(Value(address, 30 << 8, fixed_rate, streaming, 2) for address in (0xc88c, 0xc88e))]
     for name, axis, address in ("horizontal_blanking", 0, 0xc814), ("vertical_blanking", 1, 0xc812):
