@@ -12,6 +12,8 @@ struct stub_link {
 	/* What the stub holds, unless it is in doubt. */
 	struct camsensor_state state;
 	struct camsensor_control controls[CAMSENSOR_MAX_CONTROLS];
+	uint64_t revisions[CAMSENSOR_MAX_CONTROLS]; /* that those were made from, or 0 */
+	bool receiver_streams; /* as it was then */
 	bool described, in_doubt, postponed;
 	/* Until it has taken a description, the controls that an earlier one gave it. */
 	struct camsensor_value inherited[CAMSENSOR_MAX_CONTROLS];
@@ -72,6 +74,64 @@ static void link_note_state(struct stub_link *link, const struct camsensor_state
 	link->state = *state;
 }
 
+static bool stub_has_control(const struct stub_link *link, const struct camsensor_control *control)
+{
+	if (link->described)
+		return true;
+
+	for (size_t i = 0; i < link->n_inherited; i++)
+		if (link->inherited[i].entity == control->entity &&
+		    link->inherited[i].id == control->id)
+			return true;
+	return false;
+}
+
+/* Adds the control at @index to the message, unless the stub holds it as it is. */
+static void collect_control(struct stub_link *link, size_t index, uint32_t entity,
+			    const struct control *from, bool measured)
+{
+	struct camsensor_control control = translate_control(link->view, entity, from);
+
+	if (!stub_has_control(link, &control))
+		return;
+	if (measured)
+		control.value = CLAMP(link->measured, control.minimum, control.maximum);
+	link->revisions[index] = measured ? 0 : from->revision;
+	if (!link->in_doubt && !memcmp(&control, &link->controls[index], sizeof(control)))
+		return;
+	link->controls[index] = control;
+	link->message->controls[link->message->count++] = control;
+}
+
+/* Starts the message anew with the controls that the stub lacks. Strings change only by a description. */
+static void collect_controls(struct stub_link *link, const struct camsensor_value *measured)
+{
+	size_t index = 0;
+
+	if (link->in_doubt || link->receiver_streams != link->view->receiver_streams)
+		memset(link->revisions, 0, sizeof(link->revisions));
+	link->receiver_streams = link->view->receiver_streams;
+	*link->message = (struct camsensor_message){ .version = CAMSENSOR_ABI_VERSION };
+
+	for (uint32_t entity = 0; entity < CAMSENSOR_ENTITIES; entity++) {
+		const struct sensor *chip = link->view->entities[entity].chip;
+		const struct sensor_info *info = chip ? sensor_info(chip) : NULL;
+
+		for (size_t i = 0; info && i < info->n_controls && index < CAMSENSOR_MAX_CONTROLS;
+		     i++) {
+			const struct control *control = &info->controls[i];
+			bool is_measured = measured && measured->entity == entity &&
+					   measured->id == control->id;
+
+			if (control->type == V4L2_CTRL_TYPE_STRING)
+				continue;
+			if (is_measured || control->revision != link->revisions[index])
+				collect_control(link, index, entity, control, is_measured);
+			index++;
+		}
+	}
+}
+
 int stub_link_describe(struct stub_link *link, struct error *error)
 {
 	_cleanup_free_ struct camsensor_message *message = NULL;
@@ -100,7 +160,8 @@ int stub_link_describe(struct stub_link *link, struct error *error)
 
 	link->announced_generation = link->generation;
 	link_note_state(link, &message->state);
-	translate_controls(link->view, link->controls);
+	memset(link->revisions, 0, sizeof(link->revisions));
+	collect_controls(link, NULL);
 	return 0;
 }
 
@@ -114,39 +175,13 @@ bool stub_link_can_update(const struct stub_link *link)
 	return link->described || link->n_inherited;
 }
 
-static bool stub_has_control(const struct stub_link *link, const struct camsensor_control *control)
-{
-	if (link->described)
-		return true;
-
-	for (size_t i = 0; i < link->n_inherited; i++)
-		if (link->inherited[i].entity == control->entity &&
-		    link->inherited[i].id == control->id)
-			return true;
-	return false;
-}
-
 /* Fills the message with what the stub lacks, and tells whether that is anything. */
 static bool link_collect(struct stub_link *link, const struct camsensor_value *measured)
 {
 	struct camsensor_message *message = link->message;
-	size_t count = translate_controls(link->view, message->controls);
 	bool changed = link->in_doubt;
 
-	*message = (struct camsensor_message){ .version = CAMSENSOR_ABI_VERSION };
-	for (size_t i = 0; i < count; i++) {
-		struct camsensor_control control = message->controls[i];
-
-		if (!stub_has_control(link, &control))
-			continue;
-		if (measured && measured->entity == control.entity && measured->id == control.id)
-			control.value = CLAMP(link->measured, control.minimum, control.maximum);
-		if (!link->in_doubt && !memcmp(&control, &link->controls[i], sizeof(control)))
-			continue;
-		link->controls[i] = control;
-		message->controls[message->count++] = control;
-	}
-
+	collect_controls(link, measured);
 	translate_state(link_sensor(link), &message->state);
 	changed |=
 		message->count || memcmp(&message->state, &link->state, sizeof(link->state)) != 0;

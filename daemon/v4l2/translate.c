@@ -142,7 +142,7 @@ struct camsensor_format translate_from_format(const struct sensor *sensor,
 	};
 }
 
-static struct camsensor_control control_of(const struct stub_view *view, uint32_t entity,
+struct camsensor_control translate_control(const struct stub_view *view, uint32_t entity,
 					   const struct control *control)
 {
 	struct camsensor_control c = { .entity = entity, .id = control->id };
@@ -177,22 +177,6 @@ static struct camsensor_control control_of(const struct stub_view *view, uint32_
 	return c;
 }
 
-size_t translate_controls(const struct stub_view *view, struct camsensor_control *controls)
-{
-	size_t count = 0;
-
-	for (uint32_t entity = 0; entity < CAMSENSOR_ENTITIES; entity++) {
-		const struct sensor *chip = view->entities[entity].chip;
-		const struct sensor_info *info = chip ? sensor_info(chip) : NULL;
-
-		for (size_t i = 0; info && i < info->n_controls; i++)
-			if (info->controls[i].type != V4L2_CTRL_TYPE_STRING &&
-			    count < CAMSENSOR_MAX_CONTROLS)
-				controls[count++] = control_of(view, entity, &info->controls[i]);
-	}
-	return count;
-}
-
 /* Gives the last control @size zeroed bytes of data; NULL while the data is only measured. */
 static char *builder_reserve(struct builder *builder, size_t size)
 {
@@ -214,7 +198,8 @@ static int builder_add_control(struct builder *builder, uint32_t entity,
 		return -E2BIG;
 
 	info = &builder->infos[builder->n_controls];
-	builder->controls[builder->n_controls++] = control_of(builder->view, entity, control);
+	builder->controls[builder->n_controls++] =
+		translate_control(builder->view, entity, control);
 	*info = (struct camsensor_control_info){ .type = control->type };
 	string_copy(info->name, sizeof(info->name), control->label ?: control->name);
 

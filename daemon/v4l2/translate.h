@@ -23,11 +23,8 @@ int translate_description(const struct stub_view *view, struct camsensor_message
 
 void translate_state(const struct sensor *sensor, struct camsensor_state *state);
 
-/*
- * Lists the engine's controls but for the strings, always in the same order, and returns how many.
- * @controls has room for CAMSENSOR_MAX_CONTROLS.
- */
-size_t translate_controls(const struct stub_view *view, struct camsensor_control *controls);
+struct camsensor_control translate_control(const struct stub_view *view, uint32_t entity,
+					   const struct control *control);
 
 struct sensor_format translate_to_format(const struct camsensor_format *format);
 

@@ -68,6 +68,7 @@ struct control {
 	/* These change with the mode and the other controls. */
 	int64_t value, min, max, step, def;
 	const char *string; /* STRING: never NULL, and empty until its memory was read */
+	uint64_t revision; /* never 0, and rises whenever one of the others here may have changed */
 	uint32_t flags; /* V4L2_CTRL_FLAG_*; GRABBED while streaming forbids a change */
 };
 

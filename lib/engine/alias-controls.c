@@ -176,7 +176,7 @@ void extras_publish(struct sensor *sensor)
 					       sensor->model->controls[extra->base].fixed.id)
 					->flags;
 		}
-		control_publish(control, &state, flags);
+		control_publish(sensor, control, &state, flags);
 	}
 }
 

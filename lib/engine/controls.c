@@ -132,7 +132,8 @@ static uint32_t flags_of(const struct sensor *sensor, const struct control_spec 
 	return flags;
 }
 
-void control_publish(struct control *control, const struct control_state *state, uint32_t flags)
+void control_publish(struct sensor *sensor, struct control *control,
+		     const struct control_state *state, uint32_t flags)
 {
 	/* V4L2 gives these no step. */
 	bool stepless =
@@ -144,20 +145,23 @@ void control_publish(struct control *control, const struct control_state *state,
 	control->step = stepless ? 0 : state->step;
 	control->def = state->def;
 	control->flags = flags;
+	control->revision = ++sensor->revision;
 }
 
-void controls_publish(struct sensor *sensor)
+void controls_publish(struct sensor *sensor, uint64_t which)
 {
 	for (size_t i = 0; i < sensor->n_own_controls; i++) {
 		const struct control_spec *spec = &sensor->model->controls[sensor->spec_of[i]];
 		struct control_state *state = &sensor->states[sensor->spec_of[i]];
 
+		if (!(which & DEP_CONTROL(sensor->spec_of[i])))
+			continue;
 		if (spec->memory >= 0)
 			state->max =
 				2 * (int64_t)sensor->info.description->memories[spec->memory].size;
 		else if (spec->fixed.string)
 			state->max = (int64_t)strlen(spec->fixed.string);
-		control_publish(&sensor->controls[i], state, flags_of(sensor, spec, state));
+		control_publish(sensor, &sensor->controls[i], state, flags_of(sensor, spec, state));
 	}
 	extras_publish(sensor);
 }
@@ -346,7 +350,9 @@ int sensor_get_control(struct sensor *sensor, uint32_t id, int64_t *value, struc
 		return r;
 
 	*value = CLAMP(*value, control->min, control->max);
-	if (!spec->read_back)
-		control->value = sensor->states[index].value = *value;
+	if (!spec->read_back) {
+		sensor->states[index].value = *value;
+		controls_publish(sensor, DEP_CONTROL(index));
+	}
 	return 0;
 }

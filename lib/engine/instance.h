@@ -179,6 +179,7 @@ struct sensor {
 	struct control controls[SENSOR_MAX_CONTROLS];
 	uint8_t spec_of[SENSOR_MAX_CONTROLS];
 	size_t n_own_controls;
+	uint64_t revision; /* the last that a control was given */
 	struct extra extras[SENSOR_MAX_CONTROLS - DESCRIPTION_MAX_CONTROLS];
 	int64_t link_menu[DESCRIPTION_MAX_MENU];
 	struct memory_copy memories[DESCRIPTION_MAX_MEMORIES];
@@ -387,6 +388,7 @@ struct change {
 	uint64_t reset; /* controls that go to their default */
 	uint64_t follow; /* controls that do so if the default changes */
 	uint64_t stale; /* controls whose figures must be worked out again */
+	uint64_t refreshed; /* those whose figures have been */
 	uint64_t pending; /* requested controls that may need no more than their new value */
 	bool held;
 };
@@ -407,9 +409,10 @@ int64_t control_round(const struct control_state *state, int64_t value);
 
 /* Makes the list that clients see. */
 int controls_build(struct sensor *sensor, struct error *error);
-/* Brings it up to date. */
-void controls_publish(struct sensor *sensor);
-void control_publish(struct control *control, const struct control_state *state, uint32_t flags);
+/* Brings these of the description's controls up to date in it, and all extras. */
+void controls_publish(struct sensor *sensor, uint64_t which);
+void control_publish(struct sensor *sensor, struct control *control,
+		     const struct control_state *state, uint32_t flags);
 
 /* alias-controls.c */
 

@@ -14,7 +14,7 @@ static void set_streaming(struct sensor *sensor, bool streaming)
 {
 	sensor->status.streaming = streaming;
 	sensor->deferred = 0;
-	controls_publish(sensor);
+	controls_publish(sensor, DEP_CONTROLS);
 }
 
 void sensor_forget(struct sensor *sensor)

@@ -322,7 +322,7 @@ static void adopt_chip(struct sensor *sensor, const uint64_t *header)
 	/* What a hold has kept back is not known, so its end writes everything. */
 	if (sensor->held)
 		sensor->deferred = DEP_STORED;
-	controls_publish(sensor);
+	controls_publish(sensor, DEP_CONTROLS);
 }
 
 int sensor_restore(struct sensor *sensor, const void *state, size_t size, bool adopt,

@@ -41,6 +41,7 @@ void change_begin(struct sensor *sensor, struct change *change)
 	for (size_t i = 0; i < count; i++)
 		change->wanted[i] = sensor->states[i].value;
 	change->requested = change->reset = change->follow = change->stale = change->pending = 0;
+	change->refreshed = 0;
 	change->held = sensor->held;
 }
 
@@ -239,6 +240,7 @@ static uint64_t settle_round(struct sensor *sensor, struct change *change, uint6
 		if (!(change->stale & sensor->present & bit))
 			continue;
 		change->stale &= ~bit;
+		change->refreshed |= bit;
 		failed = refresh(sensor, change, i, NULL) < 0 ? failed | bit : failed & ~bit;
 
 		if (sensor->states[i].value != before) {
@@ -486,7 +488,7 @@ int change_commit(struct sensor *sensor, struct change *change, struct error *er
 	sensor->pixel_rate_hz = status.mode.pixel_rate_hz;
 	if (changed & DEP_MODE)
 		name_mode(sensor);
-	controls_publish(sensor);
+	controls_publish(sensor, changed & DEP_MODE ? DEP_CONTROLS : changed | change->refreshed);
 	return 0;
 }
 
