@@ -16,7 +16,7 @@ import speed  # noqa: E402
 import update  # noqa: E402
 from lib.board import Board  # noqa: E402
 from lib.daemon import Daemon  # noqa: E402
-from measure import Report  # noqa: E402
+from report import Report  # noqa: E402
 
 PARTS = {part.__name__: part for part in (speed.cycles, speed.starts, speed.controls, speed.load,
                                           update.update, scale.cameras, scale.brackets,
