@@ -228,7 +228,10 @@ MODELS |= {
     "imx290-4lane-74mhz": _variant("imx290", clock_hz=74_250_000, lanes=4,
                                    link_frequencies=(222_750_000, 148_500_000)),
     "imx327": replace(MODELS["imx290"], compatible="sony,imx327lqr", intree="imx290"),
+    "imx378": replace(MODELS["imx477"], compatible="sony,imx378", defaults={0x16: b"\x03\x78"}),
     "imx462": replace(MODELS["imx290"], compatible="sony,imx462lqr", intree="imx290"),
+    "imx519": replace(MODELS["imx477"], compatible="sony,imx519", defaults={0x16: b"\x05\x19"},
+                      pixel_rate=f"8 * {_SMIA_PIXEL_CLOCK}", link_frequencies=(408_000_000,)),
     "ov5640-parallel": _variant("ov5640", lanes=0),
     "ov8856-2lane": _variant("ov8856", lanes=2, link_frequencies=(720_000_000, 360_000_000)),
 }
