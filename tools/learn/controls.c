@@ -213,20 +213,27 @@ static bool has_one_value(const struct lesson *lesson, size_t control)
 	return true;
 }
 
+/* A standard control has its standard type, whatever the driver gave it, and maybe its own items. */
+static bool takes_menu(const struct seen_control *known)
+{
+	const struct standard_control *standard = find_standard(known->id);
+
+	if (standard && (standard->menu_max || standard->type != known->type))
+		return false;
+	return known->type == V4L2_CTRL_TYPE_MENU || known->type == V4L2_CTRL_TYPE_INTEGER_MENU;
+}
+
 static bool goes_without_saying(const struct lesson *lesson, size_t control, enum bound bound)
 {
 	const struct seen_control *known = &lesson->journal->controls[control];
-	const struct standard_control *standard = find_standard(known->id);
 	const struct seen_value *first = &lesson->modes[0].chosen->values[control];
 
 	switch (bound) {
 	case BOUND_MIN:
 		return is_always(lesson, control, bound, 0);
 	case BOUND_MAX:
-		if (known->type == V4L2_CTRL_TYPE_MENU ||
-		    known->type == V4L2_CTRL_TYPE_INTEGER_MENU)
-			return !standard || !standard->menu_max;
-		return known->type == V4L2_CTRL_TYPE_BOOLEAN && first->max == 1;
+		return takes_menu(known) ||
+		       (known->type == V4L2_CTRL_TYPE_BOOLEAN && first->max == 1);
 	case BOUND_STEP:
 		return is_always(lesson, control, bound, 1);
 	default:
@@ -270,11 +277,9 @@ static bool outlasts_mode(const struct lesson *lesson, size_t control, bool usua
 static void write_menu(struct lesson *lesson, size_t control, FILE *out)
 {
 	const struct seen_control *known = &lesson->journal->controls[control];
-	const struct standard_control *standard = find_standard(known->id);
 	int64_t last = MIN(lesson->modes[0].chosen->values[control].max, DESCRIPTION_MAX_MENU - 1);
 
-	if ((known->type != V4L2_CTRL_TYPE_MENU && known->type != V4L2_CTRL_TYPE_INTEGER_MENU) ||
-	    (standard && standard->menu_max))
+	if (!takes_menu(known))
 		return;
 	fputs("\t\tmenu = [", out);
 	for (int64_t i = 0; i <= last; i++) {

@@ -164,16 +164,33 @@ static void write_rect(const char *key, const struct v4l2_rect *rect, FILE *out)
 			rect->height);
 }
 
-static bool has_pixel_array(const struct journal *journal)
+/* NULL if the driver tells of none, or of one that its own crops do not fit in. */
+static const struct v4l2_rect *whole_array(struct lesson *lesson)
 {
-	return journal->native.width || journal->bounds.width;
-}
-
-static void write_pixel_array(const struct journal *journal, FILE *out)
-{
+	struct journal *journal = lesson->journal;
 	const struct v4l2_rect *whole = journal->native.width ? &journal->native : &journal->bounds;
 
-	if (!has_pixel_array(journal))
+	if (!whole->width)
+		return NULL;
+	for (size_t i = 0; i < lesson->n_modes; i++) {
+		const struct v4l2_rect *crop = &lesson->modes[i].start->crop;
+
+		if (crop->left + crop->width > whole->left + whole->width ||
+		    crop->top + crop->height > whole->top + whole->height) {
+			journal_todo(journal,
+				     "pixel_array: the driver's is smaller than its crops");
+			return NULL;
+		}
+	}
+	return whole;
+}
+
+static void write_pixel_array(struct lesson *lesson, FILE *out)
+{
+	const struct v4l2_rect *whole = whole_array(lesson);
+	const struct journal *journal = lesson->journal;
+
+	if (!whole)
 		return;
 	fprintf(out, "pixel_array = { size = [%u, %u];", whole->left + whole->width,
 		whole->top + whole->height);
@@ -364,7 +381,7 @@ static void write_mode(struct lesson *lesson, size_t index, FILE *out)
 	fprintf(out, "%s\n\t{\n\t\tname = \"%s\";\n", index ? "," : "", mode_name(lesson, index));
 	fprintf(out, "\t\tsize = [%u, %u];\n", start->format.width, start->format.height);
 	fprintf(out, "\t\tformats = \"%s\";\n", format_of(lesson, start));
-	if (has_pixel_array(lesson->journal) && start->crop.width)
+	if (whole_array(lesson) && start->crop.width)
 		fprintf(out, "\t\tcrop = (%s, %s, %u, %u);\n",
 			spell_crop_edge(lesson, index, false), spell_crop_edge(lesson, index, true),
 			start->crop.width, start->crop.height);
@@ -396,7 +413,7 @@ void write_description(struct lesson *lesson, FILE *out)
 	write_sequence(lesson, "release", &lesson->release, out);
 
 	write_link(lesson, out);
-	write_pixel_array(lesson->journal, out);
+	write_pixel_array(lesson, out);
 	write_formats(lesson, out);
 	write_controls(lesson, out);
 	write_fields(lesson, out);
