@@ -43,8 +43,11 @@ static int64_t draw(const struct seen_value *range)
 {
 	uint64_t count = seen_value_count(range);
 
-	if (random() % 2)
-		count = MAX(count >> random() % 12, MIN(count, 8));
+	if (random() % 2) {
+		uint64_t fewer = count >> random() % 12;
+
+		count = MAX(fewer, MIN(count, 8));
+	}
 	return range->min + (int64_t)((uint64_t)random() % count) * range->step;
 }
 
