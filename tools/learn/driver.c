@@ -185,6 +185,8 @@ void driver_close(struct driver *driver)
 
 	pipeline_clear(&driver->source.pipeline);
 	if (driver->fd >= 0) {
+		/* After an interrupt it is still held on, and some drivers then refuse a new range. */
+		power_off(driver);
 		restore_sensor(driver);
 		prepare_stream(driver, &ignored);
 		if (driver->link_flags)
