@@ -123,6 +123,14 @@ def test_lanes_do_not_select_a_parallel_bus(check):
     assert "number of lanes is 4, but ov5640 supports only 2, 1 " in result.stderr
 
 
+def test_one_lane_selects_csi2_where_the_chip_has_it(camsensorctl, tmp_path):
+    path = tmp_path / "one-lane.conf"
+    path.write_text((CASES / "lanes-parallel.conf").read_text().replace("lanes = 4", "lanes = 1"))
+    result = camsensorctl("--data-dir", DATA_DIR, "--json", "explain", path)
+    link = json.loads(result.stdout)["link"]
+    assert (link["bus_type"], link["lanes"]) == ("csi2-dphy", 1)
+
+
 @pytest.mark.parametrize("name", ["missing-flip", "imx219-binned-rate", "imx296-vendor-fixes",
                                   "unchecked-mode"])
 def test_these_are_right(check, name):
