@@ -101,13 +101,19 @@ const struct bus_format bus_formats[] = {
 	{},
 };
 
+const struct bus_format *bus_format_find(uint32_t code)
+{
+	for (const struct bus_format *format = bus_formats; format->name; format++)
+		if (format->code == code)
+			return format;
+	return NULL;
+}
+
 const char *sensor_code_name(uint32_t code)
 {
-	const struct bus_format *format = bus_formats;
+	const struct bus_format *format = bus_format_find(code);
 
-	while (format->name && format->code != code)
-		format++;
-	return format->name ?: "unknown";
+	return format ? format->name : "unknown";
 }
 
 uint32_t bus_format_flip(const struct bus_format *format, bool hflip, bool vflip)

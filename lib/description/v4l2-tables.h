@@ -21,5 +21,7 @@ extern const struct standard_control standard_controls[];
  */
 extern const struct standard_control further_controls[];
 
+/* NULL if the code is not in the list. */
+const struct bus_format *bus_format_find(uint32_t code);
 /* The code that a Bayer format has when it is flipped. */
 uint32_t bus_format_flip(const struct bus_format *format, bool hflip, bool vflip);

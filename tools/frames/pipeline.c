@@ -188,11 +188,9 @@ static int find_way(struct pipeline *pipeline, uint32_t fourcc, struct error *er
 /* A sensor may answer with another Bayer order, since that follows its flips. */
 static bool is_same_but_for_flips(uint32_t asked, uint32_t code)
 {
-	const struct bus_format *format = bus_formats;
+	const struct bus_format *format = bus_format_find(asked);
 
-	while (format->name && format->code != asked)
-		format++;
-	for (int flips = 0; format->name && flips < 4; flips++)
+	for (int flips = 0; format && flips < 4; flips++)
 		if (bus_format_flip(format, flips & 1, flips & 2) == code)
 			return true;
 	return asked == code;

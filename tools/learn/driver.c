@@ -151,10 +151,11 @@ int driver_open(struct cli *cli, const char *name, struct journal *journal, stru
 static void restore_sensor(struct driver *driver)
 {
 	const struct journal *journal = driver->journal;
-	struct v4l2_mbus_framefmt format = driver->first.format;
 
 	/* Twice, as the flips decide the code, and one control's range may follow another. */
 	for (int pass = 0; pass < 2; pass++) {
+		struct v4l2_mbus_framefmt format = driver->first.format;
+
 		subdev_set_format(driver->fd, V4L2_SUBDEV_FORMAT_ACTIVE, driver->pad, &format);
 		for (size_t i = 0; i < 2 * journal->n_controls; i++) {
 			size_t control = i % journal->n_controls;
@@ -162,7 +163,6 @@ static void restore_sensor(struct driver *driver)
 			subdev_set_control(driver->fd, journal->controls[control].id,
 					   driver->first.values[control].value);
 		}
-		format = driver->first.format;
 	}
 }
 

@@ -70,7 +70,7 @@ static bool take_from_probe(struct lesson *lesson, const struct accesses *probe)
 	return true;
 }
 
-/* As 0x0219 does in "imx219", and 0xd855 does not in "ov13858". */
+/* Most makers put the model's number in the id: 0x0100 for an "x100". */
 static bool is_in_name(const char *model, uint32_t value)
 {
 	char digits[16];

@@ -117,14 +117,6 @@ const char *lesson_formula(struct lesson *lesson, const char *name, const char *
 	return text;
 }
 
-static bool is_known_code(uint32_t code)
-{
-	for (const struct bus_format *format = bus_formats; format->name; format++)
-		if (format->code == code)
-			return true;
-	return false;
-}
-
 static bool has_mode(const struct lesson *lesson, const struct record *start)
 {
 	for (size_t i = 0; i < lesson->n_modes; i++)
@@ -153,7 +145,7 @@ static void find_modes(struct lesson *lesson)
 		    ++n_starts != 2 || has_mode(lesson, record))
 			continue;
 
-		if (is_known_code(record->format.code))
+		if (bus_format_find(record->format.code))
 			lesson->modes[lesson->n_modes++] =
 				(struct learnt_mode){ record->mode, chosen, record };
 		else

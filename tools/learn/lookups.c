@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0-only
 /*
- * Explains the registers that no formula fits. Each is its value in the mode's first start, with
+ * Explains the registers that no formula fits. Each is its value in the mode's start with the defaults, with
  * some bits turned over by each control that it follows. A switch has one set of such bits, and any
  * other control a lookup.
  */
@@ -29,7 +29,7 @@ static bool is_step_of(const struct lesson *lesson, const struct sample *before,
 	return true;
 }
 
-/* A start is compared with the mode's first, and a set with the call before it. */
+/* A start is compared with the one with the defaults, and a set with the call before it. */
 static const struct sample *reference(const struct lesson *lesson, const struct sample *sample)
 {
 	const struct sample *before = sample;

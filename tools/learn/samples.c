@@ -37,7 +37,7 @@ static void blank(int32_t *image)
 	memset(image, NOT_WRITTEN, KEY_COUNT * sizeof(*image));
 }
 
-/* A register varies if a call leaves it otherwise than the mode's first start did. */
+/* A register varies if a call leaves it otherwise than the mode's start with the defaults did. */
 static void mark_registers(struct lesson *lesson, uint8_t *marks)
 {
 	int32_t *first = pool_alloc(lesson->pool, KEY_COUNT * sizeof(*first));

@@ -207,11 +207,9 @@ static bool is_on(const struct record *record, int control)
 /* A description names the order that the chip has with both flips at 0. */
 static const char *format_of(const struct lesson *lesson, const struct record *record)
 {
-	const struct bus_format *format = bus_formats;
+	const struct bus_format *format = bus_format_find(record->format.code);
 
-	while (format->name && format->code != record->format.code)
-		format++;
-	if (!lesson->flips_change_order)
+	if (!format || !lesson->flips_change_order)
 		return sensor_code_name(record->format.code);
 	return sensor_code_name(bus_format_flip(format, is_on(record, lesson->hflip),
 						is_on(record, lesson->vflip)));

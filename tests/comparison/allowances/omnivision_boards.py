@@ -7,7 +7,7 @@ from .. import traffic
 from ..recording import settings
 from . import habits
 from .kinds import Sequence, Value, during
-from .terms import has_first_mode
+from .terms import frame, has_first_mode
 
 
 class LongestWait(Sequence):
@@ -25,10 +25,6 @@ def starts_early(size):
 
 def exposure_follows(why):
     return habits.register_follows(0x3500, lambda now: now["exposure"] << 4, why, size=3)
-
-
-def frame(now):
-    return now["height"] + now["vertical_blanking"]
 
 
 def exposure_outlasts_frame(margin, default):

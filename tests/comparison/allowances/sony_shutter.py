@@ -5,13 +5,9 @@ from lib.v4l2 import MODIFY_LAYOUT, READ_ONLY
 
 from . import habits
 from .kinds import Moved, Sequence, Value, during
-from .terms import expected_frame
+from .terms import expected_frame, frame
 
 RANGE = ("min", "max", "default", "value")
-
-
-def frame(now):
-    return now["height"] + now["vertical_blanking"]
 
 
 def follows(address, value, why, size):

@@ -13,6 +13,11 @@ def expected_frame(moment):
     return moment.expected["format.size"][1] + moment.expected["vertical_blanking.value"]
 
 
+def frame(now):
+    """The frame's length, for the values that habits.register_follows() passes."""
+    return now["height"] + now["vertical_blanking"]
+
+
 def same_as(key):
     return lambda moment: moment[key]
 
