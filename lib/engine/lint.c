@@ -108,9 +108,12 @@ static bool has_control(const struct model *model, enum known_control which)
 	return model->known[which] >= 0 && !is_removed(&model->controls[model->known[which]]);
 }
 
-/* Older drivers have one gain for all stages, and clients other than libcamera that expect it. */
-static bool has_plain_gain(const struct model *model)
+/* Some drivers have one gain for all stages. A description says so with `analogue_gain = false`. */
+static bool states_plain_gain(const struct model *model)
 {
+	if (model->known[KNOWN_ANALOGUE_GAIN] < 0)
+		return false;
+
 	for (size_t i = 0; i < model->n_controls; i++)
 		if (model->controls[i].fixed.id == V4L2_CID_GAIN &&
 		    !is_removed(&model->controls[i]))
@@ -151,7 +154,7 @@ static void lint_raw(struct linter *linter)
 
 	if (!has_control(model, KNOWN_EXPOSURE))
 		warn(linter, NULL, "there is no control 'exposure', which libcamera needs");
-	if (!has_control(model, KNOWN_ANALOGUE_GAIN) && !has_plain_gain(model))
+	if (!has_control(model, KNOWN_ANALOGUE_GAIN) && !states_plain_gain(model))
 		warn(linter, NULL, "there is no control 'analogue_gain', which libcamera needs");
 	if (!has_control(model, KNOWN_VBLANK))
 		warn(linter, NULL,

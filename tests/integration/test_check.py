@@ -38,6 +38,20 @@ def test_a_hollow_description_has_each_gap_named(check):
     assert "not verified: whether the registers give streaming, width, height" in result.stdout
 
 
+@pytest.mark.parametrize("controls, warns", [
+    ("gain = { max = 9; };", True),
+    ("analogue_gain = false;", True),
+    ("gain = { max = 9; }; analogue_gain = false;", False),
+])
+def test_a_plain_gain_passes_only_if_the_file_says_that_it_has_no_other(check, tmp_path, controls,
+                                                                        warns):
+    path = tmp_path / "plain.conf"
+    path.write_text((CASES / "hollow.conf").read_text() + f"controls = {{ {controls} }};\n")
+    result = check(path)
+    assert result.returncode == 0
+    assert ("no control 'analogue_gain'" in result.stderr) == warns
+
+
 def test_doctor_finds_fault_with_a_hollow_description(daemon):
     daemon.write("sensors/hollow.conf", (CASES / "hollow.conf").read_text())
     daemon.start(simulate="hollow")
