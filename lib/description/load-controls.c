@@ -491,15 +491,13 @@ int load_controls(struct loader *loader)
 	static const char *const implied[] = { "horizontal_blanking", "pixel_rate",
 					       "link_frequency" };
 	struct model *model = loader->model;
-	struct chain_cursor cursor = {};
-	const struct conf_node *node;
 	struct chain all;
 
 	TRY(chain_enter(loader, &loader->root, "controls", NULL, &all));
 	TRY_NEW(loader, model->controls,
 		MIN(chain_count_members(&all) + ARRAY_SIZE(implied), DESCRIPTION_MAX_CONTROLS));
 
-	while ((node = chain_next(&all, &cursor)))
+	chain_for_each(node, &all)
 		TRY(load_control(loader, &all, node->name));
 	for (size_t i = 0; i < ARRAY_SIZE(implied); i++)
 		if (model->description.kind == DESCRIPTION_SENSOR && !chain_get(&all, implied[i]))

@@ -64,12 +64,10 @@ static int load_file(struct loader *loader, const struct conf_node *node,
 int load_files(struct loader *loader)
 {
 	struct model *model = loader->model;
-	struct chain_cursor cursor = {};
-	const struct conf_node *node;
 	struct chain chain;
 
 	TRY(chain_enter(loader, &loader->root, "files", NULL, &chain));
-	while ((node = chain_next(&chain, &cursor))) {
+	chain_for_each(node, &chain) {
 		struct firmware_file *file = &model->files[model->n_files];
 
 		if (model->n_files++ == MODEL_MAX_FILES)

@@ -16,15 +16,13 @@ int load_layer(struct loader *loader, const struct chain *chain, const char *nam
 	       struct layer *layer)
 {
 	static const char *const keys[] = { LAYER_KEYS };
-	struct chain_cursor cursor = {};
-	const struct conf_node *node;
 	struct chain defines;
 
 	layer->source = loader_source(loader, chain_last(chain));
 	TRY(chain_enter(loader, chain, "define", NULL, &defines));
 	TRY_NEW(loader, layer->defines, chain_count_members(&defines) + ARRAY_SIZE(keys));
 
-	while ((node = chain_next(&defines, &cursor))) {
+	chain_for_each(node, &defines) {
 		struct define *define = &layer->defines[layer->n_defines++];
 		struct plan_source source = loader_source(loader, node);
 		struct symbol *symbol;
@@ -40,8 +38,8 @@ int load_layer(struct loader *loader, const struct chain *chain, const char *nam
 	/* After "define", the keys are in the order of their variables. */
 	for (size_t i = 1; i < ARRAY_SIZE(keys); i++) {
 		struct symbol *symbol = loader->model->symbols[VAR_DEFAULT_LINE_LENGTH + i - 1];
+		const struct conf_node *node = chain_get(chain, keys[i]);
 
-		node = chain_get(chain, keys[i]);
 		if (!node)
 			continue;
 		symbol->per_mode |= per_mode;

@@ -67,11 +67,10 @@ int chain_enter(struct loader *loader, const struct chain *chain, const char *ke
 size_t chain_count_members(const struct chain *chain);
 
 /* Visits each name once, in order of first appearance, and gives the member that wins. */
-struct chain_cursor {
-	size_t layer, index;
-};
-
-const struct conf_node *chain_next(const struct chain *chain, struct chain_cursor *cursor);
+const struct conf_node *chain_next(const struct chain *chain, const struct conf_node *previous);
+#define chain_for_each(node, chain)                                        \
+	for (const struct conf_node *node = chain_next(chain, NULL); node; \
+	     node = chain_next(chain, node))
 
 struct plan_source loader_source(const struct loader *loader, const struct conf_node *node);
 /* Notes something that `check` should warn of. Past MODEL_MAX_DOUBTS, it notes nothing. */

@@ -46,8 +46,6 @@ static bool is_defined_at_top(const struct model *model, const struct symbol *sy
 int load_properties(struct loader *loader)
 {
 	struct description *description = &loader->model->description;
-	struct chain_cursor cursor = {};
-	const struct conf_node *node;
 	struct property *property;
 	struct chain chain;
 
@@ -55,7 +53,7 @@ int load_properties(struct loader *loader)
 	TRY_NEW(loader, property, MIN(chain_count_members(&chain), DESCRIPTION_MAX_PROPERTIES));
 	description->properties = property;
 
-	for (; (node = chain_next(&chain, &cursor)); property++) {
+	chain_for_each(node, &chain) {
 		struct symbol *symbol = name_index_find(&loader->model->symbol_index, node->name,
 							strlen(node->name));
 
@@ -75,6 +73,7 @@ int load_properties(struct loader *loader)
 		property->variable = symbol->name;
 		symbol->from_board = true;
 		description->n_properties++;
+		property++;
 	}
 	return 0;
 }

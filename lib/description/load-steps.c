@@ -47,34 +47,27 @@ static int walk_program(struct walk *walk, const struct program *program, unsign
 	return 0;
 }
 
-static int declare_table(struct loader *loader, const struct conf_node *node)
-{
-	struct model *model = loader->model;
-	struct program *program;
-
-	TRY(loader_check_name(loader, node));
-	if (name_index_find(&model->table_index, node->name, strlen(node->name)))
-		return conf_error(node, loader->error, "there is a table '%s' already", node->name);
-
-	TRY_NEW(loader, program, 1);
-	model->tables[model->n_tables++] = program;
-	program->name = arena_strdup(&model->arena, node->name);
-	if (!program->name ||
-	    name_index_add(&model->table_index, &model->arena, program->name, program) < 0)
-		return error_oom(loader->error);
-	return 0;
-}
-
 static struct program *find_table(struct loader *loader, const char *name)
 {
 	return name_index_find(&loader->model->table_index, name, strlen(name));
 }
 
+static int declare_table(struct loader *loader, const struct conf_node *node)
+{
+	struct model *model = loader->model;
+	struct program *program;
+
+	if (find_table(loader, node->name))
+		return conf_error(node, loader->error, "there is a table '%s' already", node->name);
+
+	TRY_NEW(loader, program, 1);
+	model->tables[model->n_tables++] = program;
+	return loader_add_name(loader, node, &model->table_index, &program->name, program);
+}
+
 int load_tables(struct loader *loader)
 {
 	const struct conf_node *init = chain_get(&loader->root, "init");
-	const struct conf_node *node;
-	struct chain_cursor cursor = {};
 	struct chain tables;
 
 	/* All are declared first, so that they may use each other in any order. */
@@ -82,15 +75,14 @@ int load_tables(struct loader *loader)
 	TRY_NEW(loader, loader->model->tables, chain_count_members(&tables) + 1);
 	if (init)
 		TRY(declare_table(loader, init));
-	while ((node = chain_next(&tables, &cursor)))
+	chain_for_each(node, &tables)
 		TRY(declare_table(loader, node));
 
 	/* Roles are numbered as they are met. */
 	TRY(load_program(loader, &loader->root, "power_on", "power_on",
 			 &loader->model->sequences[SEQUENCE_POWER_ON]));
 
-	cursor = (struct chain_cursor){};
-	while ((node = chain_next(&tables, &cursor)))
+	chain_for_each(node, &tables)
 		TRY(load_steps(loader, &tables, node->name, node->name,
 			       find_table(loader, node->name)));
 	if (init) {
@@ -162,8 +154,6 @@ int load_sequences(struct loader *loader)
 int load_memories(struct loader *loader)
 {
 	struct description *description = &loader->model->description;
-	struct chain_cursor cursor = {};
-	const struct conf_node *node;
 	struct memory *memories;
 	struct chain all, chain;
 
@@ -171,7 +161,7 @@ int load_memories(struct loader *loader)
 	TRY_NEW(loader, memories, DESCRIPTION_MAX_MEMORIES);
 	description->memories = memories;
 
-	while ((node = chain_next(&all, &cursor))) {
+	chain_for_each(node, &all) {
 		size_t i = description->n_memories++;
 
 		if (i == DESCRIPTION_MAX_MEMORIES)
@@ -218,8 +208,6 @@ int load_roles(struct loader *loader)
 {
 	struct walk walk = { .loader = loader, .visit = note_power_step };
 	struct model *model = loader->model;
-	struct chain_cursor cursor = {};
-	const struct conf_node *node;
 	struct chain all, chain;
 
 	for (size_t i = 0; i < DESCRIPTION_MAX_ROLES; i++)
@@ -227,7 +215,7 @@ int load_roles(struct loader *loader)
 	TRY(walk_program(&walk, model->sequences[SEQUENCE_POWER_ON], 0));
 
 	TRY(chain_enter(loader, &loader->root, "roles", NULL, &all));
-	while ((node = chain_next(&all, &cursor))) {
+	chain_for_each(node, &all) {
 		struct role *role = NULL;
 		int kind;
 

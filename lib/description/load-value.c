@@ -58,23 +58,33 @@ size_t chain_count_members(const struct chain *chain)
 	return count;
 }
 
-const struct conf_node *chain_next(const struct chain *chain, struct chain_cursor *cursor)
+/* The first layer that has @key, which one of them must. */
+static size_t first_layer(const struct chain *chain, const char *key)
 {
-	for (; cursor->layer < chain->count; cursor->layer++, cursor->index = 0) {
-		const struct conf_node *group = chain->nodes[cursor->layer];
+	size_t layer = 0;
 
-		while (cursor->index < group->n_children) {
-			const struct conf_node *member = &group->children[cursor->index++];
-			size_t earlier = 0;
+	while (!conf_member(chain->nodes[layer], key))
+		layer++;
+	return layer;
+}
 
-			if (chain->count == 1)
-				return member;
-			while (!conf_member(chain->nodes[earlier], member->name))
-				earlier++;
-			if (earlier == cursor->layer)
-				return chain_get(chain, member->name);
-		}
+const struct conf_node *chain_next(const struct chain *chain, const struct conf_node *previous)
+{
+	const struct conf_node *member = NULL;
+	size_t layer = 0;
+
+	if (chain->count == 1)
+		return conf_next_member(chain->nodes[0], previous);
+
+	if (previous) {
+		layer = first_layer(chain, previous->name);
+		member = conf_member(chain->nodes[layer], previous->name);
 	}
+
+	for (; layer < chain->count; layer++)
+		while ((member = conf_next_member(chain->nodes[layer], member)))
+			if (first_layer(chain, member->name) == layer)
+				return chain_get(chain, member->name);
 	return NULL;
 }
 

@@ -122,16 +122,14 @@ static int load_i2c(struct loader *loader)
 static int load_devices(struct loader *loader)
 {
 	struct description *description = &loader->model->description;
-	struct chain_cursor cursor = {};
 	struct further_device *device;
-	const struct conf_node *node;
 	struct chain all, chain;
 
 	TRY(chain_enter(loader, &loader->root, "devices", NULL, &all));
 	TRY_NEW(loader, device, MIN(chain_count_members(&all), DESCRIPTION_MAX_DEVICES));
 	description->devices = device;
 
-	for (; (node = chain_next(&all, &cursor)); device++) {
+	chain_for_each(node, &all) {
 		if (description->n_devices++ == DESCRIPTION_MAX_DEVICES)
 			return conf_error(node, loader->error, "more than %d devices",
 					  DESCRIPTION_MAX_DEVICES);
@@ -149,6 +147,7 @@ static int load_devices(struct loader *loader)
 						  other->name);
 		if (device->address == description->i2c_address)
 			return conf_error(node, loader->error, "this is the chip's own address");
+		device++;
 	}
 	return 0;
 }
@@ -156,8 +155,7 @@ static int load_devices(struct loader *loader)
 static int load_registers(struct loader *loader)
 {
 	struct model *model = loader->model;
-	struct chain_cursor cursor = {};
-	const struct conf_node *node;
+	const struct conf_node *place = chain_get(&loader->root, "witness");
 	struct reg_name *own;
 	struct reg *witness;
 	struct chain chain;
@@ -166,7 +164,7 @@ static int load_registers(struct loader *loader)
 	TRY_NEW(loader, own, chain_count_members(&chain));
 	model->description.registers = own;
 
-	while ((node = chain_next(&chain, &cursor))) {
+	chain_for_each(node, &chain) {
 		struct reg_name *named;
 		struct reg reg;
 
@@ -179,26 +177,23 @@ static int load_registers(struct loader *loader)
 		TRY(loader_add_name(loader, node, &model->register_index, &named->name, named));
 	}
 
-	node = chain_get(&loader->root, "witness");
-	if (!node)
+	if (!place)
 		return 0;
 	TRY_NEW(loader, witness, 1);
 	model->witness = witness;
-	TRY(load_register(loader, node, witness));
+	TRY(load_register(loader, place, witness));
 	if (witness->device)
-		return conf_error(node, loader->error,
+		return conf_error(place, loader->error,
 				  "the witness must be the chip's own register");
 	return 0;
 }
 
 static int load_lookups(struct loader *loader)
 {
-	struct chain_cursor cursor = {};
-	const struct conf_node *node;
 	struct chain chain;
 
 	TRY(chain_enter(loader, &loader->root, "lookup", NULL, &chain));
-	while ((node = chain_next(&chain, &cursor))) {
+	chain_for_each(node, &chain) {
 		struct lookup *lookup;
 		int64_t *values;
 
@@ -335,14 +330,12 @@ static int load_observe(struct loader *loader)
 static int load_limits(struct loader *loader)
 {
 	struct model *model = loader->model;
-	struct chain_cursor cursor = {};
-	const struct conf_node *node;
 	struct chain chain;
 
 	TRY(chain_enter(loader, &loader->root, "limits", NULL, &chain));
 	TRY_NEW(loader, model->limits, MIN(chain_count_members(&chain), MODEL_MAX_LIMITS));
 
-	while ((node = chain_next(&chain, &cursor))) {
+	chain_for_each(node, &chain) {
 		struct plan_source source = loader_source(loader, node);
 		struct symbol *symbol;
 		struct limit *limit;
