@@ -18,10 +18,12 @@ enum level {
 /* The index in the two orders that callers count through. Few do, so it is filled on demand. */
 struct lists {
 	bool filled;
-	const char **errors;
 	size_t n_errors;
-	const char **names[DESCRIPTION_FLASH + 1];
 	size_t n_names[DESCRIPTION_FLASH + 1];
+	struct {
+		const char *error;
+		const char *names[DESCRIPTION_FLASH + 1];
+	} rows[]; /* as many as there are files */
 };
 
 struct catalogue {
@@ -46,35 +48,6 @@ struct lineage {
 /* Guards the counts and the links between files and items, which may outlive any catalogue. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
-static int allocate_lists(struct catalogue *catalogue, struct error *error)
-{
-	struct lists *lists = calloc(1, sizeof(*lists));
-	size_t room = catalogue->index.n_files + 1;
-
-	if (!lists)
-		return error_oom(error);
-	catalogue->lists = lists;
-	lists->errors = calloc(room, sizeof(char *));
-	if (!lists->errors)
-		return error_oom(error);
-	for (size_t kind = 0; kind < ARRAY_SIZE(lists->names); kind++) {
-		lists->names[kind] = calloc(room, sizeof(char *));
-		if (!lists->names[kind])
-			return error_oom(error);
-	}
-	return 0;
-}
-
-static void lists_free(struct lists *lists)
-{
-	if (!lists)
-		return;
-	for (size_t kind = 0; kind < ARRAY_SIZE(lists->names); kind++)
-		free(lists->names[kind]);
-	free(lists->errors);
-	free(lists);
-}
-
 static void lists_fill(struct lists *lists, const struct index *index)
 {
 	index_parse(index, LEVEL_SHIPPED);
@@ -82,11 +55,11 @@ static void lists_fill(struct lists *lists, const struct index *index)
 		const struct index_file *file = &index->files[i];
 
 		if (file->error) {
-			lists->errors[lists->n_errors++] = file->error->text;
+			lists->rows[lists->n_errors++].error = file->error->text;
 		} else if (!index_is_overridden(index, file)) {
 			int kind = index_kind(index, file);
 
-			lists->names[kind][lists->n_names[kind]++] = file->name;
+			lists->rows[lists->n_names[kind]++].names[kind] = file->name;
 		}
 	}
 	lists->filled = true;
@@ -113,10 +86,12 @@ int catalogue_new(const char *data_dir, const char *config_dir, struct catalogue
 		r = index_add_directory(&catalogue->index, data_dir, LEVEL_SHIPPED, error);
 	if (r == 0 && config_dir)
 		r = index_add_directory(&catalogue->index, config_dir, LEVEL_LOCAL, error);
-	if (r == 0)
-		r = allocate_lists(catalogue, error);
 	if (r < 0)
 		return r;
+
+	catalogue->lists = calloc(1, offsetof(struct lists, rows[catalogue->index.n_files]));
+	if (!catalogue->lists)
+		return error_oom(error);
 
 	index_parse(&catalogue->index, LEVEL_LOCAL);
 	*ret = TAKE_PTR(catalogue);
@@ -134,7 +109,7 @@ struct catalogue *catalogue_free(struct catalogue *catalogue)
 			catalogue->index.files[i].loaded->file = NULL;
 	pthread_mutex_unlock(&lock);
 
-	lists_free(catalogue->lists);
+	free(catalogue->lists);
 	index_clear(&catalogue->index);
 	free(catalogue);
 	return NULL;
@@ -144,7 +119,7 @@ const char *catalogue_error(const struct catalogue *catalogue, size_t index)
 {
 	const struct lists *lists = get_lists(catalogue);
 
-	return index < lists->n_errors ? lists->errors[index] : NULL;
+	return index < lists->n_errors ? lists->rows[index].error : NULL;
 }
 
 void catalogue_report_local_errors(const struct catalogue *catalogue,
@@ -163,7 +138,7 @@ const char *catalogue_name(const struct catalogue *catalogue, enum description_k
 {
 	const struct lists *lists = get_lists(catalogue);
 
-	return index < lists->n_names[kind] ? lists->names[kind][index] : NULL;
+	return index < lists->n_names[kind] ? lists->rows[index].names[kind] : NULL;
 }
 
 static int not_found(const struct catalogue *catalogue, const char *name, struct error *error)
