@@ -81,7 +81,7 @@ static uint8_t take_count(void)
 /* `systemctl stop` and `restart` cut the wait short, and the next start has none. */
 static bool wait_unless_ended(uint64_t wait_us)
 {
-	const struct timespec time = { wait_us / US_PER_S, wait_us % US_PER_S * 1000 };
+	const struct timespec time = clock_timespec(wait_us);
 	sigset_t mask;
 
 	sigemptyset(&mask);

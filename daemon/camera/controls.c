@@ -33,8 +33,7 @@ static const struct control *find_control(const struct module *module, const cha
 			suggestion_offer(&suggestion, sensor_info(chip->engine)->controls[i].name);
 
 	error_format(error, "this camera has no control '%s'", name);
-	if (suggestion.best)
-		error_append(error, "; did you mean '%s'?", suggestion.best);
+	error_suggest(error, suggestion.best);
 	return NULL;
 }
 

@@ -119,8 +119,7 @@ static void wait_for_peers(const struct group_member *member, is_late_test is_la
 			   uint64_t limit_us)
 {
 	uint64_t deadline_us = clock_now_us() + limit_us;
-	const struct timespec deadline = { .tv_sec = (time_t)(deadline_us / US_PER_S),
-					   .tv_nsec = (long)(deadline_us % US_PER_S) * 1000 };
+	const struct timespec deadline = clock_timespec(deadline_us);
 	char late[CAMERA_NAME_SIZE] = "";
 
 	if (!member->group[0])

@@ -238,8 +238,7 @@ static int set_alarm(struct mailbox *mailbox, uint64_t due_us)
 		return (int)DIV_ROUND_UP(MAX(due_us, now_us) - now_us, US_PER_MS);
 
 	if (due_us != MAILBOX_NEVER)
-		alarm.it_value = (struct timespec){ .tv_sec = (time_t)(due_us / US_PER_S),
-						    .tv_nsec = (long)(due_us % US_PER_S) * 1000 };
+		alarm.it_value = clock_timespec(due_us);
 	timerfd_settime(mailbox->alarm_fd, TFD_TIMER_ABSTIME, &alarm, NULL);
 	mailbox->alarm_us = due_us;
 	return -1;

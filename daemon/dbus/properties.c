@@ -26,7 +26,6 @@ static const char *const states[] = {
 	[CAMERA_STREAMING] = "streaming",
 	[CAMERA_STREAMING_DIRTY] = "streaming",
 };
-static const char *const entities[] = { "sensor", "lens", "flash" };
 static const char *const control_types[] = {
 	[V4L2_CTRL_TYPE_INTEGER] = "integer",	  [V4L2_CTRL_TYPE_BOOLEAN] = "boolean",
 	[V4L2_CTRL_TYPE_MENU] = "menu",		  [V4L2_CTRL_TYPE_BUTTON] = "button",
@@ -113,8 +112,8 @@ static int append_info(sd_bus_message *reply, const struct shape_control *contro
 		r = sd_bus_message_open_container(reply, 'a', "{sv}");
 	if (r >= 0)
 		r = sd_bus_message_append(reply, "{sv}{sv}{sv}{sv}", "id", "u", control->id,
-					  "entity", "s", entities[control->entity], "type", "s",
-					  control_types[control->type], "delay_frames", "u",
+					  "entity", "s", description_kinds[control->entity], "type",
+					  "s", control_types[control->type], "delay_frames", "u",
 					  control->delay_frames);
 	if (r >= 0)
 		r = sd_bus_message_append(reply, "{sv}{sv}{sv}{sv}", "minimum", "x", range->min,

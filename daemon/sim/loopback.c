@@ -133,8 +133,7 @@ static void output_step(struct loopback *loopback, const struct view *view, bool
 
 static bool wait_locked(struct loopback *loopback, bool streaming, uint64_t due_us)
 {
-	const struct timespec due = { .tv_sec = (time_t)(due_us / US_PER_S),
-				      .tv_nsec = (long)(due_us % US_PER_S) * 1000 };
+	const struct timespec due = clock_timespec(due_us);
 
 	while (!loopback->quit && loopback->view.streaming == streaming) {
 		if (!streaming)

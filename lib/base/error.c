@@ -16,17 +16,11 @@ static _printf_(2, 0) void append(struct error *error, const char *format, va_li
 
 void error_format(struct error *error, const char *format, ...)
 {
-	struct error fresh = { "" };
 	va_list args;
 
-	if (!error)
-		return;
-
-	/* Built aside, since an argument may be the old message. */
 	va_start(args, format);
-	append(&fresh, format, args);
+	error_vformat_at(error, NULL, 0, format, args);
 	va_end(args);
-	*error = fresh;
 }
 
 void error_place(struct error *error, const char *file, unsigned int line)
@@ -50,8 +44,10 @@ void error_vformat_at(struct error *error, const char *file, unsigned int line, 
 	if (!error)
 		return;
 
+	/* Built aside, since an argument may be the old message. */
 	append(&fresh, format, args);
-	error_place(&fresh, file, line);
+	if (file)
+		error_place(&fresh, file, line);
 	*error = fresh;
 }
 
@@ -91,4 +87,10 @@ void error_append(struct error *error, const char *format, ...)
 	va_start(args, format);
 	append(error, format, args);
 	va_end(args);
+}
+
+void error_suggest(struct error *error, const char *word)
+{
+	if (word)
+		error_append(error, "; did you mean '%s'?", word);
 }

@@ -38,7 +38,7 @@ void error_format(struct error *error, const char *format, ...) _printf_(2, 3);
 	})
 #define error_oom(error) error_set(error, -ENOMEM, "out of memory")
 
-/* The message is "FILE:LINE: cause", or "FILE: cause" for line 0. */
+/* The message is "FILE:LINE: cause", "FILE: cause" for line 0, or the cause alone for no file. */
 void error_format_at(struct error *error, const char *file, unsigned int line, const char *format,
 		     ...) _printf_(4, 5);
 void error_vformat_at(struct error *error, const char *file, unsigned int line, const char *format,
@@ -65,3 +65,5 @@ static inline int error_because(struct error *error, enum error_cause cause, int
 void error_place(struct error *error, const char *file, unsigned int line);
 void error_prepend(struct error *error, const char *format, ...) _printf_(2, 3);
 void error_append(struct error *error, const char *format, ...) _printf_(2, 3);
+/* Appends "; did you mean ...?", unless @word is NULL. */
+void error_suggest(struct error *error, const char *word);

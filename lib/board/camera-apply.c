@@ -70,8 +70,7 @@ static int check_control(const struct camera_file *file, const struct camera_con
 	}
 	error_format_at(error, file->path, setting->line, "this camera has no control '%s'",
 			setting->name);
-	if (suggestion.best)
-		error_append(error, "; did you mean '%s'?", suggestion.best);
+	error_suggest(error, suggestion.best);
 	return -EINVAL;
 }
 

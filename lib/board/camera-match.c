@@ -67,8 +67,7 @@ static int refuse_role(const struct camera_file *file, const struct camera_role 
 			wired->role);
 	for (size_t i = 0; i < description->n_roles; i++)
 		suggestion_offer(&suggestion, description->roles[i].name);
-	if (suggestion.best)
-		error_append(error, "; did you mean '%s'?", suggestion.best);
+	error_suggest(error, suggestion.best);
 	for (size_t i = 0; !suggestion.best && i < description->n_roles; i++)
 		error_append(error, "%s%s", i == 0 ? "; it has " : ", ",
 			     description->roles[i].name);

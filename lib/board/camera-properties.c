@@ -71,8 +71,7 @@ static int check_known(const struct camera_file *file, const struct description 
 	}
 	error_format_at(error, file->path, file->lines.properties, "%s has no property '%s'",
 			description->model, variable);
-	if (suggestion.best)
-		error_append(error, "; did you mean '%s'?", suggestion.best);
+	error_suggest(error, suggestion.best);
 	return -EINVAL;
 }
 

@@ -68,7 +68,7 @@ void conf_dir_clear(struct conf_dir *dir)
 
 void conf_path_stem(const char *path, char *stem, size_t size)
 {
-	const char *slash = strrchr(path, '/'), *name = slash ? slash + 1 : path;
+	const char *name = basename(path);
 
 	string_copy(stem, MIN(size, stem_length(name) + 1), name);
 }

@@ -107,11 +107,8 @@ static void append_choices(const char *word, const char *const *words, struct er
 {
 	const char *nearest = suggest(word, words);
 
-	if (nearest) {
-		error_append(err, "; did you mean '%s'?", nearest);
-		return;
-	}
-	for (size_t i = 0; words[i]; i++)
+	error_suggest(err, nearest);
+	for (size_t i = 0; !nearest && words[i]; i++)
 		error_append(err, "%s%s", i == 0 ? "; expected one of: " : ", ", words[i]);
 }
 

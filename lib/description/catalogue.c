@@ -147,7 +147,7 @@ static int not_found(const struct catalogue *catalogue, const char *name, struct
 
 	error_format(error, "there is no description of '%s'", name);
 	if (nearest && !streq(nearest, name))
-		error_append(error, "; did you mean '%s'?", nearest);
+		error_suggest(error, nearest);
 	return -ENOENT;
 }
 

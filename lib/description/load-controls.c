@@ -119,8 +119,7 @@ static int refuse_name(const struct draft *draft)
 		suggestion_offer(&suggestion, standard->name);
 	conf_error(draft->place, error, "'%s' is no standard control, so it needs a 'type'",
 		   suggestion.word);
-	if (suggestion.best)
-		error_append(error, "; did you mean '%s'?", suggestion.best);
+	error_suggest(error, suggestion.best);
 	return -EINVAL;
 }
 

@@ -287,7 +287,7 @@ static int load_pll(struct loader *loader)
 	struct chain chain;
 
 	for (size_t i = 0; i < PLL_NODE_COUNT; i++)
-		keys[PLL_OPTION_COUNT + i] = pll_node_name(i);
+		keys[PLL_OPTION_COUNT + i] = pll_node_names[i];
 	TRY(chain_enter(loader, &loader->root, "pll", keys, &chain));
 	if (!chain.count)
 		return 0;
@@ -301,7 +301,7 @@ static int load_pll(struct loader *loader)
 		char name[64];
 
 		snprintf(name, sizeof(name), "pll_%s",
-			 i < PLL_NODE_COUNT ? pll_node_name(i) : "pixel_rate");
+			 i < PLL_NODE_COUNT ? pll_node_names[i] : "pixel_rate");
 		TRY(model_declare(loader->model, name, strlen(name), SYMBOL_PLL, &pll->source,
 				  &symbol, loader->error));
 		symbol->index = i;
@@ -309,21 +309,19 @@ static int load_pll(struct loader *loader)
 	for (size_t i = 0; i < PLL_OPTION_COUNT; i++)
 		TRY(load_expr(loader, chain_get(&chain, keys[i]), &pll->options[i]));
 	for (size_t i = 0; i < PLL_NODE_COUNT; i++)
-		TRY(load_exprs(loader, chain_get(&chain, pll_node_name(i)), 2, "[lowest, highest]",
+		TRY(load_exprs(loader, chain_get(&chain, pll_node_names[i]), 2, "[lowest, highest]",
 			       pll->limits[i]));
 	return 0;
 }
 
 static int load_observe(struct loader *loader)
 {
-	const char *keys[OBSERVED_COUNT + 1] = {};
 	struct chain chain;
 
+	TRY(chain_enter(loader, &loader->root, "observe", observed_names, &chain));
 	for (size_t i = 0; i < OBSERVED_COUNT; i++)
-		keys[i] = observed_name(i);
-	TRY(chain_enter(loader, &loader->root, "observe", keys, &chain));
-	for (size_t i = 0; i < OBSERVED_COUNT; i++)
-		TRY(load_expr(loader, chain_get(&chain, keys[i]), &loader->model->observe[i]));
+		TRY(load_expr(loader, chain_get(&chain, observed_names[i]),
+			      &loader->model->observe[i]));
 	return 0;
 }
 
@@ -390,8 +388,8 @@ static int check_variables(struct loader *loader)
 		if (name_index_find(&model->register_index, symbol->name, strlen(symbol->name)))
 			error_append(loader->error, "; the register's value is reg(%s)",
 				     symbol->name);
-		else if (suggestion.best)
-			error_append(loader->error, "; did you mean '%s'?", suggestion.best);
+		else
+			error_suggest(loader->error, suggestion.best);
 		return -EINVAL;
 	}
 	return 0;

@@ -5,7 +5,6 @@
 #include "base/clock.h"
 #include "base/number.h"
 #include "base/suggest.h"
-#include "base/text.h"
 #include "description/parse.h"
 
 static bool is_digit(char c)
@@ -26,19 +25,11 @@ void parser_start(struct parser *parser, const char *text, size_t length)
 
 void parser_format_error(struct parser *parser, const char *format, ...)
 {
-	char text[512];
 	va_list args;
 
 	va_start(args, format);
-	vsnprintf(text, sizeof(text), format, args);
+	error_vformat_at(parser->error, parser->source.file, parser->source.line, format, args);
 	va_end(args);
-	text_make_printable(text);
-
-	if (parser->source.file)
-		error_format_at(parser->error, parser->source.file, parser->source.line, "%s",
-				text);
-	else
-		error_format(parser->error, "%s", text);
 }
 
 void parser_format_unexpected(struct parser *parser, const char *wanted)
@@ -66,8 +57,7 @@ void parser_format_unknown(struct parser *parser, const char *what, struct word 
 			suggestion_offer(&suggestion, index->entries[i].name);
 
 	parser_format_error(parser, "unknown %s '%s'", what, name);
-	if (suggestion.best)
-		error_append(parser->error, "; did you mean '%s'?", suggestion.best);
+	error_suggest(parser->error, suggestion.best);
 }
 
 int parser_count(struct parser *parser)

@@ -30,7 +30,7 @@ int conf_as_bus_type(const struct conf_node *node, enum sensor_bus *ret, struct 
 	return conf_as_enum(node, sensor_bus_names + 1, &unused, error);
 }
 
-static const char *const observed_names[OBSERVED_COUNT] = {
+const char *const observed_names[OBSERVED_COUNT + 1] = {
 	[OBSERVED_STREAMING] = "streaming",
 	[OBSERVED_WIDTH] = "width",
 	[OBSERVED_HEIGHT] = "height",
@@ -54,12 +54,7 @@ static const char *const observed_names[OBSERVED_COUNT] = {
 	[OBSERVED_TEST_PATTERN] = "test_pattern",
 };
 
-const char *observed_name(enum observed what)
-{
-	return observed_names[what];
-}
-
-static const char *const node_names[PLL_NODE_COUNT] = {
+const char *const pll_node_names[PLL_NODE_COUNT] = {
 	[PLL_EXT_CLK_HZ] = "ext_clk_freq_hz",	      [PLL_VT_PRE_DIV] = "vt_pre_pll_clk_div",
 	[PLL_VT_IP_CLK_HZ] = "vt_pll_ip_clk_freq_hz", [PLL_VT_MULTIPLIER] = "vt_pll_multiplier",
 	[PLL_VT_OP_CLK_HZ] = "vt_pll_op_clk_freq_hz", [PLL_VT_SYS_DIV] = "vt_sys_clk_div",
@@ -70,8 +65,3 @@ static const char *const node_names[PLL_NODE_COUNT] = {
 	[PLL_OP_SYS_CLK_HZ] = "op_sys_clk_freq_hz",   [PLL_OP_PIX_DIV] = "op_pix_clk_div",
 	[PLL_OP_PIX_CLK_HZ] = "op_pix_clk_freq_hz",
 };
-
-const char *pll_node_name(enum pll_node node)
-{
-	return node_names[node];
-}

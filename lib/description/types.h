@@ -80,8 +80,8 @@ enum observed {
 	OBSERVED_COUNT,
 };
 
-/* The key in `observe`: "line_length". */
-const char *observed_name(enum observed what);
+/* The keys in `observe`, such as "line_length", and then NULL. */
+extern const char *const observed_names[OBSERVED_COUNT + 1];
 
 /* Every figure in a CCS clock tree. Each has a range as input and a value as output. */
 enum pll_node {
@@ -110,4 +110,4 @@ enum pll_node {
 };
 
 /* The specification's name with a unit: "vt_pre_pll_clk_div", "op_sys_clk_freq_hz". */
-const char *pll_node_name(enum pll_node node);
+extern const char *const pll_node_names[PLL_NODE_COUNT];

@@ -88,7 +88,7 @@ static void compare(struct checker *checker, enum observed what)
 	else
 		error_format_at(error, place->file, place->line,
 				"%s is declared as %" PRId64 ", but the registers give %" PRId64,
-				observed_name(what), declared, written.value);
+				observed_names[what], declared, written.value);
 	if (written.source)
 		error_append(error, ", as written at %s:%u", written.source->file,
 			     written.source->line);
@@ -172,7 +172,7 @@ static void check_length(struct checker *checker, enum known_control blanking, e
 		return;
 	error_format_at(&checker->error, place->file, place->line,
 			"%s is %" PRId64 ", but %s allows only %" PRId64 " to %" PRId64,
-			observed_name(what), length, checker->model->controls[index].fixed.name,
+			observed_names[what], length, checker->model->controls[index].fixed.name,
 			size + state->min, size + state->max);
 	checker_report_in_mode(checker, false, KIND_BLANKING + blanking);
 }

@@ -269,9 +269,9 @@ static void sum_up(const struct checker *checker, struct check_coverage *coverag
 
 	for (int i = 0; i < OBSERVED_COUNT; i++) {
 		if (checker->skipped & 1U << i)
-			list_add(coverage->unobserved, observed_name(i));
+			list_add(coverage->unobserved, observed_names[i]);
 		else if (checker->compared & 1U << i)
-			list_add(coverage->observed, observed_name(i));
+			list_add(coverage->observed, observed_names[i]);
 	}
 
 	if (declared & 1U << OBSERVED_LINE_LENGTH)

@@ -334,7 +334,7 @@ static bool check_fixed(struct search *s, enum pll_node node, uint64_t num, uint
 	s->failure->node = node;
 	snprintf(s->failure->message, sizeof(s->failure->message),
 		 "%s would be %" PRIu64 ", outside the sensor's limits of %" PRIu64 " to %" PRIu64,
-		 pll_node_name(node), num / den, limit->min, limit->max);
+		 pll_node_names[node], num / den, limit->min, limit->max);
 	return false;
 }
 
@@ -396,10 +396,10 @@ static void explain_search(const struct search *s)
 
 	if (f->cause == PLL_CAUSE_LIMIT)
 		snprintf(f->message + n, left, " with %s within %" PRIu64 " to %" PRIu64,
-			 pll_node_name(f->node), s->limit[f->node].min, s->limit[f->node].max);
+			 pll_node_names[f->node], s->limit[f->node].min, s->limit[f->node].max);
 	else if (f->cause == PLL_CAUSE_INEXACT)
 		snprintf(f->message + n, left, " exactly: %s would be no whole number",
-			 pll_node_name(f->node));
+			 pll_node_names[f->node]);
 	else
 		snprintf(f->message + n, left,
 			 " with the array as %s as the link's %" PRIu64

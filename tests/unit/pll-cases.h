@@ -91,7 +91,7 @@ static inline const char *case_judge_branch(const struct pll_case *c, const uint
 
 	for (int i = has_pll ? 0 : 4; i < 8; i++)
 		if (!case_within(c, first + i, values[i][0], values[i][1]))
-			return pll_node_name(first + i);
+			return pll_node_names[first + i];
 	if (sys > 1 && sys % 2)
 		return "odd system divider";
 	if (pre > 1 && pre % 2 && !c->request.odd_pre_div)

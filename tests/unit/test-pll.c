@@ -92,7 +92,7 @@ START_TEST(the_limit_in_the_way_is_named)
 		struct pll_case c = example();
 
 		c.limits.node[nodes[i]] = (struct pll_range){ 2, 3 };
-		refuse(&c, PLL_CAUSE_LIMIT, pll_node_name(nodes[i]));
+		refuse(&c, PLL_CAUSE_LIMIT, pll_node_names[nodes[i]]);
 	}
 }
 

@@ -2,6 +2,7 @@
 /* eeprom and otp: the calibration data and ids that a camera module carries. */
 #include <ctype.h>
 
+#include "base/text.h"
 #include "board/camera-file.h"
 #include "cli/client.h"
 #include "cli/files.h"
@@ -26,11 +27,9 @@ static void print_rows(const struct cli *cli, const uint8_t *data, size_t size)
 
 static void print_json(const struct cli *cli, const char *memory, const uint8_t *data, size_t size)
 {
-	_cleanup_free_ char *hex = calloc(size + 1, 2);
+	_cleanup_free_ char *hex = text_new_hex(data, size);
 	json_object *result = json_wrap("memory", json_text(memory));
 
-	for (size_t i = 0; hex && i < size; i++)
-		snprintf(&hex[2 * i], 3, "%02x", data[i]);
 	json_set_int(result, "size", (int64_t)size);
 	if (hex)
 		json_set_string(result, "data", hex);

@@ -44,7 +44,6 @@ static void preset_registers(struct recorder *recorder)
 static void add_step(struct recorder *recorder, const struct plan_op *op, const char *text)
 {
 	const struct plan_source *source = op->source;
-	const char *slash = strrchr(source->file, '/');
 	json_object *step = json_wrap("step", json_text(text));
 
 	json_set_string(step, "table", source->table);
@@ -53,7 +52,7 @@ static void add_step(struct recorder *recorder, const struct plan_op *op, const 
 	json_append(recorder->steps, step);
 	if (!recorder->brief)
 		cli_print(recorder->cli, "    %-*s # %s, %s:%u\n", SOURCE_COLUMN, text,
-			  source->table, slash ? slash + 1 : source->file, source->line);
+			  source->table, basename(source->file), source->line);
 }
 
 static void print_bytes(FILE *text, const uint8_t *bytes, size_t count)

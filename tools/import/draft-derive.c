@@ -45,8 +45,7 @@ static const char *mode_label(const struct draft *draft, const struct draft_mode
 /* "30fps" in the table's name, or else in the file's. */
 static double stated_frame_rate(const struct table *table)
 {
-	const char *slash = strrchr(table->file, '/');
-	const char *names[] = { table->name, slash ? slash : table->file };
+	const char *names[] = { table->name, basename(table->file) };
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
 		const char *start = strcasestr(names[i], "fps");

@@ -30,10 +30,8 @@ static void write_compatibles(const struct name_set *names, FILE *out)
 static void write_header(const struct draft *d, FILE *out)
 {
 	for (size_t i = 0; i < d->import->n_files; i++) {
-		const char *path = d->import->files[i]->file, *slash = strrchr(path, '/');
-
 		fputs("# Imported from ", out);
-		write_plain(slash ? slash + 1 : path, out);
+		write_plain(basename(d->import->files[i]->file), out);
 		fputs(".\n", out);
 	}
 	if (d->family)

@@ -297,7 +297,7 @@ static void read_command(struct script *s, char **words, char **end)
 		return;
 	}
 
-	name = strrchr(*words, '/') ? strrchr(*words, '/') + 1 : *words;
+	name = basename(*words);
 	if (streq(name, "i2ctransfer") || streq(name, "i2cset"))
 		read_tool(s, name, words + 1, end);
 	else if (scan_is_any(name, WORDS("sleep", "usleep")) && end - words == 2 &&

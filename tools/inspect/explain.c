@@ -34,7 +34,7 @@ static void show_frequency(const struct cli *cli, json_object *section, const ch
 static void explain_pll(const struct cli *cli, struct sensor *sensor, json_object *clocks)
 {
 	for (enum pll_node node = 0; node < PLL_NODE_COUNT; node++) {
-		const char *name = pll_node_name(node);
+		const char *name = pll_node_names[node];
 		char variable[64];
 		int64_t value;
 
