@@ -124,16 +124,6 @@ static int choose_sensors(struct adoption *adoption, char **wanted)
 	return EXIT_OK;
 }
 
-static bool is_adopted(const struct adoption *adoption, const char *device)
-{
-	json_object *sensors = json_get(adoption->result, "sensors");
-
-	for (size_t i = 0; i < json_count(sensors); i++)
-		if (streq(json_string(json_item(sensors, i), "device"), device))
-			return true;
-	return false;
-}
-
 /* One module may serve several kinds of chip. */
 static void warn_of_orphans(struct adoption *adoption)
 {
@@ -145,7 +135,7 @@ static void warn_of_orphans(struct adoption *adoption)
 	for (size_t i = 0; i < found.gl_pathc; i++) {
 		const char *device = basename(found.gl_pathv[i]);
 
-		if (!is_adopted(adoption, device) &&
+		if (!json_find(json_get(adoption->result, "sensors"), "device", device) &&
 		    modules_find_bound(adoption->root, device, module) &&
 		    names_has(&adoption->modules, module))
 			warn(adoption, "%s also needs the module %s, and will have no driver",
@@ -250,8 +240,8 @@ static int run_adopt(struct cli *cli, int argc, char **argv)
 		return cli_usage(cli, "--undo gives all sensors back; to keep some, adopt those");
 
 	adoption.result = json_wrap("sensors", json_object_new_array());
-	json_set(adoption.result, "warnings", json_object_new_array());
-	json_set(adoption.result, "changes", json_object_new_array());
+	json_add_array(adoption.result, "warnings");
+	json_add_array(adoption.result, "changes");
 	if (boot_file_read(cli, adoption.root, "modules-load.d", &adoption.files[FILE_LOAD]) ||
 	    boot_file_read(cli, adoption.root, "modprobe.d", &adoption.files[FILE_MODPROBE]) ||
 	    (!undo && plan_adoption(&adoption, argv + 1)))

@@ -22,7 +22,8 @@ struct visit {
 
 static void show(struct visit *visit, const char *name, const struct doctor_report *report)
 {
-	json_object *result = json_object_new_object(), *steps = json_object_new_array();
+	json_object *result = json_wrap("name", json_text(name));
+	json_object *steps = json_add_array(result, "steps");
 	const struct cli *cli = visit->cli;
 
 	cli_print_styled(cli, STYLE_HEADING, "%s%s%s", json_count(visit->results) ? "\n" : "", name,
@@ -46,8 +47,6 @@ static void show(struct visit *visit, const char *name, const struct doctor_repo
 		cli_print_styled(cli, STYLE_GOOD, "No fault found.\n");
 	}
 
-	json_set_string(result, "name", name);
-	json_set(result, "steps", steps);
 	json_set_string(result, "cause", report->cause);
 	json_set_string(result, "advice", report->advice.text);
 	json_append(visit->results, result);
@@ -75,7 +74,7 @@ static int ask_daemon(struct visit *visit, json_object *properties)
 
 	for (size_t i = 0; i < json_count(steps); i++)
 		doctor_note(&report, json_object_get_boolean(json_item(json_item(steps, i), 0)),
-			    "%s", json_object_get_string(json_item(json_item(steps, i), 1)));
+			    "%s", json_item_string(json_item(steps, i), 1));
 	doctor_conclude(&report, cause, "%s", advice);
 	if (!*cause && !visit->no_frames) {
 		/* The sensor may have been found only just now. */
@@ -118,14 +117,9 @@ static bool is_wanted(const struct visit *visit, const char *name, const char *d
 
 static bool is_served(const struct visit *visit, const struct target *target)
 {
-	for (size_t i = 0; i < json_count(visit->served); i++) {
-		json_object *camera = json_item(visit->served, i);
-
-		if (streq(json_string(camera, "Name"), target->file.name) ||
-		    (!*target->file.path && streq(json_string(camera, "Stub"), target->stub.node)))
-			return true;
-	}
-	return false;
+	if (json_find(visit->served, "Name", target->file.name))
+		return true;
+	return !*target->file.path && json_find(visit->served, "Stub", target->stub.node);
 }
 
 static int visit_served(struct visit *visit)
@@ -186,7 +180,7 @@ static int visit_errors(struct visit *visit)
 	struct error error;
 
 	for (size_t i = 0; i < json_count(errors); i++) {
-		error_format(&error, "%s", json_object_get_string(json_item(errors, i)));
+		error_format(&error, "%s", json_item_string(errors, i));
 		if (!was_shown(visit, error.text))
 			doctor_refuse(&report, &error);
 	}

@@ -132,8 +132,7 @@ static void take_line(struct tracer *tracer, char *line)
 	take_event(tracer, time_us, text[1], text + 3, event);
 	names = json_get(event, "names");
 	for (size_t i = 0; !tracer->quiet && i < json_count(names); i++)
-		cli_print(cli, "%s%s", i ? ", " : "  # ",
-			  json_object_get_string(json_item(names, i)));
+		cli_print(cli, "%s%s", i ? ", " : "  # ", json_item_string(names, i));
 	if (!tracer->quiet)
 		cli_print(cli, "\n");
 	cli_print_json(cli, event);

@@ -23,7 +23,7 @@ static double amount_of(json_object *quantity)
 
 static const char *unit_of(json_object *quantity)
 {
-	return json_object_get_string(json_item(quantity, 1));
+	return json_item_string(quantity, 1);
 }
 
 static int add_set(struct bracket *bracket, char *text)

@@ -14,7 +14,7 @@ static void report_way(const struct capture *capture, json_object *result)
 	const struct pipeline *pipeline = &capture->source.pipeline;
 	const struct v4l2_mbus_framefmt *format = &pipeline->pads[0].format;
 	const char *node = pipeline->links[pipeline->n_links - 1]->sink.entity->node;
-	json_object *way = json_object_new_array();
+	json_object *way = json_add_array(result, "entities");
 
 	for (size_t i = 0; i < pipeline->n_links; i++) {
 		cli_print_styled(capture->cli, STYLE_HEADING, "%s -> ",
@@ -25,7 +25,6 @@ static void report_way(const struct capture *capture, json_object *result)
 	format_row(capture->cli, "Format", "%s, stored as '%s'", format_name(format).text,
 		   fourcc_name(pipeline->fourcc).text);
 
-	json_set(result, "entities", way);
 	json_set_string(result, "node", node);
 	json_set_int(result, "width", format->width);
 	json_set_int(result, "height", format->height);
@@ -59,7 +58,7 @@ static void report_rate(const struct capture *capture, json_object *result)
 static void report_histogram(const struct capture *capture, json_object *result)
 {
 	unsigned int step = (image_white(&capture->image) + 1) / TEXT_BINS;
-	json_object *bins = json_object_new_array();
+	json_object *bins = json_add_array(result, "histogram");
 
 	for (unsigned int i = 0; i < TEXT_BINS; i++) {
 		double share = histogram_share(&capture->histogram, (double)i / TEXT_BINS,
@@ -73,7 +72,6 @@ static void report_histogram(const struct capture *capture, json_object *result)
 		json_append(bins,
 			    json_real(histogram_share(&capture->histogram, (double)i / JSON_BINS,
 						      (i + 1.0) / JSON_BINS)));
-	json_set(result, "histogram", bins);
 	json_set_int(result, "bits", capture->image.format->bits);
 }
 
@@ -124,7 +122,7 @@ static void report_warnings(const struct capture *capture, json_object *result)
 void capture_report(const struct capture *capture)
 {
 	json_object *result = json_wrap("warnings", json_object_new_array());
-	const char *first = json_object_get_string(json_item(capture->files, 0));
+	const char *first = json_item_string(capture->files, 0);
 	size_t n_files = json_count(capture->files);
 
 	report_way(capture, result);
@@ -139,7 +137,7 @@ void capture_report(const struct capture *capture)
 
 	if (n_files > 1)
 		format_row(capture->cli, "Saved", "%s to %s", first,
-			   json_object_get_string(json_item(capture->files, n_files - 1)));
+			   json_item_string(capture->files, n_files - 1));
 	else
 		format_row(capture->cli, "Saved", "%s", first);
 	report_warnings(capture, result);

@@ -123,6 +123,7 @@ DEFINE_CLEANUP(json_object *, json_object_put)
 #define json_set_bool(object, key, value) json_set(object, key, json_object_new_boolean(value))
 #define json_set_real(object, key, value) json_set(object, key, json_real(value))
 #define json_set_string(object, key, value) json_set(object, key, json_text(value))
+#define json_item_string(array, index) json_object_get_string(json_item(array, index))
 #define json_int(object, key) json_object_get_int64(json_get(object, key))
 #define json_bool(object, key) json_object_get_boolean(json_get(object, key))
 #define json_double(object, key) json_object_get_double(json_get(object, key))
@@ -132,7 +133,12 @@ json_object *json_real(double value);
 json_object *json_text(const char *text);
 /* An object with one member. */
 json_object *json_wrap(const char *key, json_object *value);
+/* These give @object an empty member, and return that. */
+json_object *json_add_array(json_object *object, const char *key);
+json_object *json_add_object(json_object *object, const char *key);
 
 /* These take anything: what is missing is empty. */
 size_t json_count(json_object *array);
 const char *json_string(json_object *object, const char *key);
+/* The first object in @array whose @key is @value, or NULL. */
+json_object *json_find(json_object *array, const char *key, const char *value);

@@ -115,7 +115,7 @@ static int read_value(sd_bus_message *message, json_object **ret)
 
 		r = read_value(message, &item);
 		if (r >= 0 && dictionary)
-			json_set(all, json_object_get_string(json_item(item, 0)) ?: "",
+			json_set(all, json_item_string(item, 0) ?: "",
 				 json_object_get(json_item(item, 1)));
 		else if (r >= 0)
 			json_append(all, TAKE_PTR(item));
@@ -199,14 +199,6 @@ int client_reload(struct cli *cli, struct error *refusal)
 	return r < 0 ? call_failed(cli, &error, r) : EXIT_OK;
 }
 
-static json_object *find_camera(json_object *cameras, const char *name)
-{
-	for (size_t i = 0; name && i < json_count(cameras); i++)
-		if (streq(json_string(json_item(cameras, i), "Name"), name))
-			return json_item(cameras, i);
-	return NULL;
-}
-
 /* @name is what stands where a camera's name would, or NULL. */
 static int refuse_camera(struct cli *cli, json_object *cameras, const char *name)
 {
@@ -238,7 +230,7 @@ int remote_open(struct cli *cli, int *argc, char **argv, int min, int max, struc
 	if (status)
 		return status;
 
-	found = find_camera(cameras, argv[1]);
+	found = json_find(cameras, "Name", argv[1]);
 	if (found && count == min)
 		return cli_usage(cli, "too few arguments");
 	if (found)

@@ -65,7 +65,7 @@ const char *control_meaning(const struct remote *camera, const char *name, json_
 	int64_t index = json_object_get_int64(value);
 
 	if (index >= 0 && (uint64_t)index < json_count(items))
-		return json_object_get_string(json_item(items, (size_t)index));
+		return json_item_string(items, (size_t)index);
 	if (streq(name, "exposure") && seconds > 0)
 		*buffer = figure(seconds, "s");
 	else if (streq(name, "analogue_gain") && gain > 0)

@@ -125,6 +125,18 @@ json_object *json_wrap(const char *key, json_object *value)
 	return object;
 }
 
+json_object *json_add_array(json_object *object, const char *key)
+{
+	json_set(object, key, json_object_new_array());
+	return json_get(object, key);
+}
+
+json_object *json_add_object(json_object *object, const char *key)
+{
+	json_set(object, key, json_object_new_object());
+	return json_get(object, key);
+}
+
 size_t json_count(json_object *array)
 {
 	return json_object_is_type(array, json_type_array) ? json_object_array_length(array) : 0;
@@ -133,4 +145,12 @@ size_t json_count(json_object *array)
 const char *json_string(json_object *object, const char *key)
 {
 	return json_object_get_string(json_get(object, key)) ?: "";
+}
+
+json_object *json_find(json_object *array, const char *key, const char *value)
+{
+	for (size_t i = 0; value && i < json_count(array); i++)
+		if (streq(json_string(json_item(array, i), key), value))
+			return json_item(array, i);
+	return NULL;
 }

@@ -20,7 +20,7 @@ static int64_t word_value(json_object *info, const char *text)
 		if (!strcasecmp(text, booleans[i]))
 			return (int64_t)(i % 2);
 	for (size_t i = 0; i < json_count(items); i++)
-		if (!strcasecmp(text, json_object_get_string(json_item(items, i))))
+		if (!strcasecmp(text, json_item_string(items, i)))
 			return (int64_t)i;
 	return -1;
 }

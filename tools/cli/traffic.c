@@ -139,14 +139,12 @@ static int explain_phase(struct recorder *recorder, struct sensor *sensor,
 			 const struct phase *phase, uint64_t i2c_hz, json_object *traffic)
 {
 	const struct plan_cost *cost = &recorder->cost;
-	json_object *entry;
+	json_object *entry = json_add_object(traffic, phase->key);
 	struct error error;
 	double seconds;
 
 	recorder->cost = (struct plan_cost){};
-	recorder->steps = json_object_new_array();
-	entry = json_wrap("steps", recorder->steps);
-	json_set(traffic, phase->key, entry);
+	recorder->steps = json_add_array(entry, "steps");
 
 	cli_print(recorder->cli, recorder->brief ? "  %-16s" : "  %s\n", phase->title);
 	if (phase->run(sensor, &error) < 0)

@@ -24,7 +24,7 @@ static void print_table_row(const struct remote *camera, const char *name, json_
 	cli_print(cli, "%s\n", json_bool(info, "read_only") ? "  read-only" : "");
 
 	for (size_t i = 0; json_count(items) > 1 && i < json_count(items); i++)
-		cli_print(cli, "    %zu: %s\n", i, json_object_get_string(json_item(items, i)));
+		cli_print(cli, "    %zu: %s\n", i, json_item_string(items, i));
 }
 
 static int get_all(struct remote *camera)

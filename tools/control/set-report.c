@@ -94,7 +94,7 @@ static const char *mode_for_rate(const struct remote *camera, double fps)
 				 json_object_get_int64(json_item(mode, 2));
 
 		if (json_object_get_double(json_item(mode, 3)) >= fps && pixels > most) {
-			best = json_object_get_string(json_item(mode, 0));
+			best = json_item_string(mode, 0);
 			most = pixels;
 		}
 	}
@@ -146,8 +146,7 @@ static double mode_max_rate(const struct remote *camera)
 	for (size_t i = 0; i < json_count(modes); i++) {
 		json_object *mode = json_item(modes, i);
 
-		if (streq(json_object_get_string(json_item(mode, 0)),
-			  json_string(camera->properties, "Mode")))
+		if (streq(json_item_string(mode, 0), json_string(camera->properties, "Mode")))
 			return json_object_get_double(json_item(mode, 3));
 	}
 	return INFINITY;

@@ -60,8 +60,7 @@ static int finish_listing(struct cli *cli, json_object *cameras)
 		cli_print(cli,
 			  "No cameras: no stub device is bound, and no camera file is in use.\n");
 	for (size_t i = 0; i < json_count(errors); i++)
-		cli_print_styled(cli, STYLE_WARNING, "refused: %s\n",
-				 json_object_get_string(json_item(errors, i)));
+		cli_print_styled(cli, STYLE_WARNING, "refused: %s\n", json_item_string(errors, i));
 
 	all = json_object_new_array();
 	for (size_t i = 0; i < json_count(cameras); i++)
@@ -227,7 +226,7 @@ static int run_modes(struct cli *cli, int argc, char **argv)
 		cli_print(cli, "%6s%8s%10.3f ", json_string(mode, "width"),
 			  json_string(mode, "height"), json_double(mode, "max_frame_rate"));
 		for (size_t j = 0; j < json_count(formats); j++)
-			cli_print(cli, " %s", json_object_get_string(json_item(formats, j)));
+			cli_print(cli, " %s", json_item_string(formats, j));
 		cli_print(cli, "\n");
 	}
 

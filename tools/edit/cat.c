@@ -32,7 +32,7 @@ static int show_description(struct cli *cli, const char *name, json_object *file
 	int r = lookup_description(cli, name, &paths, &error);
 
 	for (size_t i = json_count(paths); i-- > 0;)
-		if (show_file(cli, json_object_get_string(json_item(paths, i)), files))
+		if (show_file(cli, json_item_string(paths, i), files))
 			return EXIT_FAILED;
 	return r < 0 ? cli_fail(cli, EXIT_FAILED, "%s", error.text) : EXIT_OK;
 }

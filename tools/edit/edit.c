@@ -114,7 +114,7 @@ static int open_target(struct edit *edit, const char *name)
 
 	lookup_description(edit->cli, name, &paths, &error);
 	if (json_count(paths) && !edit->camera)
-		return open_description(edit, json_object_get_string(json_item(paths, 0)));
+		return open_description(edit, json_item_string(paths, 0));
 	if (lookup_camera(edit->cli, name, &camera) || (edit->camera && edit->force))
 		return open_camera(edit, name, &camera);
 

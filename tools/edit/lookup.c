@@ -19,23 +19,21 @@ static bool file_has_name(const char *path, const char *name)
 static bool ask_daemon(struct cli *cli, const char *name, struct found_camera *camera)
 {
 	_cleanup_json_ json_object *cameras = NULL;
+	json_object *served;
 
 	if (!client_daemon_is_running(cli) || client_list(cli, &cameras))
 		return false;
-	for (size_t i = 0; i < json_count(cameras); i++) {
-		json_object *served = json_item(cameras, i);
+	served = json_find(cameras, "Name", name);
+	if (!served)
+		return false;
 
-		if (!streq(json_string(served, "Name"), name))
-			continue;
-		string_copy(camera->file, PATH_MAX, json_string(served, "CameraFile"));
-		string_copy(camera->description, PATH_MAX, json_string(served, "DescriptionFile"));
-		string_copy(camera->device, sizeof(camera->device), json_string(served, "Device"));
-		/* A camera of --simulate names its option here. */
-		if (access(camera->file, F_OK) < 0)
-			camera->file[0] = '\0';
-		return true;
-	}
-	return false;
+	string_copy(camera->file, PATH_MAX, json_string(served, "CameraFile"));
+	string_copy(camera->description, PATH_MAX, json_string(served, "DescriptionFile"));
+	string_copy(camera->device, sizeof(camera->device), json_string(served, "Device"));
+	/* A camera of --simulate names its option here. */
+	if (access(camera->file, F_OK) < 0)
+		camera->file[0] = '\0';
+	return true;
 }
 
 bool lookup_camera(struct cli *cli, const char *name, struct found_camera *camera)

@@ -35,7 +35,7 @@ static json_object *print_gain(FILE *out, const struct gain_model *gain)
 	}
 
 	fputs("\t\t/*\n\t\t * Override gain() and gainCode() with straight lines between:\n", out);
-	points = json_object_new_array();
+	points = json_add_array(figures, "points");
 	for (const struct gain_point *p = gain->points; p < gain->points + gain->n_points; p++) {
 		json_object *point = json_wrap("code", json_object_new_int64(p->code));
 
@@ -44,7 +44,6 @@ static json_object *print_gain(FILE *out, const struct gain_model *gain)
 		json_append(points, point);
 	}
 	fputs("\t\t */\n", out);
-	json_set(figures, "points", points);
 	return figures;
 }
 
@@ -98,9 +97,8 @@ static const char *pattern_mode(const char *name)
 static void print_patterns(const struct export_job *job)
 {
 	const struct control *control = sensor_control(job->sensor, V4L2_CID_TEST_PATTERN);
-	json_object *figures = json_object_new_object();
+	json_object *figures = json_add_object(job->figures, "test_patterns");
 
-	json_set(job->figures, "test_patterns", figures);
 	if (!control) {
 		fputs("\t.testPatternModes = {},\n", job->out);
 		return;
@@ -126,7 +124,7 @@ static void print_delays(const struct export_job *job)
 		{ "vertical_blanking", "vblankDelay" },
 		{ "horizontal_blanking", "hblankDelay" },
 	};
-	json_object *figures = json_object_new_object();
+	json_object *figures = json_add_object(job->figures, "delays");
 	unsigned int frames = 0;
 
 	for (size_t i = 0; i < ARRAY_SIZE(delays); i++) {
@@ -143,7 +141,6 @@ static void print_delays(const struct export_job *job)
 			frames || measured ? "" : " /* the description gives none */");
 		json_set_int(figures, delays[i][0], frames);
 	}
-	json_set(job->figures, "delays", figures);
 }
 
 int export_libcamera(struct export_job *job)

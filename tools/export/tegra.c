@@ -155,10 +155,9 @@ static int print_mode(const struct export_job *job, const struct sensor_mode *mo
 int export_tegra(struct export_job *job)
 {
 	const struct sensor_info *info = sensor_info(job->sensor);
-	json_object *modes = json_object_new_array();
+	json_object *modes = json_add_array(job->figures, "modes");
 	struct error error;
 
-	json_set(job->figures, "modes", modes);
 	if (!info->board.clock_hz || !info->board.lanes)
 		return cli_usage(job->cli, "Tegra needs a CSI-2 sensor's --clock and --lanes");
 

@@ -139,14 +139,6 @@ int source_attach(struct cli *cli, json_object *properties, struct source *sourc
 	return error_set(error, -ENODEV, "no receiver has %s in its media graph", name);
 }
 
-static json_object *find_camera(json_object *cameras, const char *key, const char *value)
-{
-	for (size_t i = 0; value && i < json_count(cameras); i++)
-		if (streq(json_string(json_item(cameras, i), key), value))
-			return json_item(cameras, i);
-	return NULL;
-}
-
 static int refuse_name(struct cli *cli, const char *name, json_object *cameras,
 		       const struct matches *matches)
 {
@@ -189,7 +181,7 @@ int source_open(struct cli *cli, const char *name, struct source *source)
 			return status;
 	}
 
-	camera = find_camera(cameras, "Name", name);
+	camera = json_find(cameras, "Name", name);
 	if (!name && json_count(cameras) == 1)
 		camera = json_item(cameras, 0);
 	if (camera) {
@@ -202,7 +194,7 @@ int source_open(struct cli *cli, const char *name, struct source *source)
 		return refuse_name(cli, name, cameras, &matches);
 
 	space = strrchr(source->sensor->name, ' ');
-	camera = find_camera(cameras, "Device", space ? space + 1 : NULL);
+	camera = json_find(cameras, "Device", space ? space + 1 : NULL);
 	if (camera && take_camera(cli, camera, source, &error) < 0)
 		return cli_fail(cli, EXIT_FAILED, "%s", error.text);
 	return EXIT_OK;

@@ -80,8 +80,7 @@ static void print_names(struct cli *cli, const char *before, json_object *names,
 		return;
 	cli_print(cli, "  %s", before);
 	for (size_t i = 0; i < count; i++)
-		cli_print(cli, "%s %s", i ? "," : "",
-			  json_object_get_string(json_object_array_get_idx(names, i)));
+		cli_print(cli, "%s %s", i ? "," : "", json_item_string(names, i));
 	cli_print(cli, "%s\n", after);
 }
 
@@ -276,8 +275,7 @@ static int run_check(struct cli *cli, int argc, char **argv)
 	if (status)
 		return status;
 
-	checker.files = json_object_new_array();
-	json_set(result, "files", checker.files);
+	checker.files = json_add_array(result, "files");
 	machine_find_stubs(cli, &checker.machine);
 	for (int i = 1; i < argc; i++) {
 		/* Files that are named may be alternatives, so they do not clash. */

@@ -14,11 +14,9 @@
 static json_object *add_section(const struct cli *cli, json_object *result, const char *key,
 				const char *title)
 {
-	json_object *section = json_object_new_object();
 
 	cli_print_styled(cli, STYLE_HEADING, "\n%s\n", title);
-	json_set(result, key, section);
-	return section;
+	return json_add_object(result, key);
 }
 
 static void show_frequency(const struct cli *cli, json_object *section, const char *key,
@@ -97,12 +95,11 @@ static void show_rect(const struct cli *cli, json_object *section, const char *k
 	if (rect->width == 0)
 		return;
 	format_row(cli, label, "%ux%u+%d+%d", rect->width, rect->height, rect->left, rect->top);
-	object = json_object_new_object();
+	object = json_add_object(section, key);
 	json_set_int(object, "left", rect->left);
 	json_set_int(object, "top", rect->top);
 	json_set_int(object, "width", rect->width);
 	json_set_int(object, "height", rect->height);
-	json_set(section, key, object);
 }
 
 static void explain_frame(const struct cli *cli, struct sensor *sensor, json_object *result)
@@ -150,10 +147,9 @@ static void explain_frame(const struct cli *cli, struct sensor *sensor, json_obj
 static void explain_control(const struct cli *cli, struct sensor *sensor,
 			    const struct control *control, json_object *controls)
 {
-	json_object *entry = json_object_new_object();
+	json_object *entry = json_add_object(controls, control->name);
 	double low, high;
 
-	json_set(controls, control->name, entry);
 	json_set_int(entry, "minimum", control->min);
 	json_set_int(entry, "maximum", control->max);
 	json_set_int(entry, "default", control->def);
@@ -225,8 +221,7 @@ static void explain_mode(const struct cli *cli, struct sensor *sensor, json_obje
 	json_set_string(result, "mode", mode->name);
 	json_set_string(result, "format", mode->format);
 	cli_print(cli, ", mode %s, %s\n  Modes on this board:", mode->name, mode->format);
-	modes = json_object_new_array();
-	json_set(result, "modes", modes);
+	modes = json_add_array(result, "modes");
 	for (size_t i = 0; i < info->n_modes; i++) {
 		cli_print(cli, "%s%s", i % 4 ? " " : "\n    ", info->modes[i].name);
 		json_append(modes, json_text(info->modes[i].name));

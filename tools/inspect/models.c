@@ -35,17 +35,9 @@ static void append_once(json_object *array, json_object *value)
 	json_append(array, value);
 }
 
-static json_object *new_array(json_object *entry, const char *key)
-{
-	json_object *array = json_object_new_array();
-
-	json_set(entry, key, array);
-	return array;
-}
-
 static void add_clocks(json_object *entry, const struct description *description)
 {
-	json_object *clocks = new_array(entry, "clocks_mhz");
+	json_object *clocks = json_add_array(entry, "clocks_mhz");
 	uint32_t hz[2];
 
 	for (size_t i = 0; description_clock(description, i, hz); i++) {
@@ -62,8 +54,10 @@ static void add_clocks(json_object *entry, const struct description *description
 /* What the sensor offers on all the boards that it takes. */
 static void add_offers(json_object *entry, const struct description *description)
 {
-	json_object *buses = new_array(entry, "bus_types"), *lanes = new_array(entry, "lanes");
-	json_object *formats = new_array(entry, "formats"), *sizes = new_array(entry, "sizes");
+	json_object *buses = json_add_array(entry, "bus_types"),
+		    *lanes = json_add_array(entry, "lanes");
+	json_object *formats = json_add_array(entry, "formats"),
+		    *sizes = json_add_array(entry, "sizes");
 	struct sensor_board board;
 
 	for (size_t i = 0; i < MAX_BOARDS && description_board(description, i, &board); i++) {
@@ -144,7 +138,7 @@ static void print_list(struct cli *cli, const char *label, json_object *array)
 		return;
 	cli_print(cli, "  %-12s", label);
 	for (size_t i = 0; i < json_count(array); i++)
-		cli_print(cli, "%s%s", i ? ", " : "", json_object_get_string(json_item(array, i)));
+		cli_print(cli, "%s%s", i ? ", " : "", json_item_string(array, i));
 	cli_print(cli, "\n");
 }
 
@@ -176,10 +170,10 @@ static void print_details(struct cli *cli, const struct description *description
 static int show_models(struct cli *cli, char **names, size_t count)
 {
 	_cleanup_json_ json_object *result = json_object_new_object();
-	json_object *models = new_array(result, "models");
+	json_object *models = json_add_array(result, "models");
 	size_t n_on_hardware = 0;
 
-	new_array(result, "errors");
+	json_add_array(result, "errors");
 	for (size_t i = 0; i < count; i++) {
 		_cleanup_(catalogue_item_unrefp) struct catalogue_item *item = NULL;
 		json_object *entry;
@@ -228,7 +222,8 @@ static json_object *list_model(struct cli *cli, const char *name, enum descripti
 static int list_models(struct cli *cli)
 {
 	json_object *result = json_object_new_object();
-	json_object *models = new_array(result, "models"), *errors = new_array(result, "errors");
+	json_object *models = json_add_array(result, "models"),
+		    *errors = json_add_array(result, "errors");
 	size_t counts[ARRAY_SIZE(verified_meanings)] = {};
 	const char *text;
 

@@ -399,10 +399,10 @@ json_object *measure_report(const struct source *source, const struct claims *cl
 	struct report report = { source->camera.cli, source, claims, findings,
 				 json_wrap("camera", json_text(source_name(source))) };
 	const struct pipeline *pipeline = &source->pipeline;
-	json_object *delays = json_object_new_object(), *problems = json_object_new_array();
+	json_object *delays = json_object_new_object(), *problems;
 
 	json_set_string(report.result, "format", format_name(&pipeline->pads[0].format).text);
-	json_set(report.result, "problems", problems);
+	problems = json_add_array(report.result, "problems");
 	cli_print_styled(report.cli, STYLE_HEADING, "%s: %s\n%-27s%-20s%s\n", source_name(source),
 			 format_name(&pipeline->pads[0].format).text, "", "MEASURED", "DESCRIBED");
 	report_timing(&report);

@@ -34,8 +34,8 @@ static void survey_settings(json_object *camera, json_object *facts)
 	for (size_t i = 0; i < json_count(modes); i++) {
 		json_object *mode = json_item(modes, i);
 
-		add_fact(facts, "mode", json_object_get_string(json_item(mode, 0)),
-			 "%dx%d up to %.3f fps", json_object_get_int(json_item(mode, 1)),
+		add_fact(facts, "mode", json_item_string(mode, 0), "%dx%d up to %.3f fps",
+			 json_object_get_int(json_item(mode, 1)),
 			 json_object_get_int(json_item(mode, 2)),
 			 json_object_get_double(json_item(mode, 3)));
 	}

@@ -155,8 +155,7 @@ static int reload(struct watcher *watcher)
 		return status;
 
 	for (size_t i = 0; i < json_count(errors); i++)
-		cli_print_styled(cli, STYLE_BAD, "%s\n",
-				 json_object_get_string(json_item(errors, i)));
+		cli_print_styled(cli, STYLE_BAD, "%s\n", json_item_string(errors, i));
 	changes = changes_show(cli, watcher->survey, after);
 	if (json_count(errors) == 0)
 		cli_print_styled(cli, STYLE_GOOD, "reloaded%s\n",
