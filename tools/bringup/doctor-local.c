@@ -9,17 +9,12 @@
 /* Adds a zeroed one. */
 static struct target *targets_add(struct targets *targets)
 {
-	struct target *grown = reallocarray(targets->items, targets->count + 1, sizeof(*grown));
-
-	if (!grown)
-		return NULL;
-	targets->items = grown;
-	return memset(&grown[targets->count++], 0, sizeof(*grown));
+	return POOL_APPEND(&targets->pool, targets->items, targets->count, {});
 }
 
 void targets_clear(struct targets *targets)
 {
-	free(targets->items);
+	pool_clear(&targets->pool);
 	*targets = (struct targets){};
 }
 
@@ -29,15 +24,12 @@ static void target_set_stub(struct target *target, const struct machine_stub *st
 	snprintf(target->device, sizeof(target->device), "%u-%04x", stub->adapter, stub->address);
 }
 
-static int add_file(struct cli *cli, struct machine *machine, const char *path,
-		    struct targets *targets)
+static void add_file(struct cli *cli, struct machine *machine, const char *path,
+		     struct targets *targets)
 {
 	struct target *target = targets_add(targets);
 	const struct machine_stub *stub = NULL;
 	int r;
-
-	if (!target)
-		return cli_fail(cli, EXIT_FAILED, "out of memory");
 
 	r = camera_file_load(path, &target->file, &target->refusal);
 	if (r < 0)
@@ -48,27 +40,21 @@ static int add_file(struct cli *cli, struct machine *machine, const char *path,
 	target->refused = r < 0;
 	if (stub)
 		target_set_stub(target, stub);
-	return EXIT_OK;
 }
 
-static int add_stub(struct cli *cli, const struct machine_stub *stub, struct targets *targets)
+static void add_stub(const struct machine_stub *stub, struct targets *targets)
 {
 	struct target *target = targets_add(targets);
-
-	if (!target)
-		return cli_fail(cli, EXIT_FAILED, "out of memory");
 
 	target_set_stub(target, stub);
 	camera_file_init(&target->file);
 	string_copy(target->file.name, sizeof(target->file.name), target->device);
-	return EXIT_OK;
 }
 
 int targets_find(struct cli *cli, const char *path, struct targets *targets)
 {
 	_cleanup_(machine_clear) struct machine machine = {};
 	_cleanup_(conf_dir_clear) struct conf_dir dir = {};
-	int status = EXIT_OK;
 	struct error error;
 
 	if (!path && conf_dir_list(cli->config_dir, "conf.d", &dir, &error) < 0)
@@ -76,13 +62,13 @@ int targets_find(struct cli *cli, const char *path, struct targets *targets)
 
 	machine_find_stubs(cli, &machine);
 	if (path)
-		status = add_file(cli, &machine, path, targets);
-	for (size_t i = 0; !status && i < dir.n_paths; i++)
-		status = add_file(cli, &machine, dir.paths[i], targets);
-	for (size_t i = 0; !status && i < machine.n_stubs; i++)
+		add_file(cli, &machine, path, targets);
+	for (size_t i = 0; i < dir.n_paths; i++)
+		add_file(cli, &machine, dir.paths[i], targets);
+	for (size_t i = 0; i < machine.n_stubs; i++)
 		if (!machine.stubs[i].paired)
-			status = add_stub(cli, &machine.stubs[i], targets);
-	return status;
+			add_stub(&machine.stubs[i], targets);
+	return EXIT_OK;
 }
 
 static void examine_candidate(struct setup *setup, size_t index, struct stub_device *stub,

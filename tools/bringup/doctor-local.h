@@ -14,6 +14,7 @@ struct target {
 };
 
 struct targets {
+	struct pool pool;
 	struct target *items;
 	size_t count;
 };

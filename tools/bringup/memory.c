@@ -43,7 +43,6 @@ static int fetch(struct remote *camera, const char *memory, const char *path)
 	struct cli *cli = camera->cli;
 	const void *data = NULL;
 	size_t size = 0;
-	FILE *stream;
 	int status;
 
 	status = remote_call(camera, "ReadMemory", &reply, "s", memory);
@@ -51,39 +50,27 @@ static int fetch(struct remote *camera, const char *memory, const char *path)
 		status = client_check_reply(cli,
 					    sd_bus_message_read_array(reply, 'y', &data, &size));
 	if (!status && path)
-		status = file_create(cli, path, &stream);
+		status = file_write(cli, path, data, size);
 	if (status)
 		return status;
 
-	if (path) {
-		fwrite(data, 1, size, stream);
-		if (file_finish(cli, path, stream))
-			return EXIT_FAILED;
-		if (!streq(path, "-"))
-			cli_print(cli, "saved %zu bytes to %s\n", size, path);
-	} else {
+	if (!path)
 		print_rows(cli, data, size);
-	}
+	else if (!streq(path, "-"))
+		cli_print(cli, "saved %zu bytes to %s\n", size, path);
 	print_json(cli, memory, data, size);
 	return EXIT_OK;
 }
 
 static int write_eeprom(struct remote *camera, const char *path, uint32_t offset)
 {
-	_cleanup_message_ sd_bus_message *call = NULL;
 	uint8_t data[CAMERA_MAX_EEPROM_BYTES];
 	size_t size = 0;
-	int status, r;
+	int status;
 
 	status = file_read(camera->cli, path, data, sizeof(data), &size);
 	if (!status)
-		status = remote_new_call(camera, "WriteEeprom", &call);
-	if (status)
-		return status;
-	r = sd_bus_message_append(call, "u", offset);
-	if (r >= 0)
-		r = sd_bus_message_append_array(call, 'y', data, size);
-	status = remote_send(camera, call, r, NULL);
+		status = remote_write(camera, "WriteEeprom", offset, data, size);
 	if (status)
 		return status;
 

@@ -55,20 +55,6 @@ static int read_bytes(struct session *session, uint32_t address, uint8_t *bytes,
 	return EXIT_OK;
 }
 
-static int write_bytes(struct session *session, uint32_t address, const uint8_t *bytes,
-		       size_t count)
-{
-	_cleanup_message_ sd_bus_message *call = NULL;
-	int r;
-
-	if (remote_new_call(&session->camera, "WriteRegisters", &call))
-		return EXIT_FAILED;
-	r = sd_bus_message_append(call, "u", address);
-	if (r >= 0)
-		r = sd_bus_message_append_array(call, 'y', bytes, count);
-	return remote_send(&session->camera, call, r, NULL);
-}
-
 static int select_page(struct session *session, const struct reg *reg)
 {
 	const struct description *description = session->description;
@@ -79,7 +65,8 @@ static int select_page(struct session *session, const struct reg *reg)
 	if (reg->page < 0 || description->page_register < 0)
 		return EXIT_OK;
 	reg_encode(&page, (uint32_t)reg->page, bytes);
-	return write_bytes(session, (uint32_t)description->page_register, bytes, page.bytes);
+	return remote_write(&session->camera, "WriteRegisters",
+			    (uint32_t)description->page_register, bytes, page.bytes);
 }
 
 /* The name of @reg itself, or else of the register that it is a part of. */
@@ -153,7 +140,8 @@ static int write_register(struct session *session, const struct reg_value *write
 	reg_encode(reg, (reg_decode(reg, bytes) & ~reg_mask(reg)) | write->value << reg->shift,
 		   bytes);
 	if (!status)
-		status = write_bytes(session, reg->address, bytes, reg->bytes);
+		status = remote_write(&session->camera, "WriteRegisters", reg->address, bytes,
+				      reg->bytes);
 	if (!status)
 		show_register(session, reg, write->value);
 	return status;

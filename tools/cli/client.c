@@ -310,3 +310,17 @@ int remote_call(struct remote *camera, const char *method, sd_bus_message **repl
 	va_end(args);
 	return remote_send(camera, call, r, reply);
 }
+
+int remote_write(struct remote *camera, const char *method, uint32_t address, const uint8_t *bytes,
+		 size_t count)
+{
+	_cleanup_message_ sd_bus_message *call = NULL;
+	int r;
+
+	if (remote_new_call(camera, method, &call))
+		return EXIT_FAILED;
+	r = sd_bus_message_append(call, "u", address);
+	if (r >= 0)
+		r = sd_bus_message_append_array(call, 'y', bytes, count);
+	return remote_send(camera, call, r, NULL);
+}

@@ -51,6 +51,10 @@ int remote_refresh(struct remote *camera);
 int remote_call(struct remote *camera, const char *method, sd_bus_message **reply,
 		const char *types, ...);
 
+/* Calls a method that takes an address and bytes. */
+int remote_write(struct remote *camera, const char *method, uint32_t address, const uint8_t *bytes,
+		 size_t count);
+
 /* Whether the caller may call methods at all, as group "video" may. Reports nothing. */
 bool remote_is_allowed(struct remote *camera);
 

@@ -21,6 +21,17 @@ int file_finish(struct cli *cli, const char *path, FILE *stream)
 	return EXIT_OK;
 }
 
+int file_write(struct cli *cli, const char *path, const void *data, size_t size)
+{
+	FILE *stream;
+	int status = file_create(cli, path, &stream);
+
+	if (status)
+		return status;
+	fwrite(data, 1, size, stream);
+	return file_finish(cli, path, stream);
+}
+
 int file_read(struct cli *cli, const char *path, uint8_t *data, size_t max_size, size_t *size)
 {
 	_cleanup_fclose_ FILE *opened = streq(path, "-") ? NULL : fopen(path, "re");

@@ -8,17 +8,11 @@
 static void add_stub(const struct stub_monitor_event *event, void *userdata)
 {
 	struct machine *machine = userdata;
-	struct machine_stub *stub;
+	struct machine_stub stub = { .adapter = event->adapter, .address = event->address };
 
-	stub = reallocarray(machine->stubs, machine->n_stubs + 1, sizeof(*stub));
-	if (!stub)
-		return;
-	machine->stubs = stub;
-	stub += machine->n_stubs++;
-
-	*stub = (struct machine_stub){ .adapter = event->adapter, .address = event->address };
-	string_copy(stub->node, sizeof(stub->node), event->node);
-	stub->has_firmware = stub_read_firmware(event->node, &stub->firmware) >= 0;
+	string_copy(stub.node, sizeof(stub.node), event->node);
+	stub.has_firmware = stub_read_firmware(event->node, &stub.firmware) >= 0;
+	POOL_APPEND(&machine->pool, machine->stubs, machine->n_stubs, stub);
 }
 
 void machine_find_stubs(const struct cli *cli, struct machine *machine)
@@ -33,8 +27,7 @@ void machine_find_stubs(const struct cli *cli, struct machine *machine)
 
 void machine_clear(struct machine *machine)
 {
-	free(machine->stubs);
-	free(machine->files);
+	pool_clear(&machine->pool);
 	*machine = (struct machine){};
 }
 
@@ -62,7 +55,6 @@ int machine_add_file(struct machine *machine, struct catalogue *catalogue,
 		     const struct camera_file *file, const struct machine_stub **ret,
 		     struct error *error)
 {
-	struct camera_file *grown;
 
 	for (size_t i = 0; i < machine->n_files; i++) {
 		int r = camera_file_conflict(file, &machine->files[i], error);
@@ -71,11 +63,7 @@ int machine_add_file(struct machine *machine, struct catalogue *catalogue,
 			return r;
 	}
 
-	grown = reallocarray(machine->files, machine->n_files + 1, sizeof(*grown));
-	if (!grown)
-		return error_oom(error);
-	machine->files = grown;
-	machine->files[machine->n_files++] = *file;
+	POOL_APPEND(&machine->pool, machine->files, machine->n_files, *file);
 	*ret = pair(machine, catalogue, file);
 	return 0;
 }

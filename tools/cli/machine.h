@@ -8,6 +8,7 @@
 #include "board/camera-file.h"
 #include "camsensor-abi.h"
 #include "cli/cli.h"
+#include "cli/pool.h"
 
 struct machine_stub {
 	char node[64]; /* /dev/camsensor0 */
@@ -18,6 +19,7 @@ struct machine_stub {
 };
 
 struct machine {
+	struct pool pool;
 	struct machine_stub *stubs;
 	size_t n_stubs;
 	struct camera_file *files;

@@ -134,3 +134,18 @@ void offline_clear(struct offline *offline)
 	sensor_free(TAKE_PTR(offline->sensor));
 	offline->item = catalogue_item_unref(offline->item);
 }
+
+struct sensor *offline_sensor_like(json_object *properties, const struct description *description)
+{
+	struct sensor_board board = { .clock_hz = (uint32_t)json_int(properties, "ClockHz"),
+				      .lanes = (uint32_t)json_int(properties, "Lanes") };
+	struct sensor *sensor;
+	struct error error;
+
+	board.bus = sensor_bus_from_name(json_string(properties, "BusType"));
+	string_copy(board.compatible, sizeof(board.compatible),
+		    catalogue_variant(description, json_string(properties, "Model")));
+	if (sensor_new(description, &board, NULL, NULL, &sensor, &error) < 0)
+		return NULL;
+	return sensor;
+}

@@ -45,5 +45,8 @@ int offline_load(struct cli *cli, const char *name, const struct board_options *
 /* Makes @offline->sensor, which is off, in @mode. Without one it has the camera file's settings. */
 int offline_make_sensor(struct cli *cli, struct offline *offline, const char *mode);
 
+/* A sensor on the board that the daemon's camera has, by its @properties; NULL if that fails. */
+struct sensor *offline_sensor_like(json_object *properties, const struct description *description);
+
 void offline_clear(struct offline *offline);
 #define _cleanup_offline_ _cleanup_(offline_clear)

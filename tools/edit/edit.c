@@ -174,15 +174,13 @@ static int run_editor(struct cli *cli, const char *draft)
 static int copy_stdin(struct cli *cli, const char *draft)
 {
 	_cleanup_free_ uint8_t *data = malloc(CONF_MAX_BYTES);
-	FILE *stream;
 	size_t size;
 
 	if (!data)
 		return cli_fail(cli, EXIT_FAILED, "out of memory");
-	if (file_read(cli, "-", data, CONF_MAX_BYTES, &size) || file_create(cli, draft, &stream))
+	if (file_read(cli, "-", data, CONF_MAX_BYTES, &size))
 		return EXIT_FAILED;
-	fwrite(data, 1, size, stream);
-	return file_finish(cli, draft, stream);
+	return file_write(cli, draft, data, size);
 }
 
 static bool wants_to_retry(const struct edit *edit)

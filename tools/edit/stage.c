@@ -40,7 +40,6 @@ int stage_create(struct cli *cli, const char *folder, const char *name, const ch
 		 struct stage *stage)
 {
 	char root[PATH_MAX];
-	FILE *stream;
 	int r;
 
 	snprintf(root, sizeof(root), "%s/camsensor-edit-XXXXXX", getenv("TMPDIR") ?: "/tmp");
@@ -59,10 +58,7 @@ int stage_create(struct cli *cli, const char *folder, const char *name, const ch
 	if (r < 0)
 		return cli_fail(cli, EXIT_FAILED, "cannot prepare %s: %s", root, strerror(-r));
 
-	if (file_create(cli, stage->draft, &stream))
-		return EXIT_FAILED;
-	fputs(text, stream);
-	return file_finish(cli, stage->draft, stream);
+	return file_write(cli, stage->draft, text, strlen(text));
 }
 
 static int remove_entry(const char *path, const struct stat *status, int type, struct FTW *where)

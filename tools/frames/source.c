@@ -6,6 +6,7 @@
 
 #include "base/clock.h"
 #include "base/number.h"
+#include "cli/offline.h"
 #include "cli/progress.h"
 #include "description/v4l2-tables.h"
 
@@ -225,21 +226,13 @@ double source_black_level(const struct source *source)
 struct sensor *source_make_sensor(const struct source *source)
 {
 	json_object *properties = source->camera.properties;
-	struct sensor_board board = { .clock_hz = (uint32_t)json_int(properties, "ClockHz"),
-				      .lanes = (uint32_t)json_int(properties, "Lanes") };
-	const struct description *description;
 	struct sensor *sensor;
-	struct error error;
 
 	if (!source->item)
 		return NULL;
-	description = source->item->description;
-	board.bus = sensor_bus_from_name(json_string(properties, "BusType"));
-	string_copy(board.compatible, sizeof(board.compatible),
-		    catalogue_variant(description, json_string(properties, "Model")));
-	if (sensor_new(description, &board, NULL, NULL, &sensor, &error) < 0)
-		return NULL;
-	sensor_set_mode(sensor, json_string(properties, "Mode"), &error);
+	sensor = offline_sensor_like(properties, source->item->description);
+	if (sensor)
+		sensor_set_mode(sensor, json_string(properties, "Mode"), &(struct error){});
 	return sensor;
 }
 

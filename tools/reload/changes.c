@@ -2,7 +2,7 @@
 /* Surveys the cameras before and after a reload. Registers come from an offline run, not the bus. */
 #include "reload/changes.h"
 
-#include "board/camera-file.h"
+#include "cli/offline.h"
 
 _printf_(4, 5) static void add_fact(json_object *facts, const char *kind, const char *name,
 				    const char *format, ...)
@@ -47,34 +47,20 @@ static void survey_settings(json_object *camera, json_object *facts)
 			 json_string(info, "default"));
 }
 
-static void board_of(json_object *camera, const struct description *description,
-		     struct sensor_board *board)
-{
-	*board = (struct sensor_board){ .clock_hz = (uint32_t)json_int(camera, "ClockHz"),
-					.lanes = (uint32_t)json_int(camera, "Lanes") };
-	string_copy(board->compatible, sizeof(board->compatible),
-		    catalogue_variant(description, json_string(camera, "Model")));
-	for (size_t i = 0; sensor_bus_names[i]; i++)
-		if (streq(sensor_bus_names[i], json_string(camera, "BusType")))
-			board->bus = (enum sensor_bus)i;
-}
-
 /* False if the description cannot be run, which the reload reports. */
 static bool survey_registers(struct cli *cli, json_object *camera, json_object *facts)
 {
 	_cleanup_(catalogue_item_unrefp) struct catalogue_item *item = NULL;
 	_cleanup_(sensor_freep) struct sensor *sensor = NULL;
 	_cleanup_free_ struct sensor_written *written = NULL;
-	struct sensor_board board;
 	struct error error;
 	size_t count = 0;
 
 	if (catalogue_load_file(cli->catalogue, json_string(camera, "DescriptionFile"), &item,
 				&error) < 0)
 		return false;
-	board_of(camera, item->description, &board);
-	if (sensor_new(item->description, &board, NULL, NULL, &sensor, &error) < 0 ||
-	    sensor_set_mode(sensor, json_string(camera, "Mode"), &error) < 0 ||
+	sensor = offline_sensor_like(camera, item->description);
+	if (!sensor || sensor_set_mode(sensor, json_string(camera, "Mode"), &error) < 0 ||
 	    sensor_power_on(sensor, &error) < 0 || sensor_start(sensor, &error) < 0 ||
 	    sensor_list_written(sensor, &written, &count) < 0)
 		return false;
