@@ -284,8 +284,8 @@ static void sum_up(const struct checker *checker, struct check_coverage *coverag
 		list_add(coverage->limited, model->limits[i].symbol->name);
 }
 
-int description_check_coverage(const struct description *description, check_reporter reporter,
-			       void *userdata, struct check_coverage *coverage)
+int description_check(const struct description *description, check_reporter reporter,
+		      void *userdata, struct check_coverage *coverage)
 {
 	struct checker checker = { description->private, reporter, userdata, .coverage = coverage };
 	int r;
@@ -296,12 +296,4 @@ int description_check_coverage(const struct description *description, check_repo
 		return r;
 	sum_up(&checker, coverage);
 	return checker.n_errors;
-}
-
-int description_check(const struct description *description, check_reporter reporter,
-		      void *userdata)
-{
-	struct check_coverage coverage;
-
-	return description_check_coverage(description, reporter, userdata, &coverage);
 }

@@ -23,11 +23,12 @@ struct check_coverage {
 	bool bandwidth_unknown; /* in some mode on CSI-2 */
 };
 
-/* Reports each faulty line once. Returns the number of errors, or -ENOMEM. */
-int description_check(const struct description *description, check_reporter report, void *userdata);
-/* The same, and fills @coverage. Each of its lists ends with NULL. */
-int description_check_coverage(const struct description *description, check_reporter report,
-			       void *userdata, struct check_coverage *coverage);
+/*
+ * Reports each faulty line once, and fills @coverage, each of whose lists ends with NULL. Returns
+ * the number of errors, or -ENOMEM.
+ */
+int description_check(const struct description *description, check_reporter report, void *userdata,
+		      struct check_coverage *coverage);
 
 /*
  * Warns of what a description lacks or leaves unused, without running it: TODO comments, tables and

@@ -68,7 +68,7 @@ static inline void fuzz_text(const void *text, size_t size)
 		insist_on_place(NULL, false, &error);
 		return;
 	}
-	description_check(description, insist_on_place, NULL);
+	description_check(description, insist_on_place, NULL, &(struct check_coverage){});
 	if (sensor_new(description, &board, NULL, NULL, &sensor, NULL) >= 0)
 		exercise(sensor);
 }

@@ -18,7 +18,7 @@ static int check(const char *base, const char *text)
 {
 	findings[0] = '\0';
 	ok(bench_load(base, text));
-	return description_check(bench.description, collect, NULL);
+	return description_check(bench.description, collect, NULL, &(struct check_coverage){});
 }
 
 static int evaluate(const char *expression, int64_t *value)

@@ -55,7 +55,6 @@ int machine_add_file(struct machine *machine, struct catalogue *catalogue,
 		     const struct camera_file *file, const struct machine_stub **ret,
 		     struct error *error)
 {
-
 	for (size_t i = 0; i < machine->n_files; i++) {
 		int r = camera_file_conflict(file, &machine->files[i], error);
 

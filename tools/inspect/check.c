@@ -147,7 +147,7 @@ static void check_description(struct checker *checker, const char *name, bool is
 	}
 
 	description_lint(item->description, report, checker);
-	if (description_check_coverage(item->description, report, checker, &coverage) < 0)
+	if (description_check(item->description, report, checker, &coverage) < 0)
 		report(checker, false, &(struct error){ "out of memory" });
 	else
 		add_coverage(file, &coverage);

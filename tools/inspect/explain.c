@@ -7,14 +7,12 @@
 #include "cli/traffic.h"
 #include "commands.h"
 #include "engine/check.h"
-#include "engine/pll.h"
 
 #define DEFAULT_I2C_HZ 400000
 
 static json_object *add_section(const struct cli *cli, json_object *result, const char *key,
 				const char *title)
 {
-
 	cli_print_styled(cli, STYLE_HEADING, "\n%s\n", title);
 	return json_add_object(result, key);
 }
