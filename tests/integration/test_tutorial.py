@@ -4,7 +4,7 @@
 import struct
 
 from harness import CAMSENSORCTL, CAMSENSORD, TOP
-from tutorial import follow, write_description
+from tutorial import blocks, follow, write_description
 
 
 def test_from_a_vendors_file_to_a_picture_and_an_overlay(tmp_path):
@@ -19,3 +19,8 @@ def test_from_a_vendors_file_to_a_picture_and_an_overlay(tmp_path):
     kept = TOP / "tests/vm/receivers/trees/x100.dtso"
     _licence, _origin, copy = kept.read_text().split("\n", 2)
     assert (tmp_path / "x100.dtso").read_text() == copy
+
+
+def test_a_command_that_opens_a_shell_has_a_block_of_its_own():
+    """Bash holds the rest of a pasted block back until that shell has ended."""
+    assert [block for block in blocks("4.") if "bash" in block] == ["dbus-run-session bash\n"]

@@ -21,7 +21,7 @@ def stream(camera, size):
 
 
 def test_a_trace_of_the_in_tree_imx219_streams_with_the_same_registers(board, daemon, tmp_path):
-    enable, _, *save = blocks("Starting from a working driver")[0].splitlines()
+    enable, save = blocks("Starting from a working driver")
     if not (TRACING / "trace").exists():
         run("mount", "-t", "tracefs", "tracefs", TRACING)
     (TRACING / "trace").write_text("")
@@ -30,7 +30,7 @@ def test_a_trace_of_the_in_tree_imx219_streams_with_the_same_registers(board, da
         intree = board.add_camera("imx219", driver="intree")
         wanted = {size: stream(intree, size) for size in SIZES}
     finally:
-        shell("\n".join(save), tmp_path)
+        shell(save, tmp_path)
 
     text = daemon.ctl("import", "--model", "traced", "--compatible", "acme,traced",
                       tmp_path / "trace.txt").stdout
