@@ -64,3 +64,9 @@ foreach name : ['doctor-frames', 'frames', 'measure']
                         dependencies : [dep_pictures, dep_check]),
              timeout : 300)
 endforeach
+
+test('long-writes',
+     executable('test-long-writes', 'test-long-writes.c', '../../tools/learn/long-writes.c',
+                link_with : unit_main,
+                dependencies : [dep_pictures, dep_check]),
+     timeout : 300)

@@ -5,10 +5,9 @@
 #define DELAY_MIN_US 10
 /* A gap is a delay if it is this many times the usual gap between two messages. */
 #define DELAY_FACTOR 4
-/* The edges of a call have more of the kernel's own work, and the end of a power-off is polled. */
+/* The edges of a call have more of the kernel's own work. */
 #define BEGIN_FACTOR 4
 #define END_FACTOR 2
-#define POLLED_FACTOR 25
 #define FIRST_PAGE_REGISTER 0xf0
 #define PAGE_WRITES_MIN 2
 
@@ -223,8 +222,6 @@ static bool is_delay(const struct journal *journal, const struct bus *bus,
 
 	if (index == 0)
 		return event->kind == EVENT_ROLE && gap_us / BEGIN_FACTOR >= bus->shortest_delay_us;
-	if (event->kind == EVENT_END && record->call == CALL_POWER_OFF)
-		return gap_us / POLLED_FACTOR >= bus->shortest_delay_us;
 	if (event->kind == EVENT_END)
 		return gap_us / END_FACTOR >= bus->shortest_delay_us;
 

@@ -15,13 +15,25 @@ struct cases {
 	bool reads; /* the driver reads a register before it writes it */
 };
 
+/* An automatic writes the values of its manual controls too. Their fields do that. */
+static bool is_manual_register(const struct lesson *lesson, size_t control, uint32_t key)
+{
+	int index = moving_index(lesson, key);
+
+	for (size_t i = 0; i < lesson->journal->n_controls && index >= 0; i++)
+		if (i != control && lesson->active[i] && moved_bits(lesson, index, i))
+			return true;
+	return false;
+}
+
 static struct accesses writes_and_delays(struct lesson *lesson, const struct record *record)
 {
 	const struct accesses *all = lesson_accesses(lesson, record);
 	struct accesses kept = {};
 
 	for (const struct access *access = all->items; access < all->items + all->count; access++)
-		if ((access->kind == ACCESS_WRITE && !is_hold_register(lesson, access->key)) ||
+		if ((access->kind == ACCESS_WRITE && !is_hold_register(lesson, access->key) &&
+		     !is_manual_register(lesson, record->control, access->key)) ||
 		    (access->kind == ACCESS_DELAY && kept.count))
 			accesses_add(lesson, &kept, access, 1);
 	return kept;
@@ -101,12 +113,25 @@ static uint32_t kept_bits(const struct lesson *lesson, const struct cases *cases
 	return (ones | zeros) & ~changed & (~changed_by_any | (ones & zeros));
 }
 
-static bool has_same_registers(const struct accesses *a, const struct accesses *b)
+/* Whether each call has only added the control's value, at @shift, to the bits that it found. */
+static bool adds_value(const struct lesson *lesson, const struct cases *cases, uint32_t key,
+		       unsigned int shift)
 {
-	for (size_t i = 0; i < a->count && a->count == b->count; i++)
-		if (a->items[i].kind != b->items[i].kind || a->items[i].key != b->items[i].key)
+	int moving = moving_index(lesson, key);
+	bool has_changed = false;
+
+	for (const struct sample *sample = lesson->samples;
+	     sample < lesson->samples + lesson->n_samples && moving >= 0; sample++) {
+		int32_t before = read_before(lesson_accesses(lesson, sample->record), key);
+		size_t index = case_of(cases, sample);
+
+		if (index == cases->count || before == NOT_WRITTEN)
+			continue;
+		if (sample->values[moving] != (before | (int32_t)index << shift))
 			return false;
-	return a->count == b->count;
+		has_changed |= sample->values[moving] != before;
+	}
+	return has_changed;
 }
 
 static bool writes_twice(const struct accesses *steps)
@@ -133,7 +158,7 @@ static bool needs_steps(const struct cases *cases)
 			continue;
 		if (!first)
 			first = steps;
-		if (!has_same_registers(first, steps) || writes_twice(steps))
+		if (!accesses_have_same_registers(first, steps) || writes_twice(steps))
 			return true;
 	}
 	return false;
@@ -152,6 +177,12 @@ static const char *spell_step(struct lesson *lesson, const struct cases *cases, 
 	if (access->kind == ACCESS_DELAY)
 		return delay_step(lesson, access->value);
 
+	/* Once all such bits are set, no call shows which of them a value keeps. */
+	for (unsigned int shift = 0; shift < 8 * lesson->bus->value_bytes; shift++)
+		if (adds_value(lesson, cases, access->key, shift))
+			return lesson_printf(lesson, "%s = reg(%s) | 0x%02zx", name, name,
+					     index << shift);
+
 	kept = writes_twice(first) ? 0 : kept_bits(lesson, cases, index, access->key);
 	if (kept)
 		return lesson_printf(lesson, "%s = reg(%s) & 0x%02x | 0x%02x", name, name, kept,
@@ -160,8 +191,9 @@ static const char *spell_step(struct lesson *lesson, const struct cases *cases, 
 	for (size_t mode = 0; mode < lesson->n_modes; mode++) {
 		const struct accesses *steps = &cases->steps[mode][index];
 
-		values[mode] =
-			(has_same_registers(first, steps) ? steps : first)->items[position].value;
+		values[mode] = (accesses_have_same_registers(first, steps) ? steps : first)
+				       ->items[position]
+				       .value;
 	}
 	variable =
 		lesson_printf(lesson, "%s_%zu_%zu", lesson->names[cases->control], index, position);
@@ -169,13 +201,13 @@ static const char *spell_step(struct lesson *lesson, const struct cases *cases, 
 			     lesson_per_mode(lesson, variable, values, true));
 }
 
-/* Whether a call that set another control has written this register. */
+/* Whether a call that set a control without steps has written this register. */
 static bool is_shared(const struct lesson *lesson, size_t control, size_t index)
 {
 	for (const struct sample *sample = lesson->samples;
 	     sample < lesson->samples + lesson->n_samples; sample++)
 		if (sample->record->call == CALL_SET && sample->record->control != control &&
-		    sample->written[index])
+		    !lesson->steps[sample->record->control] && sample->written[index])
 			return true;
 	return false;
 }
@@ -214,22 +246,41 @@ static void make_steps(struct lesson *lesson, const struct cases *cases)
 	lesson->steps[cases->control] = lesson_printf(lesson, "\n%s\t\t\tend\n\t\t", text);
 }
 
+/* Whether the control turns over a bit that another one's steps set too, so that the later wins. */
+static bool competes_with_steps(const struct lesson *lesson, const struct cases *cases)
+{
+	for (size_t index = 0; index < lesson->n_moving && cases->reads; index++)
+		for (size_t other = 0; other < lesson->journal->n_controls; other++)
+			if (lesson->steps[other] &&
+			    moved_bits(lesson, index, other) &
+				    moved_bits(lesson, index, cases->control))
+				return true;
+	return false;
+}
+
+static bool gather_control(struct lesson *lesson, size_t control, struct cases *cases)
+{
+	const struct seen_value *range = &lesson->modes[0].start->values[control];
+
+	if (range->min < INT32_MIN || range->max > INT32_MAX || seen_value_count(range) > CASES_MAX)
+		return false;
+	memset(cases, 0, sizeof(*cases));
+	cases->control = control;
+	cases->range = *range;
+	cases->count = seen_value_count(range);
+	gather(lesson, cases);
+	return true;
+}
+
 void learn_cases(struct lesson *lesson)
 {
 	struct cases *cases = pool_alloc(lesson->pool, sizeof(*cases));
 
-	for (size_t i = 0; i < lesson->journal->n_controls; i++) {
-		const struct seen_value *range = &lesson->modes[0].start->values[i];
-
-		if (range->min < INT32_MIN || range->max > INT32_MAX ||
-		    seen_value_count(range) > CASES_MAX)
-			continue;
-		memset(cases, 0, sizeof(*cases));
-		cases->control = i;
-		cases->range = *range;
-		cases->count = seen_value_count(range);
-		gather(lesson, cases);
-		if (needs_steps(cases))
+	for (size_t i = 0; i < lesson->journal->n_controls; i++)
+		if (gather_control(lesson, i, cases) && needs_steps(cases))
 			make_steps(lesson, cases);
-	}
+	for (size_t i = 0; i < lesson->journal->n_controls; i++)
+		if (!lesson->steps[i] && gather_control(lesson, i, cases) &&
+		    competes_with_steps(lesson, cases))
+			make_steps(lesson, cases);
 }

@@ -3,6 +3,7 @@
 #include <ctype.h>
 
 #include "description/v4l2-tables.h"
+#include "frames/subdev.h"
 #include "learn/lesson-private.h"
 
 /* Any line goes through two. */
@@ -20,10 +21,12 @@ static const char *const bound_keys[] = { "min", "max", "step", "default" };
 
 static const struct standard_control *find_standard(uint32_t id)
 {
-	for (const struct standard_control *standard = standard_controls; standard->name;
-	     standard++)
-		if (standard->id == id)
-			return standard;
+	const struct standard_control *lists[] = { standard_controls, further_controls };
+
+	for (size_t i = 0; i < ARRAY_SIZE(lists); i++)
+		for (const struct standard_control *standard = lists[i]; standard->name; standard++)
+			if (standard->id == id)
+				return standard;
 	return NULL;
 }
 
@@ -122,6 +125,56 @@ static bool fit_bound(struct point *points, size_t count, enum bound bound, stru
 	return true;
 }
 
+/* A driver may give one format two ranges: as it probes, and once it is set. The narrower is safe. */
+static int64_t chosen_bound(const struct lesson *lesson, size_t mode, size_t control,
+			    enum bound bound)
+{
+	const struct record *first = lesson_first_record(lesson);
+	const struct record *chosen = lesson->modes[mode].chosen;
+	const struct seen_value *later = &chosen->values[control];
+	int64_t first_min = first->values[control].min;
+
+	if (bound != BOUND_MIN || !format_equal(&first->format, &chosen->format) ||
+	    first_min <= later->min || first_min > later->def)
+		return bound_of(chosen, control, bound);
+	journal_todo(lesson->journal,
+		     "%s: the driver's min is %lld at first, and later %lld; the first is taken",
+		     lesson->names[control], (long long)first_min, (long long)later->min);
+	return first_min;
+}
+
+/* The same for an exposure's limit, which may count half lines once the blanking is set. */
+static void keep_within_frame(struct lesson *lesson, struct formula *formulas)
+{
+	const struct record *first = lesson_first_record(lesson);
+	int64_t margin = lesson_frame_length(lesson, first) - first->values[lesson->exposure].max;
+	bool is_in_lines = false;
+
+	for (size_t mode = 0; mode < lesson->n_modes; mode++)
+		is_in_lines |= format_equal(&first->format, &lesson->modes[mode].chosen->format) &&
+			       formulas[mode].offset == -margin && formulas[mode].divisor == 1;
+	for (size_t mode = 0; mode < lesson->n_modes && is_in_lines; mode++) {
+		if (formulas[mode].factor <= 1)
+			continue;
+		formulas[mode].factor = 1;
+		journal_todo(
+			lesson->journal,
+			"exposure: the driver's limit is within the frame at first, and later past it; the first is taken");
+	}
+}
+
+/* Whether the format that the driver was found in has had another default since. */
+static bool default_has_drifted(const struct lesson *lesson, size_t control)
+{
+	const struct record *first = lesson_first_record(lesson);
+
+	for (size_t mode = 0; mode < lesson->n_listed; mode++)
+		if (format_equal(&first->format, &lesson->modes[mode].chosen->format))
+			return first->values[control].def !=
+			       lesson->modes[mode].chosen->values[control].def;
+	return false;
+}
+
 static const char *spell_bound(struct lesson *lesson, size_t control, enum bound bound,
 			       struct point *points)
 {
@@ -137,7 +190,7 @@ static const char *spell_bound(struct lesson *lesson, size_t control, enum bound
 		size_t count = gather(lesson, mode, control, bound, points);
 
 		formulas[mode] = (struct formula){
-			.offset = bound_of(lesson->modes[mode].chosen, control, bound),
+			.offset = chosen_bound(lesson, mode, control, bound),
 			.divisor = 1,
 			.mask = -1,
 		};
@@ -152,8 +205,13 @@ static const char *spell_bound(struct lesson *lesson, size_t control, enum bound
 		has_ceiling |= ceilings[mode] != INT32_MAX;
 	}
 
+	if ((int)control == lesson->exposure && bound == BOUND_MAX)
+		keep_within_frame(lesson, formulas);
+
 	/* Drivers often move a default with the frame only because V4L2 asks for one. */
-	if (bound == BOUND_DEFAULT && !is_constant && found->def != found->max)
+	if (bound == BOUND_DEFAULT && found->def != found->max &&
+	    (!is_constant ||
+	     ((int)control == lesson->exposure && default_has_drifted(lesson, control))))
 		return lesson_printf(lesson, "%lld", (long long)found->def);
 	if (is_constant) {
 		int64_t values[DESCRIPTION_MAX_MODES];
@@ -180,13 +238,13 @@ static const char *spell_as_length(struct lesson *lesson, size_t control, enum b
 		return NULL;
 	for (size_t mode = 0; mode < lesson->n_modes; mode++) {
 		const struct record *chosen = lesson->modes[mode].chosen;
-		int64_t value = bound_of(chosen, control, bound);
+		int64_t value = chosen_bound(lesson, mode, control, bound);
 		int64_t sum = value + (is_vertical ? chosen->format.height : chosen->format.width);
 
 		if (mode && sum != length)
 			return NULL;
 		length = sum;
-		differs |= value != bound_of(lesson->modes[0].chosen, control, bound);
+		differs |= value != chosen_bound(lesson, 0, control, bound);
 	}
 	if (!differs)
 		return NULL;
@@ -197,7 +255,7 @@ static const char *spell_as_length(struct lesson *lesson, size_t control, enum b
 static bool is_always(const struct lesson *lesson, size_t control, enum bound bound, int64_t value)
 {
 	for (size_t mode = 0; mode < lesson->n_modes; mode++)
-		if (bound_of(lesson->modes[mode].chosen, control, bound) != value)
+		if (chosen_bound(lesson, mode, control, bound) != value)
 			return false;
 	return true;
 }
@@ -243,11 +301,44 @@ static bool goes_without_saying(const struct lesson *lesson, size_t control, enu
 	}
 }
 
+int64_t default_blanking(const struct lesson *lesson, const struct learnt_mode *mode,
+			 size_t control)
+{
+	const struct record *chosen = mode->chosen;
+	const struct seen_value *after = &chosen->values[control];
+	int64_t kept = CLAMP(chosen[-1].values[control].value, after->min, after->max);
+	/* A driver may set the mode's value, and leave the default as it was. */
+	int64_t blanking = after->value == kept ? after->def : after->value;
+
+	/* It may also show a frame rate's length only in the exposure's limit. */
+	if ((int)control == lesson->vblank && lesson->exposure >= 0 &&
+	    chosen[1].call == CALL_INTERVAL)
+		blanking += chosen[1].values[lesson->exposure].max -
+			    chosen->values[lesson->exposure].max;
+	return blanking;
+}
+
+/* Whether a new height has left the exposure's limit as it was, though that follows the frame. */
+static bool has_stale_limit(const struct lesson *lesson, const struct record *record)
+{
+	const struct journal *journal = lesson->journal;
+
+	if (lesson->exposure < 0 ||
+	    record->values[lesson->exposure].max != record[-1].values[lesson->exposure].max)
+		return false;
+	for (const struct record *other = journal->records + 1;
+	     other < journal->records + journal->n_records; other++)
+		if (other->call == CALL_SET && (int)other->control == lesson->vblank &&
+		    other->values[lesson->exposure].max != other[-1].values[lesson->exposure].max)
+			return true;
+	return false;
+}
+
 /* Whether a new format has left the exposure's limit as the mode's default blanking gives it. */
 static bool has_default_limit(const struct lesson *lesson, const struct record *record)
 {
 	for (size_t i = 0; i < lesson->n_modes && lesson->exposure >= 0; i++)
-		if (lesson->modes[i].number == record->mode)
+		if (format_equal(&lesson->modes[i].chosen->format, &record->format))
 			return record->values[lesson->exposure].max ==
 			       lesson->modes[i].start->values[lesson->exposure].max;
 	return false;
@@ -263,10 +354,12 @@ static bool outlasts_mode(const struct lesson *lesson, size_t control, bool usua
 		const struct seen_value *after = &record->values[control];
 		int64_t kept = CLAMP(record[-1].values[control].value, after->min, after->max);
 
-		if (record->call != CALL_FORMAT || kept == after->def ||
+		if (record->call != CALL_FORMAT || record->is_cropped || kept == after->def ||
 		    record->format.height == record[-1].format.height)
 			continue;
-		if ((int)control == lesson->vblank && has_default_limit(lesson, record))
+		/* A driver that keeps the blanking and not its limit has only forgotten to reset it. */
+		if ((int)control == lesson->vblank &&
+		    (has_default_limit(lesson, record) || has_stale_limit(lesson, record)))
 			return false;
 		if (after->value == (usually ? after->def : kept))
 			return !usually;
@@ -326,9 +419,10 @@ static void write_flags(struct lesson *lesson, size_t control, FILE *out)
 		fputs("\t\twhile_streaming = true;\n", out);
 	if (outlasts_mode(lesson, control, usually_kept) != usually_kept)
 		fprintf(out, "\t\tkeep = %s;\n", usually_kept ? "false" : "true");
-	if (first->start->values[control].flags & V4L2_CTRL_FLAG_INACTIVE)
-		journal_todo(lesson->journal, "%s: it is inactive by default, and was not watched",
-			     lesson->names[control]);
+	if (lesson->active[control])
+		fprintf(out, "\t\tactive = \"%s\";\n", lesson->active[control]);
+	if (lesson->read_back[control])
+		fprintf(out, "\t\tread_back = \"%s\";\n", lesson->read_back[control]);
 }
 
 /* The engine makes these from the mode's figures. */
@@ -348,15 +442,14 @@ static void write_control(struct lesson *lesson, size_t control, struct point *p
 	fprintf(out, "\t%s = {\n", lesson->names[control]);
 	write_identity(&lesson->journal->controls[control], out);
 	for (enum bound bound = 0; bound < N_BOUNDS; bound++) {
-		const char *text, *quote;
+		const char *text;
 
 		if (goes_without_saying(lesson, control, bound))
 			continue;
 		text = spell_as_length(lesson, control, bound);
 		if (!text)
 			text = spell_bound(lesson, control, bound, points);
-		quote = text[strspn(text, "-0123456789")] ? "\"" : "";
-		fprintf(out, "\t\t%s = %s%s%s;\n", bound_keys[bound], quote, text, quote);
+		write_setting("\t\t", bound_keys[bound], text, out);
 	}
 	write_menu(lesson, control, out);
 	write_flags(lesson, control, out);
@@ -375,6 +468,8 @@ void write_controls(struct lesson *lesson, FILE *out)
 	for (size_t i = 0; i < journal->n_controls; i++)
 		if (!is_implied(lesson, i))
 			write_control(lesson, i, points, out);
+	if (link < 0)
+		fputs("\tlink_frequency = false;\n", out);
 	if (link >= 0 &&
 	    !(lesson->modes[0].chosen->values[link].flags & V4L2_CTRL_FLAG_READ_ONLY) &&
 	    !has_one_value(lesson, link))

@@ -32,6 +32,7 @@ static void add_record(struct driver *driver, struct record *record)
 	struct journal *journal = driver->journal;
 
 	record->mode = driver->mode;
+	record->is_cropped = driver->is_cropped;
 	record->is_check = driver->is_check;
 	survey_state(driver->fd, driver->pad, journal, record);
 	POOL_APPEND(&journal->pool, journal->records, journal->n_records, *record);
@@ -148,6 +149,21 @@ int driver_open(struct cli *cli, const char *name, struct journal *journal, stru
 	return EXIT_OK;
 }
 
+static int set_interval(const struct driver *driver, struct v4l2_fract interval)
+{
+	struct v4l2_subdev_frame_interval request = { driver->pad, interval };
+
+	return device_call(driver->fd, VIDIOC_SUBDEV_S_FRAME_INTERVAL, &request);
+}
+
+static int set_crop(const struct driver *driver, struct v4l2_rect crop)
+{
+	struct v4l2_subdev_selection request = { V4L2_SUBDEV_FORMAT_ACTIVE, driver->pad,
+						 V4L2_SEL_TGT_CROP, .r = crop };
+
+	return device_call(driver->fd, VIDIOC_SUBDEV_S_SELECTION, &request);
+}
+
 static void restore_sensor(struct driver *driver)
 {
 	const struct journal *journal = driver->journal;
@@ -156,7 +172,11 @@ static void restore_sensor(struct driver *driver)
 	for (int pass = 0; pass < 2; pass++) {
 		struct v4l2_mbus_framefmt format = driver->first.format;
 
+		if (driver->first.crop.width)
+			set_crop(driver, driver->first.crop);
 		subdev_set_format(driver->fd, V4L2_SUBDEV_FORMAT_ACTIVE, driver->pad, &format);
+		if (driver->first.interval.numerator)
+			set_interval(driver, driver->first.interval);
 		for (size_t i = 0; i < 2 * journal->n_controls; i++) {
 			size_t control = i % journal->n_controls;
 
@@ -296,6 +316,19 @@ void driver_set_format(struct driver *driver, const struct v4l2_mbus_framefmt *f
 	asked.field = V4L2_FIELD_NONE;
 	r = subdev_set_format(driver->fd, V4L2_SUBDEV_FORMAT_ACTIVE, driver->pad, &asked);
 	end(driver, (struct record){ CALL_FORMAT, .refused = r < 0 });
+}
+
+void driver_set_interval(struct driver *driver, struct v4l2_fract interval)
+{
+	if (begin(driver))
+		end(driver, (struct record){ CALL_INTERVAL,
+					     .refused = set_interval(driver, interval) < 0 });
+}
+
+void driver_set_crop(struct driver *driver, struct v4l2_rect crop)
+{
+	if (begin(driver))
+		end(driver, (struct record){ CALL_CROP, .refused = set_crop(driver, crop) < 0 });
 }
 
 void driver_set(struct driver *driver, size_t control, int64_t value)

@@ -20,8 +20,8 @@ struct driver {
 	uint32_t pad;
 	bool stays_on;
 
-	size_t mode; /* this and the next: for the records to come */
-	bool is_check;
+	size_t mode; /* this and the next two: for the records to come */
+	bool is_cropped, is_check;
 	int failure;
 	struct error error;
 
@@ -33,7 +33,7 @@ struct driver {
 
 /* Returns an exit status. driver_close() must follow, even after a failure. */
 int driver_open(struct cli *cli, const char *name, struct journal *journal, struct driver *driver);
-/* Gives the sensor its format, controls, links and power settings back. */
+/* Gives the sensor its format, crop, controls, links and power settings back. */
 void driver_close(struct driver *driver);
 
 /* The newest record, which shows the present state. It moves with the next call. */
@@ -45,6 +45,8 @@ void driver_probe(struct driver *driver);
 void driver_peek(struct driver *driver, size_t address_bytes, const uint16_t *addresses,
 		 size_t count);
 void driver_set_format(struct driver *driver, const struct v4l2_mbus_framefmt *format);
+void driver_set_interval(struct driver *driver, struct v4l2_fract interval);
+void driver_set_crop(struct driver *driver, struct v4l2_rect crop);
 void driver_set(struct driver *driver, size_t control, int64_t value);
 /* Returns whether it streams. */
 bool driver_start(struct driver *driver);

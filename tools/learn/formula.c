@@ -5,6 +5,7 @@
 /* Steeper than this is two registers that each hold the value. */
 #define FACTOR_MAX 256
 #define SHIFT_MAX 24
+#define RATIO_MAX (1 << 20) /* of either term */
 
 static const int64_t divisors[] = { 1,	2,  4,	 8,   16,  32,	 64,   3,    5,	   6,
 				    10, 12, 100, 128, 256, 1000, 1024, 4096, 65536 };
@@ -66,6 +67,21 @@ bool formula_find_line(const struct point *points, size_t count, struct formula 
 	return false;
 }
 
+bool formula_find_ratio(const struct point *points, size_t count, int64_t divisor,
+			struct formula *formula)
+{
+	int64_t lowest = 0;
+
+	if (divisor < 1 || divisor > RATIO_MAX)
+		return false;
+	for (size_t i = 0; i < count; i++)
+		if (points[i].x > 0)
+			lowest = MAX(lowest, DIV_ROUND_UP(points[i].y * divisor, points[i].x));
+	*formula = (struct formula){ .factor = lowest, .divisor = divisor, .mask = -1 };
+	return lowest > 0 && lowest <= RATIO_MAX && lowest / divisor < FACTOR_MAX &&
+	       formula_fits(formula, points, count);
+}
+
 /* For a range that is wider than its register, or a register that holds a part of the value. */
 static bool find_overflow(const struct point *points, size_t count, int64_t mask,
 			  struct formula *formula)
@@ -107,4 +123,25 @@ bool formula_find_bits(const struct point *points, size_t count, struct formula 
 	formula->shift = shift;
 	formula->base = points[0].y & ~(mask << shift);
 	return true;
+}
+
+bool formula_find_plain(const struct point *points, size_t count, struct formula *formula)
+{
+	static const int64_t slopes[][2] = { { 1, 1 }, { -1, 1 }, { 2, 1 }, { 1, 2 } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(slopes); i++) {
+		*formula = (struct formula){ slopes[i][0], .divisor = slopes[i][1], .mask = -1 };
+		if (find_offset(points, count, formula))
+			return true;
+	}
+	return false;
+}
+
+bool formula_find_byte(const struct point *points, size_t count, struct formula *formula)
+{
+	*formula = (struct formula){ 1, (int8_t)(points[0].y - points[0].x), 1, UINT8_MAX };
+	if (formula_fits(formula, points, count))
+		return true;
+	*formula = (struct formula){ 1, 0, UINT8_MAX + 1, -1 };
+	return formula_fits(formula, points, count);
 }

@@ -12,8 +12,8 @@
 #define FILE_VERSION 1
 #define SIZE_MAX_PIXELS 65535
 
-static const char *const call_names[] = { "look", "probe", "peek", "format",
-					  "set",  "start", "stop", "power-off" };
+static const char *const call_names[] = { "look",  "probe", "peek",	 "format",   "set",
+					  "start", "stop",  "power-off", "interval", "crop" };
 static const char *const event_names[] = { "write", "read", "role", "end" };
 static const char *const role_kinds[] = { "supply", "line", "clock" };
 
@@ -33,6 +33,11 @@ static json_object *make_numbers(const int64_t *numbers, size_t count)
 static json_object *make_rect(const struct v4l2_rect *rect)
 {
 	return NUMBERS(rect->left, rect->top, rect->width, rect->height);
+}
+
+static json_object *make_interval(const struct v4l2_fract *interval)
+{
+	return NUMBERS(interval->numerator, interval->denominator);
 }
 
 static json_object *add_array(json_object *object, const char *key)
@@ -118,12 +123,17 @@ static json_object *make_record(const struct journal *journal, const struct reco
 	json_set_bool(object, "check", record->is_check);
 	json_set(object, "format", NUMBERS(format->code, format->width, format->height));
 	json_set(object, "crop", make_rect(&record->crop));
+	if (record->is_cropped)
+		json_set_bool(object, "cropped", true);
+	if (memcmp(&record->bounds, &journal->bounds, sizeof(record->bounds)))
+		json_set(object, "bounds", make_rect(&record->bounds));
+	if (record->interval.numerator)
+		json_set(object, "interval", make_interval(&record->interval));
 
 	for (size_t i = 0; i < record->n_events; i++)
 		json_append(events, make_event(&record->events[i]));
 	for (size_t i = 0; i < record->n_intervals; i++)
-		json_append(intervals, NUMBERS(record->intervals[i].numerator,
-					       record->intervals[i].denominator));
+		json_append(intervals, make_interval(&record->intervals[i]));
 	for (size_t i = 0; i < journal->n_controls; i++) {
 		const struct seen_value *seen = &record->values[i];
 
@@ -223,6 +233,12 @@ static struct v4l2_rect read_rect(struct reader *reader, json_object *object, co
 		sides[i] = read_number(reader, item_at(json_get(object, key), i), -SIZE_MAX_PIXELS,
 				       SIZE_MAX_PIXELS, key);
 	return (struct v4l2_rect){ sides[0], sides[1], sides[2], sides[3] };
+}
+
+static struct v4l2_fract read_interval(struct reader *reader, json_object *pair, const char *what)
+{
+	return (struct v4l2_fract){ read_number(reader, item_at(pair, 0), 1, UINT32_MAX, what),
+				    read_number(reader, item_at(pair, 1), 1, UINT32_MAX, what) };
 }
 
 static void read_control(struct reader *reader, json_object *object, struct seen_control *control)
@@ -347,6 +363,11 @@ static void read_record(struct reader *reader, json_object *object)
 	record.format.height =
 		read_number(reader, item_at(format, 2), 0, SIZE_MAX_PIXELS, "format");
 	record.crop = read_rect(reader, object, "crop");
+	record.is_cropped = json_bool(object, "cropped");
+	record.bounds =
+		json_get(object, "bounds") ? read_rect(reader, object, "bounds") : journal->bounds;
+	if (json_get(object, "interval"))
+		record.interval = read_interval(reader, json_get(object, "interval"), "interval");
 
 	record.n_events = read_count(reader, object, "events", SIZE_MAX);
 	record.events = pool_alloc(pool, record.n_events * sizeof(*record.events));
@@ -355,14 +376,9 @@ static void read_record(struct reader *reader, json_object *object)
 
 	record.n_intervals = read_count(reader, object, "intervals", DESCRIPTION_MAX_INTERVALS);
 	record.intervals = pool_alloc(pool, record.n_intervals * sizeof(*record.intervals));
-	for (size_t i = 0; i < record.n_intervals; i++) {
-		json_object *pair = json_item(json_get(object, "intervals"), i);
-
-		record.intervals[i].numerator =
-			read_number(reader, item_at(pair, 0), 1, UINT32_MAX, "intervals");
-		record.intervals[i].denominator =
-			read_number(reader, item_at(pair, 1), 1, UINT32_MAX, "intervals");
-	}
+	for (size_t i = 0; i < record.n_intervals; i++)
+		record.intervals[i] = read_interval(
+			reader, json_item(json_get(object, "intervals"), i), "intervals");
 
 	if (journal->n_records)
 		memcpy(record.values, journal->records[journal->n_records - 1].values, values_size);

@@ -15,7 +15,7 @@
 #define JOURNAL_MAX_BYTES ((size_t)64 << 20)
 /* Of a control: far above any pixel rate, and low enough for the fitting not to overflow. */
 #define JOURNAL_MAX_VALUE (INT64_C(1) << 40)
-#define MESSAGE_MAX_BYTES 64 /* the tracer shows no more */
+#define MESSAGE_MAX_BYTES 4096 /* the tracer keeps no more */
 
 enum event_kind {
 	EVENT_WRITE,
@@ -42,6 +42,8 @@ enum call {
 	CALL_START,
 	CALL_STOP,
 	CALL_POWER_OFF,
+	CALL_INTERVAL,
+	CALL_CROP,
 };
 
 struct seen_value {
@@ -51,15 +53,17 @@ struct seen_value {
 struct record {
 	enum call call;
 	size_t control; /* which one CALL_SET has set */
-	size_t mode; /* counts the formats in the order of their first visit */
+	size_t mode; /* counts the formats, at each frame rate, in the order of their first visit */
 	bool refused;
+	bool is_cropped; /* the crop is one of our choice, and no mode's */
 	bool is_check; /* kept out of the learning, to test its result */
 
 	struct event *events;
 	size_t n_events;
 
 	struct v4l2_mbus_framefmt format;
-	struct v4l2_rect crop;
+	struct v4l2_rect crop, bounds;
+	struct v4l2_fract interval; /* 0/0 if the driver tells of none */
 	struct v4l2_fract *intervals; /* only after CALL_FORMAT */
 	size_t n_intervals;
 	struct seen_value *values; /* one for each control */
@@ -117,4 +121,9 @@ int journal_read(const char *path, struct journal *journal, struct error *error)
 static inline uint64_t seen_value_count(const struct seen_value *seen)
 {
 	return ((uint64_t)seen->max - (uint64_t)seen->min) / (uint64_t)seen->step + 1;
+}
+
+static inline bool interval_equal(struct v4l2_fract a, struct v4l2_fract b)
+{
+	return (uint64_t)a.numerator * b.denominator == (uint64_t)b.numerator * a.denominator;
 }

@@ -6,6 +6,7 @@
 #include "learn/lesson.h"
 
 #define MOVING_MAX 256
+#define TIMING_MAX 4
 
 struct variable {
 	const char *name;
@@ -33,6 +34,8 @@ struct moving {
 	bool varies;
 	bool is_live; /* the driver writes it during a stream */
 	bool is_explained; /* a field or a control's steps give its last value in a start */
+	bool is_contested; /* another control writes over that field's value */
+	int manual; /* the control that has to be active for the field to run, or -1 */
 };
 
 struct lesson {
@@ -45,8 +48,12 @@ struct lesson {
 
 	struct learnt_mode modes[DESCRIPTION_MAX_MODES];
 	size_t n_modes;
+	size_t n_listed; /* the others come after them, and are crops of our choice */
 	struct variable *variables;
 	size_t n_variables;
+
+	const char *active[DESCRIPTION_MAX_CONTROLS]; /* the condition of a manual control */
+	const char *read_back[DESCRIPTION_MAX_CONTROLS];
 
 	struct accesses hold, release;
 	struct moving moving[MOVING_MAX]; /* by rising key */
@@ -60,8 +67,9 @@ struct lesson {
 	size_t n_lookups;
 
 	struct accesses power_on, power_off, identify, init, stream_on, stream_off;
+	const char *last_step; /* of stream_on, if that follows a control */
 	const char *expectation;
-	bool flips_change_order;
+	bool flips_change_order, has_free;
 };
 
 /* lesson.c */
@@ -80,10 +88,20 @@ const char *lesson_formula(struct lesson *lesson, const char *name, const char *
 /* The driver as it was found, or as it came from its probe. */
 const struct record *lesson_first_record(const struct lesson *lesson);
 int64_t lesson_frame_length(const struct lesson *lesson, const struct record *record);
+/* False for a control of -1. */
+bool is_on(const struct record *record, int control);
 void accesses_add(struct lesson *lesson, struct accesses *to, const struct access *items,
 		  size_t count);
+bool accesses_read(const struct accesses *accesses, uint32_t key);
 bool accesses_write_to(const struct accesses *accesses, uint32_t key);
+bool accesses_have_same_registers(const struct accesses *a, const struct accesses *b);
 bool access_equal(const struct access *a, const struct access *b);
+
+/* automatics.c */
+void learn_automatics(struct lesson *lesson);
+bool is_active(const struct record *record, size_t control);
+/* The first call that has made @control active, or NULL. */
+const struct record *find_switch_to_manual(const struct journal *journal, size_t control);
 
 /* hold.c */
 void learn_hold(struct lesson *lesson);
@@ -93,6 +111,8 @@ bool is_hold_register(const struct lesson *lesson, uint32_t key);
 void learn_samples(struct lesson *lesson);
 /* The index in .moving, or -1. */
 int moving_index(const struct lesson *lesson, uint32_t key);
+/* The bits of that register that have moved in a stream when this control was set. */
+int64_t moved_bits(const struct lesson *lesson, size_t index, size_t control);
 
 /* cases.c, fields.c, lookups.c, sequences.c and identify.c */
 void learn_cases(struct lesson *lesson);
@@ -103,12 +123,40 @@ void learn_identify(struct lesson *lesson);
 
 /* controls.c */
 const char *control_name(struct lesson *lesson, const struct seen_control *control);
+/* What a new format sets the blanking to. */
+int64_t default_blanking(const struct lesson *lesson, const struct learnt_mode *mode,
+			 size_t control);
 void write_controls(struct lesson *lesson, FILE *out);
+
+/* pixel-array.c */
+/* NULL if the driver tells of none that makes sense. */
+const struct v4l2_rect *whole_array(struct lesson *lesson);
+void write_pixel_array(struct lesson *lesson, FILE *out);
+void write_crop(struct lesson *lesson, size_t mode, FILE *out);
+
+/* modes.c */
+bool flips_change_order(const struct lesson *lesson);
+/* What is true in the format of this mode, or NULL if there is no other. */
+const char *format_condition(struct lesson *lesson, size_t mode);
+/* The lengths and rates that the driver tells, under a mode's keys. Returns how many. */
+size_t find_timing(const struct lesson *lesson, struct variable timing[TIMING_MAX]);
+void write_formats(struct lesson *lesson, FILE *out);
+void write_modes(struct lesson *lesson, FILE *out);
+
+/* free.c */
+void write_free(struct lesson *lesson, FILE *out);
 
 /* write.c */
 void write_description(struct lesson *lesson, FILE *out);
 /* A name from the driver or the firmware, fit for a string or a comment. */
 const char *plain_text(struct lesson *lesson, const char *text);
+/* Those from @first up to @end. Each begins a line, one tab deeper than @indent. */
+void write_steps(struct lesson *lesson, const struct accesses *steps, size_t first, size_t end,
+		 const char *indent, FILE *out);
+/* @value is a number or an expression. */
+void write_setting(const char *indent, const char *key, const char *value, FILE *out);
+/* Of this item of the control's menu, or 0. */
+int64_t link_frequency(const struct lesson *lesson, int64_t item);
 const char *delay_step(struct lesson *lesson, uint32_t time_us);
 
 /* verify.c */

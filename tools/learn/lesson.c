@@ -13,8 +13,11 @@ const struct accesses *lesson_accesses(const struct lesson *lesson, const struct
 
 int lesson_mode(const struct lesson *lesson, const struct record *record)
 {
-	for (size_t i = 0; i < lesson->n_modes && !record->is_check && !record->refused; i++)
-		if (lesson->modes[i].number == record->mode && record >= lesson->modes[i].start)
+	if (record->is_check || record->refused)
+		return -1;
+	for (size_t i = 0; i < lesson->n_modes; i++)
+		if (lesson->modes[i].number == record->mode && record >= lesson->modes[i].start &&
+		    record->is_cropped == lesson->modes[i].start->is_cropped)
 			return (int)i;
 	return -1;
 }
@@ -32,6 +35,11 @@ int64_t lesson_frame_length(const struct lesson *lesson, const struct record *re
 	       (lesson->vblank < 0 ? 0 : record->values[lesson->vblank].value);
 }
 
+bool is_on(const struct record *record, int control)
+{
+	return control >= 0 && record->values[control].value;
+}
+
 void accesses_add(struct lesson *lesson, struct accesses *to, const struct access *items,
 		  size_t count)
 {
@@ -39,12 +47,30 @@ void accesses_add(struct lesson *lesson, struct accesses *to, const struct acces
 		POOL_APPEND(lesson->pool, to->items, to->count, items[i]);
 }
 
-bool accesses_write_to(const struct accesses *accesses, uint32_t key)
+static bool accesses_have(const struct accesses *accesses, enum access_kind kind, uint32_t key)
 {
 	for (size_t i = 0; i < accesses->count; i++)
-		if (accesses->items[i].kind == ACCESS_WRITE && accesses->items[i].key == key)
+		if (accesses->items[i].kind == kind && accesses->items[i].key == key)
 			return true;
 	return false;
+}
+
+bool accesses_read(const struct accesses *accesses, uint32_t key)
+{
+	return accesses_have(accesses, ACCESS_READ, key);
+}
+
+bool accesses_write_to(const struct accesses *accesses, uint32_t key)
+{
+	return accesses_have(accesses, ACCESS_WRITE, key);
+}
+
+bool accesses_have_same_registers(const struct accesses *a, const struct accesses *b)
+{
+	for (size_t i = 0; i < a->count && a->count == b->count; i++)
+		if (a->items[i].kind != b->items[i].kind || a->items[i].key != b->items[i].key)
+			return false;
+	return a->count == b->count;
 }
 
 /* No two measures of a delay are the same. */
@@ -119,8 +145,9 @@ const char *lesson_formula(struct lesson *lesson, const char *name, const char *
 
 static bool has_mode(const struct lesson *lesson, const struct record *start)
 {
-	for (size_t i = 0; i < lesson->n_modes; i++)
-		if (format_equal(&lesson->modes[i].start->format, &start->format))
+	for (size_t i = 0; i < lesson->n_modes && !start->is_cropped; i++)
+		if (format_equal(&lesson->modes[i].start->format, &start->format) &&
+		    interval_equal(lesson->modes[i].start->interval, start->interval))
 			return true;
 	return false;
 }
@@ -132,12 +159,12 @@ static void find_modes(struct lesson *lesson)
 	const struct record *chosen = NULL;
 	size_t n_starts = 0;
 
-	for (size_t i = 0; i < journal->n_records; i++) {
+	for (size_t i = 1; i < journal->n_records && lesson->n_modes < DESCRIPTION_MAX_MODES; i++) {
 		const struct record *record = &journal->records[i];
 
 		if (record->is_check || record->refused)
 			continue;
-		if (record->call == CALL_FORMAT && (!chosen || record->mode > chosen->mode)) {
+		if (record->call == CALL_FORMAT && (!n_starts || record->mode > chosen->mode)) {
 			chosen = record;
 			n_starts = 0;
 		}
@@ -153,6 +180,9 @@ static void find_modes(struct lesson *lesson)
 				     "formats: the bus code 0x%04x is unknown, and left out",
 				     record->format.code);
 	}
+	while (lesson->n_listed < lesson->n_modes &&
+	       !lesson->modes[lesson->n_listed].start->is_cropped)
+		lesson->n_listed++;
 }
 
 static char *make_body(struct lesson *lesson)
@@ -200,7 +230,7 @@ int lesson_learn(struct journal *journal, struct bus *bus, struct lesson_result 
 		lesson->names[i] = control_name(lesson, &journal->controls[i]);
 
 	find_modes(lesson);
-	if (!lesson->n_modes)
+	if (!lesson->n_listed)
 		return error_set(error, -ENODATA,
 				 "no stream started, so there is nothing to learn%s%s",
 				 journal->n_todos ? ": " : "",
@@ -208,6 +238,7 @@ int lesson_learn(struct journal *journal, struct bus *bus, struct lesson_result 
 
 	bus_guess(journal, bus);
 	lesson->accesses = bus_decode(journal, bus);
+	learn_automatics(lesson);
 	learn_hold(lesson);
 	learn_samples(lesson);
 	learn_cases(lesson);
@@ -219,7 +250,7 @@ int lesson_learn(struct journal *journal, struct bus *bus, struct lesson_result 
 	body = make_body(lesson);
 	if (!body)
 		return error_oom(error);
-	*result = (struct lesson_result){ .n_modes = lesson->n_modes,
+	*result = (struct lesson_result){ .n_modes = lesson->n_listed,
 					  .n_controls = journal->n_controls };
 	verify_description(lesson, body, result);
 	journal_todo(

@@ -87,7 +87,9 @@ static void find_effect(const struct lesson *lesson, size_t mode, size_t index, 
 		    !is_step_of(lesson, reference(lesson, sample), sample, control))
 			continue;
 		effect->is_any |= sample->values[index] != reference(lesson, sample)->values[index];
-		if (item < LOOKUP_MAX && effect->bits[item] == NOT_WRITTEN)
+		/* In a stream, earlier calls may have left their bits behind. So a start wins. */
+		if (item < LOOKUP_MAX &&
+		    (effect->bits[item] == NOT_WRITTEN || sample->record->call == CALL_START))
 			effect->bits[item] = sample->values[index] ^ base;
 	}
 }

@@ -15,6 +15,20 @@ int moving_index(const struct lesson *lesson, uint32_t key)
 	return -1;
 }
 
+int64_t moved_bits(const struct lesson *lesson, size_t index, size_t control)
+{
+	int64_t bits = 0;
+
+	for (size_t i = 1; i < lesson->n_samples; i++) {
+		const struct sample *sample = &lesson->samples[i];
+
+		if (sample->record->call == CALL_SET && sample->record->control == control &&
+		    sample[-1].values[index] != NOT_WRITTEN)
+			bits |= sample->values[index] ^ sample[-1].values[index];
+	}
+	return bits;
+}
+
 /* The mode of a call that has written to a streaming chip, or else -1. */
 static int sample_mode(const struct lesson *lesson, const struct record *record, bool *is_streaming)
 {
@@ -109,7 +123,7 @@ void learn_samples(struct lesson *lesson)
 		else if (marks[key])
 			lesson->moving[lesson->n_moving++] =
 				(struct moving){ key, marks[key] & MARK_VARIES,
-						 marks[key] & MARK_LIVE };
+						 marks[key] & MARK_LIVE, .manual = -1 };
 	}
 
 	for (size_t i = 0; i < lesson->journal->n_records; i++) {

@@ -4,6 +4,8 @@
 
 /* After the controls, more accesses than this are a part of the table. */
 #define STREAM_ON_MAX 24
+/* A higher value in the page register may do more than select, such as reset the chip. */
+#define PLAIN_PAGE_MAX 0x0f
 
 static const struct record *next_call(const struct lesson *lesson, const struct record *after,
 				      enum call call)
@@ -109,9 +111,24 @@ static void learn_stop(struct lesson *lesson)
 	add_steps(lesson, &lesson->power_off, *lesson_accesses(lesson, off));
 }
 
-static bool is_replaced_by_field(const struct lesson *lesson, const struct accesses *start,
+/* A driver may open the hold before it has chosen the page. That write stays in the table. */
+static bool opens_hold_elsewhere(const struct lesson *lesson, const struct accesses *start)
+{
+	const struct access *open = lesson->hold.items;
+
+	for (const struct access *access = start->items; access < start->items + start->count;
+	     access++)
+		if (lesson->bus->page_register >= 0 && access->kind == ACCESS_WRITE &&
+		    access->key != open->key && (uint8_t)access->key == (uint8_t)open->key &&
+		    access->value == open->value)
+			return true;
+	return false;
+}
+
+static bool is_replaced_by_field(const struct lesson *lesson, const struct record *record,
 				 size_t position)
 {
+	const struct accesses *start = lesson_accesses(lesson, record);
 	const struct access *access = &start->items[position];
 	struct accesses later = part(start, position + 1, start->count);
 	int index = moving_index(lesson, access->key);
@@ -120,9 +137,13 @@ static bool is_replaced_by_field(const struct lesson *lesson, const struct acces
 		return false;
 	/* A chip that does not stream needs no hold. One with only a latch may need that. */
 	if (is_hold_register(lesson, access->key))
-		return lesson->hold.count > 0;
-	return index >= 0 && lesson->moving[index].is_explained &&
-	       !accesses_write_to(&later, access->key);
+		return lesson->hold.count > 0 && (accesses_write_to(&later, access->key) ||
+						  !opens_hold_elsewhere(lesson, start));
+	if (index < 0 || accesses_write_to(&later, access->key))
+		return false;
+	return lesson->moving[index].is_explained &&
+	       (lesson->moving[index].manual < 0 ||
+		is_active(record, lesson->moving[index].manual));
 }
 
 /* Fills the mode's table, and returns how many of its accesses come after the last control. */
@@ -132,7 +153,7 @@ static size_t take_out_fields(struct lesson *lesson, struct learnt_mode *mode)
 	size_t last_field = 0;
 
 	for (size_t i = end_of_power_on(start); i < start->count; i++) {
-		if (is_replaced_by_field(lesson, start, i))
+		if (is_replaced_by_field(lesson, mode->start, i))
 			last_field = mode->table.count;
 		else
 			add_steps(lesson, &mode->table, part(start, i, i + 1));
@@ -194,6 +215,38 @@ static size_t count_stream_on(struct lesson *lesson, size_t after_fields)
 	return last_write;
 }
 
+/* The write that lets the frames out may carry a control too. It has to stay the last. */
+static void take_last_step(struct lesson *lesson)
+{
+	const struct accesses *start = lesson_accesses(lesson, lesson->modes[0].start);
+	const struct access *last = start->count ? from_end(start, 0) : NULL;
+	int index = last && last->kind == ACCESS_WRITE ? moving_index(lesson, last->key) : -1;
+
+	if (index >= 0 && !lesson->moving[index].is_live &&
+	    accesses_write_to(&lesson->stream_off, last->key))
+		lesson->last_step = TAKE_PTR(lesson->fields[index]);
+}
+
+/* It ends between two messages, and on a page that a table can select again. */
+static size_t count_init(struct lesson *lesson)
+{
+	const struct accesses *first = &lesson->modes[0].table;
+	size_t count = count_common(lesson, false), end = count;
+
+	if (count == first->count)
+		return count;
+	for (size_t i = count; i--;) {
+		if (first->items[i].kind != ACCESS_PAGE)
+			continue;
+		if (first->items[i].value <= PLAIN_PAGE_MAX)
+			break;
+		end = i;
+	}
+	while (end > 0 && first->items[end].continues)
+		end--;
+	return end;
+}
+
 void learn_sequences(struct lesson *lesson)
 {
 	struct accesses *first = &lesson->modes[0].table;
@@ -204,14 +257,13 @@ void learn_sequences(struct lesson *lesson)
 	for (size_t i = lesson->n_modes; i--;)
 		after_fields = take_out_fields(lesson, &lesson->modes[i]);
 
-	count = count_stream_on(lesson, after_fields);
+	take_last_step(lesson);
+	count = lesson->last_step ? 0 : count_stream_on(lesson, after_fields);
 	lesson->stream_on = part(first, first->count - count, first->count);
 	for (size_t i = 0; i < lesson->n_modes; i++)
 		lesson->modes[i].table.count -= count;
 
-	count = count_common(lesson, false);
-	while (count > 0 && count < first->count && first->items[count].continues)
-		count--;
+	count = count_init(lesson);
 	lesson->init = part(first, 0, count);
 	for (size_t i = 0; i < lesson->n_modes; i++)
 		lesson->modes[i].table =

@@ -101,6 +101,16 @@ static struct seen_value get_value(int fd, uint32_t id)
 	return seen;
 }
 
+static struct v4l2_fract get_interval(int fd, uint32_t pad)
+{
+	struct v4l2_subdev_frame_interval request = { .pad = pad };
+
+	if (device_call(fd, VIDIOC_SUBDEV_G_FRAME_INTERVAL, &request) < 0 ||
+	    !request.interval.numerator || !request.interval.denominator)
+		return (struct v4l2_fract){};
+	return request.interval;
+}
+
 static void list_intervals(int fd, uint32_t pad, struct journal *journal, struct record *record)
 {
 	struct v4l2_subdev_frame_interval_enum item = {
@@ -123,6 +133,8 @@ void survey_state(int fd, uint32_t pad, struct journal *journal, struct record *
 {
 	subdev_get_format(fd, pad, &record->format);
 	record->crop = get_selection(fd, pad, V4L2_SEL_TGT_CROP);
+	record->bounds = get_selection(fd, pad, V4L2_SEL_TGT_CROP_BOUNDS);
+	record->interval = get_interval(fd, pad);
 	if (record->call == CALL_FORMAT)
 		list_intervals(fd, pad, journal, record);
 

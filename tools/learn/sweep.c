@@ -13,11 +13,21 @@
 #define STARTS_MIN 4 /* a delay is the shortest of its repeats */
 #define CHECKS_MIN 4
 #define CHECK_SETS 24
+#define AUTOMATIC_VALUES_MAX 4
+#define CROPS 8 /* for each binning */
+#define BINNING_MAX 2
+#define CROP_SIDE_MIN 64
+#define BINNED_CROP_STEP 16 /* a driver may bin only where the size divides exactly */
+
+struct tour_mode {
+	struct v4l2_mbus_framefmt format;
+	struct v4l2_fract interval; /* 0/0 leaves it to the driver */
+};
 
 struct tour {
 	struct driver *driver;
 	struct journal *journal;
-	struct v4l2_mbus_framefmt modes[DESCRIPTION_MAX_MODES];
+	struct tour_mode modes[DESCRIPTION_MAX_MODES];
 	size_t n_modes;
 	int hflip, vflip, vblank, exposure; /* indices, or -1 */
 };
@@ -133,7 +143,6 @@ static void sweep_exposure_in_other_frames(struct tour *tour)
 	sweep_control(tour, tour->exposure, false);
 }
 
-/* Some drivers show a flip's Bayer order only once the format is set again. */
 static void set_flips(struct tour *tour, unsigned int combination)
 {
 	const int flips[] = { tour->hflip, tour->vflip };
@@ -142,13 +151,23 @@ static void set_flips(struct tour *tour, unsigned int combination)
 		if (is_settable(tour, flips[i]))
 			driver_set(tour->driver, flips[i],
 				   present(tour, flips[i])->def ^ (combination >> i & 1));
-	driver_set_format(tour->driver, &tour->modes[tour->driver->mode]);
+}
+
+/* Some drivers show a flip's Bayer order only once the format is set again. */
+static void choose_mode(struct tour *tour, unsigned int flips)
+{
+	const struct tour_mode *mode = &tour->modes[tour->driver->mode];
+
+	set_flips(tour, flips);
+	driver_set_format(tour->driver, &mode->format);
+	if (mode->interval.numerator)
+		driver_set_interval(tour->driver, mode->interval);
 }
 
 static void start_with_each_flip(struct tour *tour)
 {
 	for (unsigned int combination = 0; combination < STARTS_MIN; combination++) {
-		set_flips(tour, combination);
+		choose_mode(tour, combination);
 		set_all(tour, false);
 		start_and_stop(tour);
 	}
@@ -166,11 +185,82 @@ static void peek_at_id(struct tour *tour)
 		driver_peek(tour->driver, 1, narrow, ARRAY_SIZE(narrow));
 }
 
+/* Sweeps those of @controls that can be set. Returns those that the stream let change. */
+static uint64_t sweep_in_stream(struct tour *tour, uint64_t controls)
+{
+	uint64_t done = 0;
+
+	for (size_t i = 0; i < tour->journal->n_controls; i++) {
+		if (!(controls >> i & 1) || !is_settable(tour, (int)i))
+			continue;
+		sweep_control(tour, i, false);
+		sweep_pairs(tour, i);
+
+		/* Not every driver grabs a control that it refuses to change during a stream. */
+		if (!driver_state(tour->driver)->refused)
+			done |= UINT64_C(1) << i;
+	}
+	sweep_exposure_in_other_frames(tour);
+	return done;
+}
+
+static uint64_t inactive_controls(const struct tour *tour)
+{
+	uint64_t inactive = 0;
+
+	for (size_t i = 0; i < tour->journal->n_controls; i++)
+		if (present(tour, i)->flags & V4L2_CTRL_FLAG_INACTIVE)
+			inactive |= UINT64_C(1) << i;
+	return inactive;
+}
+
+/* Leaves @control at a value that makes others active, if it has one. Returns those others. */
+static uint64_t switch_to_manual(struct tour *tour, size_t control)
+{
+	struct seen_value range = *present(tour, control);
+	uint64_t inactive = inactive_controls(tour);
+
+	if (!inactive || !is_settable(tour, (int)control) || is_flip(tour, (int)control) ||
+	    seen_value_count(&range) > AUTOMATIC_VALUES_MAX)
+		return 0;
+	for (int64_t value = range.min; value <= range.max; value += range.step) {
+		driver_set(tour->driver, control, value);
+		if (inactive & ~inactive_controls(tour))
+			return inactive & ~inactive_controls(tour);
+	}
+	driver_set(tour->driver, control, range.value);
+	return 0;
+}
+
+static void sweep_manual_controls(struct tour *tour)
+{
+	for (size_t i = 0; i < tour->journal->n_controls; i++) {
+		int64_t automatic = present(tour, i)->value;
+		uint64_t manual = switch_to_manual(tour, i);
+
+		if (!manual)
+			continue;
+		sweep_in_stream(tour, manual);
+		for (size_t j = 0; j < tour->journal->n_controls; j++)
+			if (manual >> j & 1)
+				driver_set(tour->driver, j, present(tour, j)->def);
+		driver_set(tour->driver, i, automatic);
+	}
+}
+
+/* In a stream, a short control may leave bits of its last value behind. A start shows it clean. */
+static bool needs_starts(const struct tour *tour, int control, uint64_t done)
+{
+	if (is_flip(tour, control) || !is_settable(tour, control))
+		return false;
+	return !(done >> control & 1) ||
+	       (tour->driver->mode == 0 && seen_value_count(present(tour, control)) <= SAMPLES);
+}
+
 static void sweep_mode(struct tour *tour)
 {
 	struct driver *driver = tour->driver;
-	size_t n_controls = tour->journal->n_controls;
-	uint64_t done = 0;
+	uint64_t done;
 
 	set_all(tour, false);
 	start_and_stop(tour);
@@ -178,22 +268,13 @@ static void sweep_mode(struct tour *tour)
 		return;
 	if (driver->mode == 0)
 		peek_at_id(tour);
-	for (size_t i = 0; i < n_controls; i++) {
-		if (!is_settable(tour, (int)i))
-			continue;
-		sweep_control(tour, i, false);
-		sweep_pairs(tour, i);
-
-		/* Not every driver grabs a control that it refuses to change during a stream. */
-		if (!driver_state(driver)->refused)
-			done |= UINT64_C(1) << i;
-	}
-	sweep_exposure_in_other_frames(tour);
+	done = sweep_in_stream(tour, UINT64_MAX);
+	sweep_manual_controls(tour);
 	driver_stop(driver);
 
 	set_all(tour, false);
-	for (int i = 0; i < (int)n_controls; i++)
-		if (!(done >> i & 1) && !is_flip(tour, i) && is_settable(tour, i))
+	for (int i = 0; i < (int)tour->journal->n_controls; i++)
+		if (needs_starts(tour, i, done))
 			sweep_control(tour, i, true);
 	start_with_each_flip(tour);
 }
@@ -207,10 +288,10 @@ static void add_mode(struct tour *tour, const struct v4l2_mbus_framefmt *listed)
 			      &format) < 0)
 		format = *listed;
 	for (size_t i = 0; i < tour->n_modes; i++)
-		if (format_equal(&tour->modes[i], &format))
+		if (format_equal(&tour->modes[i].format, &format))
 			return;
 	if (tour->n_modes < ARRAY_SIZE(tour->modes))
-		tour->modes[tour->n_modes++] = format;
+		tour->modes[tour->n_modes++].format = format;
 	else
 		journal_todo(tour->journal, "modes: those after the first %zu are left out",
 			     tour->n_modes);
@@ -231,6 +312,33 @@ static void list_modes(struct tour *tour)
 			     "modes: the driver lists no sizes, so this is its present one");
 }
 
+/* A format that has several frame rates gets a further mode for each but its present one. */
+static void add_other_rates(struct tour *tour)
+{
+	const struct record *state = driver_state(tour->driver);
+	struct tour_mode *mode = &tour->modes[tour->driver->mode];
+
+	if (state->call != CALL_FORMAT || state->n_intervals < 2 || !state->interval.numerator)
+		return;
+	mode->interval = state->interval;
+	for (size_t i = 0; i < state->n_intervals; i++)
+		if (!interval_equal(state->intervals[i], state->interval) &&
+		    tour->n_modes < ARRAY_SIZE(tour->modes))
+			tour->modes[tour->n_modes++] =
+				(struct tour_mode){ mode->format, state->intervals[i] };
+}
+
+static void watch_mode(struct tour *tour, size_t number)
+{
+	tour->driver->mode = number;
+	choose_mode(tour, 0);
+	if (!tour->driver->is_cropped)
+		add_other_rates(tour);
+	sweep_mode(tour);
+	/* The next change of mode then shows which controls outlast it. */
+	set_all(tour, true);
+}
+
 static void check_mode(struct tour *tour)
 {
 	size_t n_controls = tour->journal->n_controls;
@@ -246,6 +354,72 @@ static void check_mode(struct tour *tour)
 			driver_set(tour->driver, control, draw(present(tour, control)));
 	}
 	driver_stop(tour->driver);
+}
+
+static struct v4l2_rect draw_crop(const struct v4l2_rect *bounds, uint32_t step)
+{
+	struct v4l2_rect crop;
+
+	crop.width = bounds->width / 4 + (uint32_t)random() % (bounds->width * 3 / 4);
+	crop.height = bounds->height / 4 + (uint32_t)random() % (bounds->height * 3 / 4);
+	crop.width -= crop.width % step;
+	crop.height -= crop.height % step;
+	crop.left = bounds->left + (int32_t)((uint32_t)random() % (bounds->width - crop.width));
+	crop.top = bounds->top + (int32_t)((uint32_t)random() % (bounds->height - crop.height));
+	return crop;
+}
+
+/* Sets a random crop, and makes the mode with this number its size. */
+static void choose_crop(struct tour *tour, size_t number, unsigned int binning)
+{
+	struct v4l2_mbus_framefmt format = tour->modes[0].format;
+
+	driver_set_crop(tour->driver,
+			draw_crop(&tour->journal->bounds, binning > 1 ? BINNED_CROP_STEP : 1));
+	format.width = driver_state(tour->driver)->crop.width / binning;
+	format.height = driver_state(tour->driver)->crop.height / binning;
+	tour->modes[number] = (struct tour_mode){ format };
+}
+
+/* Some drivers take any crop, and ignore it. The small one also shows how small a crop can be. */
+static bool takes_crops(struct tour *tour)
+{
+	const struct v4l2_rect *bounds = &tour->journal->bounds;
+	uint32_t width = driver_state(tour->driver)->crop.width;
+
+	if (bounds->width < CROP_SIDE_MIN || bounds->height < CROP_SIDE_MIN)
+		return false;
+	driver_set_crop(tour->driver, (struct v4l2_rect){ bounds->left, bounds->top, CROP_SIDE_MIN,
+							  CROP_SIDE_MIN });
+	return driver_state(tour->driver)->crop.width < width;
+}
+
+/* Each crop is watched as a mode. They come last, as a driver's own modes may follow its crop. */
+static void sweep_crops(struct tour *tour)
+{
+	struct driver *driver = tour->driver;
+	const size_t count = (size_t)BINNING_MAX * CROPS;
+
+	driver->is_check = false;
+	driver->is_cropped = true;
+	if (!takes_crops(tour))
+		return;
+	if (tour->n_modes + count > ARRAY_SIZE(tour->modes)) {
+		journal_todo(tour->journal, "free: there are too many modes to watch crops too");
+		return;
+	}
+	for (size_t i = 0; i < count && !driver->failure; i++) {
+		progress_show("Watching crop %zu of %zu", i + 1, count);
+		choose_crop(tour, tour->n_modes, 1 + i / CROPS);
+		watch_mode(tour, tour->n_modes++);
+	}
+
+	driver->is_check = true;
+	for (unsigned int i = 0; i < CHECKS_MIN; i++) {
+		choose_crop(tour, driver->mode, 1 + i % BINNING_MAX);
+		choose_mode(tour, (unsigned int)random());
+		check_mode(tour);
+	}
 }
 
 int sweep(struct driver *driver)
@@ -264,14 +438,12 @@ int sweep(struct driver *driver)
 	set_all(&tour, false);
 	list_modes(&tour);
 	assert(tour.n_modes > 0);
+	/* A driver may leave its ranges as they are for the format that it has. */
+	driver_set_format(driver, &tour.modes[tour.n_modes - 1].format);
 	for (size_t i = 0; i < tour.n_modes && !driver->failure; i++) {
 		progress_show("Watching mode %zu of %zu, %s", i + 1, tour.n_modes,
-			      format_name(&tour.modes[i]).text);
-		driver->mode = i;
-		set_flips(&tour, 0);
-		sweep_mode(&tour);
-		/* The next change of mode then shows which controls outlast it. */
-		set_all(&tour, true);
+			      format_name(&tour.modes[i].format).text);
+		watch_mode(&tour, i);
 	}
 
 	/* Backwards, as a driver may depend on the mode that it had before. */
@@ -280,9 +452,10 @@ int sweep(struct driver *driver)
 	for (size_t i = 0; i < n_checks && !driver->failure; i++) {
 		progress_show("Trying random values, %zu of %zu", i + 1, n_checks);
 		driver->mode = (n_checks - 1 - i) % tour.n_modes;
-		set_flips(&tour, (unsigned int)random());
+		choose_mode(&tour, (unsigned int)random());
 		check_mode(&tour);
 	}
+	sweep_crops(&tour);
 	progress_clear();
 	return driver->failure;
 }

@@ -89,6 +89,8 @@ int tracer_open(struct tracer *tracer, struct wiring *wiring, struct journal *jo
 		r = enable_events(tracer);
 	if (r < 0)
 		return error_set(error, r, "cannot trace I2C in %s: %s", path, strerror(-r));
+	long_writes_open(&tracer->long_writes, pool_printf(&journal->pool, "%s-long", path),
+			 wiring->adapter);
 	return 0;
 }
 
@@ -96,6 +98,7 @@ void tracer_close(struct tracer *tracer)
 {
 	if (!*tracer->path)
 		return;
+	long_writes_close(&tracer->long_writes);
 	fclosep(&tracer->pipe);
 	closep(&tracer->marker_fd);
 	rmdir(tracer->path);
@@ -124,8 +127,9 @@ static struct event *add_event(struct reading *reading, struct event event)
 }
 
 /* From "l=3 [30-eb-05]". */
-static void read_bytes(struct journal *journal, const char *fields, struct event *event)
+static void read_bytes(struct tracer *tracer, const char *fields, struct event *event)
 {
+	struct journal *journal = tracer->journal;
 	const char *length = strstr(fields, " l="), *hex = strchr(fields, '[');
 	size_t whole = length ? strtoul(length + strlen(" l="), NULL, 10) : 0;
 	uint8_t *bytes = pool_bytes(&journal->pool, MIN(whole, MESSAGE_MAX_BYTES));
@@ -137,7 +141,12 @@ static void read_bytes(struct journal *journal, const char *fields, struct event
 		bytes[event->size++] = strtoul(hex + 1, &end, 16);
 		hex = end;
 	}
-	if (event->kind == EVENT_WRITE && event->size >= 2 && event->size < whole)
+	if (event->kind != EVENT_WRITE || event->size < 2 || event->size == whole)
+		return;
+	if (event->size == TRACER_PRINTED_BYTES && whole <= MESSAGE_MAX_BYTES &&
+	    long_writes_complete(&tracer->long_writes, bytes, whole))
+		event->size = whole;
+	else
 		journal_todo(
 			journal,
 			"the message that begins 0x%02x 0x%02x has %zu bytes, and the tracer shows only %zu",
@@ -169,7 +178,8 @@ static void read_message(struct reading *reading, const char *name, const char *
 
 	if (streq(name, "i2c_reply")) {
 		if (reading->in_transfer && reading->transfer + index < record->n_events)
-			read_bytes(journal, fields, &record->events[reading->transfer + index]);
+			read_bytes(reading->tracer, fields,
+				   &record->events[reading->transfer + index]);
 		return;
 	}
 	if (!reading->in_transfer)
@@ -178,7 +188,8 @@ static void read_message(struct reading *reading, const char *name, const char *
 	if (streq(name, "i2c_read"))
 		add_event(reading, (struct event){ EVENT_READ });
 	else
-		read_bytes(journal, fields, add_event(reading, (struct event){ EVENT_WRITE }));
+		read_bytes(reading->tracer, fields,
+			   add_event(reading, (struct event){ EVENT_WRITE }));
 }
 
 /* Several supplies may share one regulator. Returns whether any role has this name. */
@@ -273,6 +284,7 @@ int tracer_end(struct tracer *tracer, struct record *record, struct error *error
 	char line[1024];
 
 	mark(tracer, "end");
+	long_writes_forget(&tracer->long_writes);
 	clearerr(tracer->pipe);
 	while (!reading.has_ended && fgets(line, sizeof(line), tracer->pipe)) {
 		if (strstr(line, "[LOST "))

@@ -1,10 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0-only */
 /*
- * Watches a sensor's bus, supplies, lines and clock with the kernel's tracer. It has a tracing
- * instance of its own, so it changes nothing that another user of the tracer would see.
+ * Watches a sensor's bus, supplies, lines and clock with the kernel's tracer. It has tracing
+ * instances of its own, so it changes nothing that another user of the tracer would see.
  */
 #pragma once
 
+#include "learn/long-writes.h"
 #include "learn/wiring.h"
 
 struct tracer {
@@ -13,6 +14,7 @@ struct tracer {
 	char path[128]; /* of the instance; empty if there is none */
 	int marker_fd;
 	FILE *pipe;
+	struct long_writes long_writes;
 };
 
 int tracer_open(struct tracer *tracer, struct wiring *wiring, struct journal *journal,

@@ -137,7 +137,7 @@ static int set_controls(struct check *check, const struct record *record, struct
 		const struct control *control =
 			sensor_find_control(check->sensor, check->lesson->names[i]);
 
-		if (control && control->value != record->values[i].value &&
+		if (control && control->value != record->values[i].value && is_active(record, i) &&
 		    !(control->flags & (V4L2_CTRL_FLAG_READ_ONLY | V4L2_CTRL_FLAG_GRABBED)))
 			values[count++] =
 				(struct control_value){ control->id, record->values[i].value };
@@ -149,13 +149,21 @@ static int start(struct check *check, const struct record *record, struct error 
 {
 	struct sensor_format format = { record->format.code, record->format.width,
 					record->format.height };
+	struct sensor_interval interval = { record->interval.numerator,
+					    record->interval.denominator };
 	int r;
 
 	sensor_power_off(check->sensor, NULL);
 	memset(check->ours, NOT_WRITTEN, sizeof(check->ours));
 	check->page = 0;
 
+	if (record->is_cropped)
+		format.crop = (struct sensor_rect){ record->crop.left, record->crop.top,
+						    record->crop.width, record->crop.height };
 	r = sensor_set_format(check->sensor, &format, true, error);
+	if (r >= 0 && record->interval.numerator &&
+	    sensor_status(check->sensor)->mode.n_intervals > 1)
+		r = sensor_set_interval(check->sensor, &interval, true, error);
 	if (r >= 0)
 		r = set_controls(check, record, error);
 	if (r >= 0)
@@ -175,7 +183,8 @@ static void replay(struct check *check, struct lesson_result *result)
 
 		if (record->call != CALL_SET)
 			is_streaming = record->call == CALL_START && !record->refused;
-		if (!record->is_check || record->refused || !is_streaming)
+		if (!record->is_check || record->refused || !is_streaming ||
+		    (record->is_cropped && !check->lesson->has_free))
 			continue;
 
 		if (record->call == CALL_START)

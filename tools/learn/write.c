@@ -3,7 +3,6 @@
 #include <ctype.h>
 #include <inttypes.h>
 
-#include "description/v4l2-tables.h"
 #include "learn/lesson-private.h"
 
 #define VALUES_PER_LINE 8
@@ -47,18 +46,20 @@ static bool is_next_register(const struct bus *bus, const struct access *access)
 }
 
 /* A write names its page until the steps have selected one, since fields may have come between. */
-static void write_steps(struct lesson *lesson, const struct accesses *steps, const char *indent,
-			FILE *out)
+void write_steps(struct lesson *lesson, const struct accesses *steps, size_t first, size_t end,
+		 const char *indent, FILE *out)
 {
 	const struct bus *bus = lesson->bus;
 	int digits = 2 * (int)bus->value_bytes;
 	bool has_page = false;
 	size_t in_line = 0;
 
-	for (size_t i = 0; i < steps->count; i++) {
+	for (size_t i = 0; i < first; i++)
+		has_page |= steps->items[i].kind == ACCESS_PAGE;
+	for (size_t i = first; i < end; i++) {
 		const struct access *access = &steps->items[i];
 
-		if (i && is_next_register(bus, access) && ++in_line < VALUES_PER_LINE) {
+		if (i > first && is_next_register(bus, access) && ++in_line < VALUES_PER_LINE) {
 			fprintf(out, " 0x%0*x", digits, access->value);
 			continue;
 		}
@@ -77,7 +78,6 @@ static void write_steps(struct lesson *lesson, const struct accesses *steps, con
 			fprintf(out, "%s 0x%0*x", bus_register_name(lesson->pool, bus, access->key),
 				digits, access->value);
 	}
-	fprintf(out, "\n%s", indent);
 }
 
 static void write_sequence(struct lesson *lesson, const char *key, const struct accesses *steps,
@@ -86,8 +86,8 @@ static void write_sequence(struct lesson *lesson, const char *key, const struct 
 	if (!steps->count)
 		return;
 	fprintf(out, "%s = \"", key);
-	write_steps(lesson, steps, "", out);
-	fputs("\";\n", out);
+	write_steps(lesson, steps, 0, steps->count, "", out);
+	fputs("\n\";\n", out);
 }
 
 static void write_identity(struct lesson *lesson, FILE *out)
@@ -117,13 +117,16 @@ static void write_identity(struct lesson *lesson, FILE *out)
 	fputs(" };\n\n", out);
 }
 
-static const char *link_frequency(const struct lesson *lesson, int64_t item)
+int64_t link_frequency(const struct lesson *lesson, int64_t item)
 {
 	int link = journal_find_control(lesson->journal, V4L2_CID_LINK_FREQ);
+	int64_t hz;
 
-	if (link < 0 || item < 0 || item >= DESCRIPTION_MAX_MENU)
-		return NULL;
-	return lesson->journal->controls[link].items[item];
+	if (link < 0 || item < 0 || item >= DESCRIPTION_MAX_MENU ||
+	    !lesson->journal->controls[link].items[item])
+		return 0;
+	hz = strtoll(lesson->journal->controls[link].items[item], NULL, 10);
+	return CLAMP(hz, 0, JOURNAL_MAX_VALUE);
 }
 
 static void write_link(struct lesson *lesson, FILE *out)
@@ -150,113 +153,18 @@ static void write_link(struct lesson *lesson, FILE *out)
 	for (int64_t item = 0; item < DESCRIPTION_MAX_MENU; item++) {
 		if (!link_frequency(lesson, item))
 			continue;
-		fprintf(out, "%s%lld", is_first ? "\tlink_frequencies_hz = [" : ", ",
-			strtoll(link_frequency(lesson, item), NULL, 10));
+		fprintf(out, "%s%" PRId64, is_first ? "\tlink_frequencies_hz = [" : ", ",
+			link_frequency(lesson, item));
 		is_first = false;
 	}
 	fputs(is_first ? "} );\n" : "];\n} );\n", out);
 }
 
-static void write_rect(const char *key, const struct v4l2_rect *rect, FILE *out)
+void write_setting(const char *indent, const char *key, const char *value, FILE *out)
 {
-	if (rect->width)
-		fprintf(out, "%s = [%d, %d, %u, %u];", key, rect->left, rect->top, rect->width,
-			rect->height);
-}
+	const char *quote = value[strspn(value, "-0123456789")] ? "\"" : "";
 
-/* NULL if the driver tells of none, or of one that its own crops do not fit in. */
-static const struct v4l2_rect *whole_array(struct lesson *lesson)
-{
-	struct journal *journal = lesson->journal;
-	const struct v4l2_rect *whole = journal->native.width ? &journal->native : &journal->bounds;
-
-	if (!whole->width)
-		return NULL;
-	for (size_t i = 0; i < lesson->n_modes; i++) {
-		const struct v4l2_rect *crop = &lesson->modes[i].start->crop;
-
-		if (crop->left + crop->width > whole->left + whole->width ||
-		    crop->top + crop->height > whole->top + whole->height) {
-			journal_todo(journal,
-				     "pixel_array: the driver's is smaller than its crops");
-			return NULL;
-		}
-	}
-	return whole;
-}
-
-static void write_pixel_array(struct lesson *lesson, FILE *out)
-{
-	const struct v4l2_rect *whole = whole_array(lesson);
-	const struct journal *journal = lesson->journal;
-
-	if (!whole)
-		return;
-	fprintf(out, "pixel_array = { size = [%u, %u];", whole->left + whole->width,
-		whole->top + whole->height);
-	write_rect(" active", &journal->active, out);
-	write_rect(" bounds", &journal->bounds, out);
-	fputs(" };\n", out);
-}
-
-static bool is_on(const struct record *record, int control)
-{
-	return control >= 0 && record->values[control].value;
-}
-
-/* A description names the order that the chip has with both flips at 0. */
-static const char *format_of(const struct lesson *lesson, const struct record *record)
-{
-	const struct bus_format *format = bus_format_find(record->format.code);
-
-	if (!format || !lesson->flips_change_order)
-		return sensor_code_name(record->format.code);
-	return sensor_code_name(bus_format_flip(format, is_on(record, lesson->hflip),
-						is_on(record, lesson->vflip)));
-}
-
-static bool flips_change_order(const struct lesson *lesson)
-{
-	for (size_t i = 0; i < lesson->n_samples; i++)
-		if (lesson->samples[i].record->format.code !=
-		    lesson->modes[lesson->samples[i].mode].start->format.code)
-			return true;
-	return false;
-}
-
-/* The mode that the driver had when it was first seen. */
-static size_t first_mode(const struct lesson *lesson)
-{
-	const struct record *first = lesson_first_record(lesson);
-
-	for (size_t i = 0; i < lesson->n_modes; i++) {
-		const struct record *start = lesson->modes[i].start;
-
-		if (start->format.width == first->format.width &&
-		    start->format.height == first->format.height &&
-		    streq(format_of(lesson, start), format_of(lesson, first)))
-			return i;
-	}
-	return 0;
-}
-
-static void write_formats(const struct lesson *lesson, FILE *out)
-{
-	const char *first = format_of(lesson, lesson->modes[first_mode(lesson)].start);
-
-	fprintf(out, "formats = [\"%s\"", first);
-	for (size_t i = 0; i < lesson->n_modes; i++) {
-		const char *format = format_of(lesson, lesson->modes[i].start);
-		bool is_new = !streq(format, first);
-
-		for (size_t j = 0; j < i && is_new; j++)
-			is_new = !streq(format, format_of(lesson, lesson->modes[j].start));
-		if (is_new)
-			fprintf(out, ", \"%s\"", format);
-	}
-	fputs("];\n", out);
-	if (!lesson->flips_change_order && (lesson->hflip >= 0 || lesson->vflip >= 0))
-		fputs("flips_change_order = false;\n", out);
+	fprintf(out, "%s%s = %s%s%s;\n", indent, key, quote, value, quote);
 }
 
 /* A variable that tells in which modes the driver writes the register, or "1" for all. */
@@ -276,7 +184,13 @@ static void write_fields(struct lesson *lesson, FILE *out)
 	fputs("\nfields = \"\n", out);
 	for (size_t i = 0; i < lesson->n_moving; i++) {
 		const char *condition = lesson->fields[i] ? modes_that_write(lesson, i) : NULL;
+		int manual = lesson->moving[i].manual;
 
+		if (condition && manual >= 0)
+			condition = streq(condition, "1") ?
+					    lesson->active[manual] :
+					    lesson_printf(lesson, "%s && %s", condition,
+							  lesson->active[manual]);
 		if (condition && streq(condition, "1"))
 			fprintf(out, "\t%s\n", lesson->fields[i]);
 		else if (condition)
@@ -292,106 +206,16 @@ static void write_fields(struct lesson *lesson, FILE *out)
 	fputs("};\n", out);
 }
 
-/* The first mode's values stand at the top, and the others have those that differ. */
-static void write_variables(const struct lesson *lesson, size_t mode, const char *indent, FILE *out)
+/* The first mode's values. The other modes define those that differ. */
+static void write_defaults(const struct lesson *lesson, FILE *out)
 {
-	bool is_first = true;
-
-	for (const struct variable *variable = lesson->variables;
-	     variable < lesson->variables + lesson->n_variables; variable++) {
-		if (mode && variable->values[mode] == variable->values[0])
-			continue;
-		if (is_first)
-			fprintf(out, "%sdefine = {\n", indent);
-		fprintf(out, "%s\t%s = %" PRId64 ";\n", indent, variable->name,
-			variable->values[mode]);
-		is_first = false;
-	}
-	if (!is_first)
-		fprintf(out, "%s};\n", indent);
-}
-
-static const char *mode_name(struct lesson *lesson, size_t mode)
-{
-	const struct record *start = lesson->modes[mode].start;
-	const char *size =
-		lesson_printf(lesson, "%ux%u", start->format.width, start->format.height);
-	const char *format = format_of(lesson, start);
-
-	if (streq(format, format_of(lesson, lesson->modes[first_mode(lesson)].start)))
-		return size;
-	return lesson_printf(lesson, "%s-%.*s", size, DESCRIPTION_NAME_SIZE - 2 - (int)strlen(size),
-			     format);
-}
-
-static void write_timing(struct lesson *lesson, const struct learnt_mode *mode, FILE *out)
-{
-	int rate = journal_find_control(lesson->journal, V4L2_CID_PIXEL_RATE);
-	int link = journal_find_control(lesson->journal, V4L2_CID_LINK_FREQ);
-	const struct record *chosen = mode->chosen;
-	const struct seen_value *values = chosen->values;
-
-	if (lesson->hblank >= 0)
-		fprintf(out, "\t\tline_length = %" PRId64 ";\n",
-			chosen->format.width + values[lesson->hblank].def);
-	if (lesson->vblank >= 0)
-		fprintf(out, "\t\tframe_length = %" PRId64 ";\n",
-			chosen->format.height + values[lesson->vblank].def);
-	if (rate >= 0)
-		fprintf(out, "\t\tpixel_rate = %" PRId64 ";\n", values[rate].value);
-	if (link >= 0 && link_frequency(lesson, values[link].value))
-		fprintf(out, "\t\tlink_hz = %lld;\n",
-			strtoll(link_frequency(lesson, values[link].value), NULL, 10));
-
-	for (size_t i = 0; i < chosen->n_intervals; i++)
-		fprintf(out, "%s\"%u/%u\"", i ? ", " : "\t\tframe_rates = [",
-			chosen->intervals[i].denominator, chosen->intervals[i].numerator);
-	if (chosen->n_intervals)
-		fputs("];\n", out);
-	if (chosen->n_intervals > 1)
-		journal_todo(lesson->journal, "frame_rates: the tables are those of one rate");
-}
-
-/* A driver may move the crop by a pixel, to keep the Bayer order under a flip. */
-static const char *spell_crop_edge(struct lesson *lesson, size_t mode, bool is_top)
-{
-	const struct record *start = lesson->modes[mode].start;
-	int flip = is_top ? lesson->vflip : lesson->hflip;
-	int32_t edges[2];
-
-	edges[0] = edges[1] = is_top ? start->crop.top : start->crop.left;
-	for (size_t i = 0; i < lesson->n_samples; i++) {
-		const struct record *record = lesson->samples[i].record;
-
-		if (lesson->samples[i].mode == mode && record->call == CALL_START)
-			edges[is_on(record, flip)] = is_top ? record->crop.top : record->crop.left;
-	}
-	if (flip < 0 || edges[0] == edges[1])
-		return lesson_printf(lesson, "%d", edges[0]);
-	return lesson_printf(lesson, "\"%s ? %d : %d\"", lesson->names[flip], edges[1], edges[0]);
-}
-
-static void write_mode(struct lesson *lesson, size_t index, FILE *out)
-{
-	const struct learnt_mode *mode = &lesson->modes[index];
-	const struct record *start = mode->start;
-
-	fprintf(out, "%s\n\t{\n\t\tname = \"%s\";\n", index ? "," : "", mode_name(lesson, index));
-	fprintf(out, "\t\tsize = [%u, %u];\n", start->format.width, start->format.height);
-	fprintf(out, "\t\tformats = \"%s\";\n", format_of(lesson, start));
-	if (whole_array(lesson) && start->crop.width)
-		fprintf(out, "\t\tcrop = (%s, %s, %u, %u);\n",
-			spell_crop_edge(lesson, index, false), spell_crop_edge(lesson, index, true),
-			start->crop.width, start->crop.height);
-	write_timing(lesson, mode, out);
-	if (index)
-		write_variables(lesson, index, "\t\t", out);
-	if (mode->table.count) {
-		fputs("\t\ttable = \"", out);
-		write_steps(lesson, &mode->table, "\t\t", out);
-		fputs("\";\n", out);
-	}
-	fputs("\t}", out);
+	if (!lesson->n_variables)
+		return;
+	fputs("define = {\n", out);
+	for (size_t i = 0; i < lesson->n_variables; i++)
+		fprintf(out, "\t%s = %" PRId64 ";\n", lesson->variables[i].name,
+			lesson->variables[i].values[0]);
+	fputs("};\n", out);
 }
 
 void write_description(struct lesson *lesson, FILE *out)
@@ -402,9 +226,11 @@ void write_description(struct lesson *lesson, FILE *out)
 	write_sequence(lesson, "power_off", &lesson->power_off, out);
 	if (lesson->expectation) {
 		fputs("identify = \"", out);
-		write_steps(lesson, &lesson->identify, "", out);
-		fprintf(out, "%s\";\n", lesson->expectation);
+		write_steps(lesson, &lesson->identify, 0, lesson->identify.count, "", out);
+		fprintf(out, "\n%s\";\n", lesson->expectation);
 	}
+	if (lesson->last_step)
+		fprintf(out, "stream_on = \"%s\";\n", lesson->last_step);
 	write_sequence(lesson, "stream_on", &lesson->stream_on, out);
 	write_sequence(lesson, "stream_off", &lesson->stream_off, out);
 	write_sequence(lesson, "hold", &lesson->hold, out);
@@ -417,12 +243,8 @@ void write_description(struct lesson *lesson, FILE *out)
 	write_fields(lesson, out);
 
 	fputc('\n', out);
-	write_variables(lesson, 0, "", out);
+	write_defaults(lesson, out);
 	write_sequence(lesson, "init", &lesson->init, out);
-	if (first_mode(lesson))
-		fprintf(out, "\ndefault_mode = \"%s\";", mode_name(lesson, first_mode(lesson)));
-	fputs("\nmodes = (", out);
-	for (size_t i = 0; i < lesson->n_modes; i++)
-		write_mode(lesson, i, out);
-	fputs("\n);\n", out);
+	write_modes(lesson, out);
+	write_free(lesson, out);
 }
