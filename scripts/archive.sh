@@ -103,7 +103,8 @@ adopt_programs() {
 
 	find "${@:2}" -type f -perm -u+x | while read -r program; do
 		patchelf --print-interpreter "$program" &> /dev/null || continue
-		patchelf --set-interpreter "$libraries/ld-linux-x86-64.so.2" \
-			--force-rpath --set-rpath "$libraries" "$program"
+		# In the other order, or in one call, patchelf 0.18 makes a cc1 that crashes.
+		patchelf --force-rpath --set-rpath "$libraries" "$program"
+		patchelf --set-interpreter "$libraries/ld-linux-x86-64.so.2" "$program"
 	done
 }
