@@ -18,11 +18,19 @@ INTERVALS = {"node->enum_frame_interval_pad >= 0", "ret && ret != ENOTTY",
 # A warning, for each driver whose crop follows from its mode.
 FIXED_CROP = {"VIDIOC_SUBDEV_G_SELECTION is supported for target 0 but not "
               "VIDIOC_SUBDEV_S_SELECTION"}
+# Linux 6.1 lacks this ioctl. Debian 13's v4l2-ctl tries it on every subdev, does its work, and then
+# exits with 255.
+NO_CLIENT_CAP = "VIDIOC_SUBDEV_S_CLIENT_CAP: failed: Inappropriate ioctl for device\n"
 
 
 def v4l2_ctl(node, *arguments):
-    result = run("v4l2-ctl", "-d", node, *arguments)
-    return result.stdout + result.stderr
+    result = run("v4l2-ctl", "-d", node, *arguments, check=False)
+    output = result.stdout.removeprefix(NO_CLIENT_CAP) + result.stderr
+    if result.stdout.startswith(NO_CLIENT_CAP) and os.uname().release.startswith("6.1."):
+        assert "failed" not in output, output
+    else:
+        assert result.returncode == 0, output
+    return output
 
 
 def cam(*arguments):
