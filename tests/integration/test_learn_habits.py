@@ -180,6 +180,7 @@ def learn(camsensorctl, chips, tmp_path):
             assert result.returncode == 0, report
         chip = chips(str(path), **board)
         chip.do("state")
+        chip.report = report
         return chip
 
     return run
@@ -252,6 +253,8 @@ def test_formats_and_frame_rates_of_one_size_are_one_mode(learn):
     chip.do("interval", 1, 60)
     chip.cold_start()
     assert (chip.read(0x0112), chip.read(0x0303), chip.read(0x0340, 2)) == (8, 2, 500)
+    assert chip.report["modes"] == 1
+    assert any(line.startswith("frame_length: assumed") for line in chip.report["todo"])
 
 
 def random_crops():
@@ -448,6 +451,7 @@ def test_a_blanking_outlasts_the_mode_only_with_its_limit(learn, is_stale, blank
     chip.set(vertical_blanking=500)
     chip.do("mode", "320x240")
     assert chip["vertical_blanking"]["value"] == blanking
+    assert any("limit stale" in line for line in chip.report["todo"]) == is_stale
 
 
 def test_a_default_that_drifts_is_taken_as_it_was_found(learn):

@@ -309,13 +309,19 @@ int64_t default_blanking(const struct lesson *lesson, const struct learnt_mode *
 	int64_t kept = CLAMP(chosen[-1].values[control].value, after->min, after->max);
 	/* A driver may set the mode's value, and leave the default as it was. */
 	int64_t blanking = after->value == kept ? after->def : after->value;
+	int64_t lines;
+
+	if ((int)control != lesson->vblank || lesson->exposure < 0 ||
+	    chosen[1].call != CALL_INTERVAL)
+		return blanking;
 
 	/* It may also show a frame rate's length only in the exposure's limit. */
-	if ((int)control == lesson->vblank && lesson->exposure >= 0 &&
-	    chosen[1].call == CALL_INTERVAL)
-		blanking += chosen[1].values[lesson->exposure].max -
-			    chosen->values[lesson->exposure].max;
-	return blanking;
+	lines = chosen[1].values[lesson->exposure].max - chosen->values[lesson->exposure].max;
+	if (lines)
+		journal_todo(
+			lesson->journal,
+			"frame_length: assumed: a frame rate changes it as much as the exposure's limit");
+	return blanking + lines;
 }
 
 /* Whether a new height has left the exposure's limit as it was, though that follows the frame. */
@@ -357,10 +363,14 @@ static bool outlasts_mode(const struct lesson *lesson, size_t control, bool usua
 		if (record->call != CALL_FORMAT || record->is_cropped || kept == after->def ||
 		    record->format.height == record[-1].format.height)
 			continue;
-		/* A driver that keeps the blanking and not its limit has only forgotten to reset it. */
-		if ((int)control == lesson->vblank &&
-		    (has_default_limit(lesson, record) || has_stale_limit(lesson, record)))
+		if ((int)control == lesson->vblank && has_default_limit(lesson, record))
 			return false;
+		if ((int)control == lesson->vblank && has_stale_limit(lesson, record)) {
+			journal_todo(
+				lesson->journal,
+				"vertical_blanking: the driver leaves the exposure's limit stale in a new mode; assumed: a new mode resets both");
+			return false;
+		}
 		if (after->value == (usually ? after->def : kept))
 			return !usually;
 	}

@@ -49,6 +49,7 @@ struct lesson {
 	struct learnt_mode modes[DESCRIPTION_MAX_MODES];
 	size_t n_modes;
 	size_t n_listed; /* the others come after them, and are crops of our choice */
+	size_t n_written; /* modes of the description: a size's formats and rates share one */
 	struct variable *variables;
 	size_t n_variables;
 

@@ -250,7 +250,7 @@ int lesson_learn(struct journal *journal, struct bus *bus, struct lesson_result 
 	body = make_body(lesson);
 	if (!body)
 		return error_oom(error);
-	*result = (struct lesson_result){ .n_modes = lesson->n_listed,
+	*result = (struct lesson_result){ .n_modes = lesson->n_written,
 					  .n_controls = journal->n_controls };
 	verify_description(lesson, body, result);
 	journal_todo(

@@ -426,6 +426,7 @@ void write_modes(struct lesson *lesson, FILE *out)
 			continue;
 		fputs(i ? "," : "", out);
 		write_group(lesson, &group, out);
+		lesson->n_written++;
 	}
 	fputs("\n);\n", out);
 }

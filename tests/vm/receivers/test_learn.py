@@ -36,7 +36,7 @@ def test_a_learnt_description_does_what_the_driver_did(receivers, daemon, tmp_pa
                  check=False, timeout=300)
     shutil.copy(path, "/out/learnt-imx219.conf")
     report, text = json.loads(result.stdout), path.read_text()
-    assert (result.returncode, report["modes"], report["calls_differing"]) == (0, 8, 0), report
+    assert (result.returncode, report["modes"], report["calls_differing"]) == (0, 4, 0), report
     assert report["calls_checked"] > 100
     for fact in ('compatible = "sony,imx219"', "expect 0x0000:16 == 0x0219", "lanes = 2;",
                  "clock_hz = 24000000;", "enable VANA"):
