@@ -33,7 +33,8 @@ def boot(board, daemon):
     yield boot
     daemon.ctl("adopt", "--undo")
     daemon.stop()
-    shut_down()
+    # The kernel's own imx219 would keep the test board's copy from loading.
+    shut_down("imx219")
     reload_stub()
 
 
