@@ -12,7 +12,8 @@ from lib.tools import hold_high
 
 
 def diagnose(daemon, *arguments):
-    result = daemon.ctl("--json", "doctor", *arguments, check=False)
+    # The whole ward takes over a minute under KASAN.
+    result = daemon.ctl("--json", "doctor", *arguments, check=False, timeout=300)
     reports = {report["name"]: report for report in json.loads(result.stdout)["cameras"]}
     assert result.returncode == any(report["cause"] for report in reports.values())
     return reports
