@@ -33,10 +33,14 @@ int stub_domain_switch(struct stub *stub, bool on)
 			return 0;
 	}
 
+	/*
+	 * The daemon has done the delaying. It can get here before stub_runtime_suspend() has
+	 * returned: a suspend waits for that, where an idle notification would be lost.
+	 */
 	if (on)
 		ret = pm_runtime_resume_and_get(dev);
 	else
-		pm_runtime_put_sync(dev); /* the daemon has done the delaying */
+		pm_runtime_put_sync_suspend(dev);
 	if (ret)
 		WRITE_ONCE(stub->domain_on, false);
 	return ret;

@@ -189,6 +189,25 @@ def test_another_driver_keeps_the_sensor_powered(board, daemon, started):
     wait_for(lambda: (control.parent / "runtime_status").read_text() == "suspended\n")
 
 
+@pytest.mark.guests("kasan")  # the one kernel that preempts its workers
+def test_a_daemon_that_overtakes_the_suspend_callback_leaves_the_device_suspended(board, daemon):
+    """The callback runs on the processor that dropped the reference, and wakes the daemon there."""
+    camera = board.add_camera()
+    serve(daemon, camera, realtime_priority=50)
+    control = camera.client.path / "power/control"
+    processors = os.sched_getaffinity(0)
+    try:
+        for thread in 0, *os.listdir(f"/proc/{daemon.pid}/task"):
+            os.sched_setaffinity(int(thread), {0})
+        control.write_text("on")
+        assert camera.chip.powered
+        control.write_text("auto")
+    finally:
+        os.sched_setaffinity(0, processors)
+    wait_for(lambda: (control.parent / "runtime_status").read_text() == "suspended\n")
+    assert camera.is_off()
+
+
 def test_the_privacy_led_is_waited_for_and_lit_whenever_the_sensor_streams(board, daemon):
     led = Led("privacy", device="10-0010", plugged=0)
     camera = board.add_camera()
