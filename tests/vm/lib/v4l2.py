@@ -115,7 +115,11 @@ class Subdev(Device):
 
     def __init__(self, node):
         super().__init__(node)
-        self._controls = self.controls()
+        try:
+            self._controls = self.controls()
+        except OSError:
+            self.close()  # an open node would keep the stub's module loaded
+            raise
 
     def controls(self):
         """Each control's present range and flags."""
