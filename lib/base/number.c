@@ -218,3 +218,8 @@ bool number_parse_geometry(const char *text, const char *separators, uint32_t *n
 			return true;
 	}
 }
+
+uint64_t common_divisor(uint64_t a, uint64_t b)
+{
+	return b ? common_divisor(b, a % b) : a;
+}

@@ -40,3 +40,6 @@ bool number_to_whole(const struct number *number, int64_t scale, int64_t *ret);
  * Returns whether that was all of @text.
  */
 bool number_parse_geometry(const char *text, const char *separators, uint32_t *numbers);
+
+/* The greatest number that divides both. */
+uint64_t common_divisor(uint64_t a, uint64_t b);

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <math.h>
 
+#include "base/number.h"
 #include "cli/format.h"
 #include "cli/traffic.h"
 #include "commands.h"
@@ -44,17 +45,6 @@ static void explain_pll(const struct cli *cli, struct sensor *sensor, json_objec
 				  strstr(name, "multiplier") ? 'x' : '/', value);
 		json_set_int(clocks, variable, value);
 	}
-}
-
-static uint64_t common_divisor(uint64_t a, uint64_t b)
-{
-	while (b) {
-		uint64_t rest = a % b;
-
-		a = b;
-		b = rest;
-	}
-	return a;
 }
 
 static void explain_derived(const struct cli *cli, const struct sensor_board *board,

@@ -5,9 +5,9 @@
  */
 #include <inttypes.h>
 
+#include "base/number.h"
 #include "learn/lesson-private.h"
 
-#define BINNING_MAX 2
 #define CROPS_MIN 5
 
 static const char *const edges[] = {
@@ -225,11 +225,6 @@ static void write_table(struct freedom *freedom, const struct crops *crops, FILE
 		else
 			freedom->obstacle = freedom->obstacle ?: name;
 	}
-}
-
-static uint32_t common_divisor(uint32_t a, uint32_t b)
-{
-	return b ? common_divisor(b, a % b) : a;
 }
 
 /* The sweep's first crop was a small one, and the others were not aligned by us. */

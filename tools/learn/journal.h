@@ -11,6 +11,7 @@
 #include "cli/pool.h"
 #include "description/description.h"
 
+#define BINNING_MAX 2 /* of the crops that are watched */
 #define JOURNAL_MAX_RECORDS 200000
 #define JOURNAL_MAX_BYTES ((size_t)64 << 20)
 /* Of a control: far above any pixel rate, and low enough for the fitting not to overflow. */

@@ -15,7 +15,6 @@
 #define CHECK_SETS 24
 #define AUTOMATIC_VALUES_MAX 4
 #define CROPS 8 /* for each binning */
-#define BINNING_MAX 2
 #define CROP_SIDE_MIN 64
 #define BINNED_CROP_STEP 16 /* a driver may bin only where the size divides exactly */
 
